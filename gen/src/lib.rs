@@ -1,0 +1,16 @@
+//! Lowers a mesh of rust-hdl cells to a typed netlist, and writes that as Verilog with a testbench.
+//!
+//! This crate is a part of `meshwright`, whose re-exports are the supported interface.
+
+mod export;
+mod lower;
+mod names;
+pub mod netlist;
+mod staging;
+pub mod testbench;
+pub mod verilog;
+
+pub use export::{Export, FILE_LIST, RTL_FOLDER};
+pub use lower::{LowerError, lower};
+pub use names::is_reserved;
+pub use staging::{StagedFile, WriteError};

@@ -1,0 +1,110 @@
+//! Keeps one module for each shape of block.
+//!
+//! Every `Constant` is lowered as a parameter, so that blocks which differ only in constants are
+//! one module. At the end, those on which all instances agree become plain constants again.
+
+use std::collections::HashMap;
+
+use crate::names::Namer;
+use crate::netlist::{Expr, Module, ModuleId, Signal, SignalId, SignalKind};
+
+/// A module, and the values of its parameters in one instance.
+#[derive(Clone, Debug)]
+pub struct Use {
+    pub module: ModuleId,
+    pub values: Vec<u64>,
+}
+
+#[derive(Default)]
+pub struct Library {
+    modules: Vec<Module>,
+    by_shape: HashMap<Module, ModuleId>,
+    /// For each parameter of each module, its value if every use so far has the same.
+    agreed: Vec<Vec<Option<u64>>>,
+}
+
+impl Library {
+    pub fn modules(&self) -> &[Module] {
+        &self.modules
+    }
+
+    /// Adds `module` unless it is known. A sub-block has no name of its own but that of its
+    /// field, so with `any_name` an equal module of another name will do.
+    pub fn intern(&mut self, module: Module, values: Vec<u64>, any_name: bool) -> Use {
+        let mut shape = module.clone();
+        if any_name {
+            shape.name.clear();
+        }
+        let id = *self.by_shape.entry(shape).or_insert_with(|| {
+            self.modules.push(module);
+            self.agreed.push(values.iter().copied().map(Some).collect());
+            ModuleId(self.modules.len() - 1)
+        });
+        for (agreed, value) in self.agreed[id.0].iter_mut().zip(&values) {
+            agreed.take_if(|first| first != value);
+        }
+        Use { module: id, values }
+    }
+
+    /// Binds the constants and gives the modules their final names.
+    pub fn finish(mut self) -> Vec<Module> {
+        let mut namer = Namer::default();
+        // The emitted testbench's module.
+        namer.claim("tb");
+        let top = self.modules.len() - 1;
+        let prefix = namer.claim(&self.modules[top].name);
+        for (index, module) in self.modules.iter_mut().enumerate() {
+            module.name = match index == top {
+                true => prefix.clone(),
+                false => namer.claim(&format!("{prefix}_{}", module.name)),
+            };
+            for instance in &mut module.instances {
+                let mut agreed = self.agreed[instance.module.0].iter();
+                instance.parameters.retain(|_| agreed.next() == Some(&None));
+            }
+            bind(module, &self.agreed[index]);
+        }
+        self.modules
+    }
+}
+
+fn bind(module: &mut Module, agreed: &[Option<u64>]) {
+    let parameters =
+        module.signals.iter_mut().filter(|signal| signal.kind == SignalKind::Parameter);
+    for (signal, value) in parameters.zip(agreed) {
+        signal.kind = value.map_or(SignalKind::Parameter, SignalKind::Constant);
+    }
+    for argument in module.instances.iter_mut().flat_map(|instance| &mut instance.parameters) {
+        if let Some(id) = argument.as_signal()
+            && let SignalKind::Constant(value) = module.signals[id.0].kind
+        {
+            *argument = Expr::constant(value, argument.width);
+        }
+    }
+    let read = read_signals(module);
+    let unread_constant = |(id, signal): (SignalId, &Signal)| {
+        matches!(signal.kind, SignalKind::Constant(_)) && !read[id.0]
+    };
+    let dropped: Vec<bool> = module.all_signals().map(unread_constant).collect();
+    remove_signals(module, &dropped);
+}
+
+/// Whether anything reads each signal.
+pub fn read_signals(module: &mut Module) -> Vec<bool> {
+    let mut read = vec![false; module.signals.len()];
+    module.each_expr_mut(&mut |expr| expr.each_signal(&mut |id| read[id.0] = true));
+    read
+}
+
+/// Removes signals that nothing mentions, keeping the order of the rest.
+pub fn remove_signals(module: &mut Module, dropped: &[bool]) {
+    let mut kept = 0;
+    let count_before = |&gone: &bool| {
+        kept += usize::from(!gone);
+        SignalId(kept.saturating_sub(1))
+    };
+    let new_ids: Vec<SignalId> = dropped.iter().map(count_before).collect();
+    module.rename_signals(&|id| new_ids[id.0]);
+    let mut flags = dropped.iter();
+    module.signals.retain(|_| flags.next() == Some(&false));
+}

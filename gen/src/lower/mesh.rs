@@ -1,0 +1,91 @@
+//! A mesh's wiring as a module.
+
+use std::collections::HashMap;
+
+use meshwright_hdl::{Part, RESET, Side, Source, Wiring};
+
+use super::library::{Library, Use};
+use crate::names::Namer;
+use crate::netlist::{Expr, Instance, Module, SignalId, SignalKind, Statement};
+
+const CLOCK: &str = "clk";
+
+pub fn lower(
+    library: &mut Library,
+    part: &Part,
+    wiring: &Wiring,
+    children: &[Use],
+    is_top: bool,
+) -> Use {
+    let child_modules: Vec<&Module> =
+        children.iter().map(|child| &library.modules()[child.module.0]).collect();
+    let clocked = is_top || child_modules.iter().any(|child| child.clock.is_some());
+    let mut namer = Namer::default();
+    let mut module = Module {
+        name: part.name().to_owned(),
+        doc: part.doc().to_owned(),
+        is_mesh: true,
+        clock: clocked.then(|| namer.claim(CLOCK)),
+        ..Module::default()
+    };
+    let mut add_port = |name: &str, width, kind| {
+        let id = module.add_signal(namer.claim(name), width, kind);
+        module.signals[id.0].origin = Some(name.to_owned());
+        id
+    };
+    let mut carriers = HashMap::<Source, SignalId>::new();
+    let mut outputs = Vec::new();
+    for (index, port) in part.ports().iter().enumerate() {
+        match port.side {
+            Side::Input => {
+                let id = add_port(&port.name, port.width, SignalKind::Input);
+                carriers.insert(Source::Input(index), id);
+            }
+            Side::Output => outputs.push(add_port(&port.name, port.width, SignalKind::Output)),
+        }
+    }
+    if is_top && part.ports().iter().all(|port| port.name != RESET) {
+        add_port(RESET, 1, SignalKind::Input);
+    }
+
+    // An instance drives an output directly, with no wire between, if it drives only one.
+    for (&output, &source) in outputs.iter().zip(&wiring.outputs) {
+        let carrier = *carriers.entry(source).or_insert(output);
+        if carrier != output {
+            module.body.push(Statement::Assign(output, module.read(carrier)));
+        }
+    }
+    let names: Vec<String> =
+        wiring.instances.iter().map(|child| namer.claim(&child.name)).collect();
+    let mut driven = Vec::new();
+    for (index, child) in wiring.instances.iter().enumerate() {
+        let ports = child.part.ports().iter().enumerate();
+        let wires = ports.filter(|(_, port)| port.side == Side::Output).map(|(number, port)| {
+            *carriers.entry(Source::Output(index, number)).or_insert_with(|| {
+                let name = namer.claim(&format!("{}_{}", child.name, port.name));
+                module.add_signal(name, port.width, SignalKind::Wire)
+            })
+        });
+        driven.push(wires.collect());
+    }
+
+    for (index, (name, outputs)) in names.into_iter().zip(driven).enumerate() {
+        let (placed, child) = (&wiring.instances[index], child_modules[index]);
+        let ports = child.signals_of(SignalKind::Input).zip(&placed.inputs);
+        let inputs = ports.map(|((_, port), source)| match source {
+            Source::Constant(value) => Expr::constant(*value, port.width),
+            _ => module.read(carriers[source]),
+        });
+        let parameters = child.signals_of(SignalKind::Parameter).zip(&children[index].values);
+        let parameters = parameters.map(|((_, port), value)| Expr::constant(*value, port.width));
+        module.instances.push(Instance {
+            name,
+            origin: placed.name.clone(),
+            module: children[index].module,
+            parameters: parameters.collect(),
+            inputs: inputs.collect(),
+            outputs,
+        });
+    }
+    library.intern(module, vec![], false)
+}

@@ -1,0 +1,69 @@
+//! Removes the wires that only rust-hdl's way of writing hardware needs.
+
+use std::collections::HashMap;
+
+use super::library::{read_signals, remove_signals};
+use crate::netlist::{Expr, Module, SignalId, SignalKind, Statement, drivers, project};
+
+/// `spare` signals are already unused. `registers` pairs each with the wire for its `d`. Returns
+/// the `values` of the parameters that remain.
+pub fn tidy(
+    module: &mut Module,
+    spare: &[SignalId],
+    registers: &[(SignalId, SignalId)],
+    values: Vec<u64>,
+) -> Vec<u64> {
+    let mut dropped = vec![false; module.signals.len()];
+    spare.iter().for_each(|id| dropped[id.0] = true);
+
+    // Assign a register directly unless something reads its `d`.
+    let read = read_signals(module);
+    let mut direct = HashMap::new();
+    for &(register, next) in registers {
+        if read[next.0] {
+            module.body.push(Statement::Assign(register, module.read(next)));
+        } else {
+            direct.insert(next, register);
+            dropped[next.0] = true;
+        }
+    }
+    module.rename_signals(&|id| direct.get(&id).copied().unwrap_or(id));
+
+    for id in bypass_copies(module) {
+        dropped[id.0] = true;
+    }
+
+    let read = read_signals(module);
+    let mut kept_values = Vec::new();
+    for ((id, _), value) in module.signals_of(SignalKind::Parameter).zip(values) {
+        dropped[id.0] = !read[id.0];
+        kept_values.extend(read[id.0].then_some(value));
+    }
+    remove_signals(module, &dropped);
+    kept_values
+}
+
+/// Reads the source in place of each invented wire that merely copies a signal or a literal.
+fn bypass_copies(module: &mut Module) -> Vec<SignalId> {
+    let drivers = drivers(&module.body);
+    let stays = |id: SignalId| module[id].origin.is_some() || !drivers.contains_key(&id);
+    let mut copies = HashMap::<SignalId, Expr>::new();
+    for (&id, driver) in &drivers {
+        if let [Statement::Assign(_, value)] = &driver[..]
+            && !stays(id)
+            && value.operands().is_empty()
+            && value.as_signal().is_none_or(stays)
+        {
+            copies.insert(id, value.clone());
+        }
+    }
+    module.body = project(&module.body, &|id| !copies.contains_key(&id));
+    module.each_expr_mut(&mut |expr| {
+        expr.walk_mut(&mut |part| {
+            if let Some(source) = part.as_signal().and_then(|id| copies.get(&id)) {
+                part.clone_from(source);
+            }
+        });
+    });
+    copies.into_keys().collect()
+}

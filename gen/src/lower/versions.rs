@@ -1,0 +1,77 @@
+//! Bridges sequential Rust and the concurrent netlist.
+//!
+//! In `update()`, reading an output or a local gives what has been assigned so far. In the netlist
+//! a read gives the final value. So a signal that is assigned again after being read becomes a
+//! chain of versions, each starting from the one before; the last is the signal itself.
+
+use std::collections::BTreeMap;
+
+use crate::names::Namer;
+use crate::netlist::{Block, Expr, Module, SignalId, SignalKind, Statement};
+
+/// The bits of each signal that are assigned on every path to this point.
+pub type Assigned = BTreeMap<SignalId, u64>;
+
+#[derive(Default)]
+pub struct Versions {
+    chains: BTreeMap<SignalId, Chain>,
+    pub assigned: Assigned,
+}
+
+#[derive(Default)]
+struct Chain {
+    versions: Vec<SignalId>,
+    /// The newest version has been read, so it takes no more assignments.
+    sealed: bool,
+}
+
+impl Versions {
+    /// The version that a read sees now, or `None` before the first assignment.
+    pub fn read(&mut self, signal: SignalId) -> Option<SignalId> {
+        let chain = self.chains.get_mut(&signal)?;
+        chain.sealed = true;
+        chain.versions.last().copied()
+    }
+
+    /// The version that takes an assignment of `bits` now.
+    pub fn write(&mut self, module: &mut Module, signal: SignalId, bits: u64) -> SignalId {
+        *self.assigned.entry(signal).or_default() |= bits;
+        let chain = self.chains.entry(signal).or_default();
+        if std::mem::take(&mut chain.sealed) || chain.versions.is_empty() {
+            let width = module[signal].width;
+            chain.versions.push(module.add_signal(String::new(), width, SignalKind::Wire));
+        }
+        chain.versions[chain.versions.len() - 1]
+    }
+
+    /// Links the chains in `module`. Returns the ids that their last versions no longer use.
+    pub fn finish(self, module: &mut Module, namer: &mut Namer) -> Vec<SignalId> {
+        let mut starts: Block = Vec::new();
+        let mut last_versions = BTreeMap::new();
+        for (signal, Chain { versions, .. }) in self.chains {
+            // No path that leaves the first version at this zero ever reads it.
+            let mut before = Expr::constant(0, module[signal].width);
+            for (number, &version) in versions.iter().enumerate() {
+                if versions.len() > 1 {
+                    starts.push(Statement::Assign(version, before));
+                }
+                before = module.read(version);
+                if number + 1 == versions.len() {
+                    last_versions.insert(version, signal);
+                } else {
+                    let name = format!("{}_v{number}", module[signal].name);
+                    module.signals[version.0].name = namer.claim(&name);
+                }
+            }
+        }
+        module.body.splice(0..0, starts);
+        module.rename_signals(&|id| last_versions.get(&id).copied().unwrap_or(id));
+        last_versions.into_keys().collect()
+    }
+}
+
+/// What is assigned whichever of two branches is taken.
+pub fn on_both(first: &Assigned, second: &Assigned) -> Assigned {
+    let common = |(id, bits): (&SignalId, &u64)| Some((*id, bits & second.get(id)?));
+    first.iter().filter_map(common).collect()
+}

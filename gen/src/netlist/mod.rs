@@ -1,0 +1,207 @@
+//! The typed, word-level netlist that every back end reads.
+//!
+//! Values are unsigned words of 1 to 64 bits, and every operation wraps at its own width. There is
+//! one implicit clock. Statements are concurrent: reading a signal gives its settled value for
+//! this cycle wherever the read stands, and of several assignments to one signal the last wins.
+
+mod expr;
+mod hierarchy;
+mod inline;
+mod statement;
+
+pub use expr::{BinaryOp, Expr, ExprKind, Relation, UnaryOp, mask};
+pub use hierarchy::SignalPath;
+pub use inline::{CombinationalLoop, Inlined, Role};
+pub use statement::{Block, Statement, assigns_on_every_path, drivers, project};
+
+use meshwright_hdl::Part;
+
+/// A module's place in [`Netlist::modules`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(pub usize);
+
+/// A signal's place in [`Module::signals`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SignalId(pub usize);
+
+/// A memory's place in [`Module::memories`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MemoryId(pub usize);
+
+/// A whole design.
+#[derive(Clone, Debug)]
+pub struct Netlist {
+    /// Each module stands after those that it instantiates, so the top one is last.
+    pub modules: Vec<Module>,
+    /// The mesh that was lowered, for the engine that runs its cells directly.
+    pub source: Option<Part>,
+}
+
+/// A type of cell, a sub-block of one, or a mesh.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Module {
+    /// Its Verilog name, unique in the design.
+    pub name: String,
+    /// What it is, for the reader.
+    pub doc: String,
+    /// It holds only instances, and assignments of signals and constants.
+    pub is_mesh: bool,
+    /// The name of its clock port, if it has one.
+    pub clock: Option<String>,
+    /// Its ports, wires, registers and constants.
+    pub signals: Vec<Signal>,
+    /// Drives its wires and outputs, and gives its registers their next values.
+    pub body: Block,
+    /// Its memories.
+    pub memories: Vec<Memory>,
+    /// The modules inside it.
+    pub instances: Vec<Instance>,
+}
+
+/// A named value in a module.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Signal {
+    /// Its Verilog name, unique in the module.
+    pub name: String,
+    /// Its width in bits.
+    pub width: u32,
+    /// What it is.
+    pub kind: SignalKind,
+    /// Its path in the source, or `None` if the lowering invented it. Only the former are traced.
+    pub origin: Option<String>,
+    /// What it means, for the reader.
+    pub doc: String,
+}
+
+/// What a signal is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SignalKind {
+    /// An input port.
+    Input,
+    /// An output port.
+    Output,
+    /// Driven by the body or by an instance.
+    Wire,
+    /// State, with its value at power-up. It holds unless it is assigned.
+    Register(u64),
+    /// The same in every instance.
+    Constant(u64),
+    /// A constant that each instance sets.
+    Parameter,
+}
+
+/// A memory with one clocked write port. It is read with [`ExprKind::Read`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Memory {
+    /// Its Verilog name.
+    pub name: String,
+    /// The value at power-up of every word that `contents` leaves out.
+    pub fill: u64,
+    /// Addresses and their values at power-up.
+    pub contents: Vec<(u64, u64)>,
+    /// Whether to write at the next clock edge.
+    pub enable: Expr,
+    /// Where. There is a word for every value of its width.
+    pub address: Expr,
+    /// What.
+    pub data: Expr,
+}
+
+/// A module inside another. Each list follows the order of that kind of signal in the module.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    /// Its Verilog name.
+    pub name: String,
+    /// Its name in the source.
+    pub origin: String,
+    /// What it is an instance of.
+    pub module: ModuleId,
+    /// A constant for each parameter.
+    pub parameters: Vec<Expr>,
+    /// A signal or a constant for each input.
+    pub inputs: Vec<Expr>,
+    /// The signal that each output drives.
+    pub outputs: Vec<SignalId>,
+}
+
+impl Netlist {
+    /// The top module's id.
+    pub fn top_id(&self) -> ModuleId {
+        ModuleId(self.modules.len() - 1)
+    }
+
+    /// The top module.
+    pub fn top(&self) -> &Module {
+        &self[self.top_id()]
+    }
+}
+
+impl std::ops::Index<ModuleId> for Netlist {
+    type Output = Module;
+
+    fn index(&self, id: ModuleId) -> &Module {
+        &self.modules[id.0]
+    }
+}
+
+impl std::ops::Index<SignalId> for Module {
+    type Output = Signal;
+
+    fn index(&self, id: SignalId) -> &Signal {
+        &self.signals[id.0]
+    }
+}
+
+impl Signal {
+    /// What the source calls it.
+    pub fn source_name(&self) -> &str {
+        self.origin.as_deref().unwrap_or(&self.name)
+    }
+}
+
+impl Module {
+    /// Adds a signal that the source does not name.
+    pub fn add_signal(&mut self, name: String, width: u32, kind: SignalKind) -> SignalId {
+        self.signals.push(Signal { name, width, kind, origin: None, doc: String::new() });
+        SignalId(self.signals.len() - 1)
+    }
+
+    /// Every signal with its id.
+    pub fn all_signals(&self) -> impl Iterator<Item = (SignalId, &Signal)> {
+        self.signals.iter().enumerate().map(|(index, signal)| (SignalId(index), signal))
+    }
+
+    /// The signals of one kind, in order.
+    pub fn signals_of(&self, kind: SignalKind) -> impl Iterator<Item = (SignalId, &Signal)> {
+        self.all_signals().filter(move |(_, signal)| signal.kind == kind)
+    }
+
+    /// The value of a signal.
+    pub fn read(&self, id: SignalId) -> Expr {
+        Expr::signal(id, self[id].width)
+    }
+
+    /// Visits every expression that stands in the body, a memory or an instance.
+    pub fn each_expr_mut(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        self.body.iter_mut().for_each(|statement| statement.each_expr_mut(visit));
+        for memory in &mut self.memories {
+            [&mut memory.enable, &mut memory.address, &mut memory.data]
+                .into_iter()
+                .for_each(&mut *visit);
+        }
+        for instance in &mut self.instances {
+            instance.parameters.iter_mut().chain(&mut instance.inputs).for_each(&mut *visit);
+        }
+    }
+
+    /// Replaces every mention of a signal.
+    pub fn rename_signals(&mut self, rename: &impl Fn(SignalId) -> SignalId) {
+        self.each_expr_mut(&mut |expr| expr.each_signal_mut(&mut |id| *id = rename(*id)));
+        for statement in &mut self.body {
+            statement.each_target_mut(&mut |id| *id = rename(*id));
+        }
+        for instance in &mut self.instances {
+            instance.outputs.iter_mut().for_each(|id| *id = rename(*id));
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Indented lines of source text.
+
+const LINE_WIDTH: usize = 100;
+
+#[derive(Default)]
+pub struct Text {
+    buffer: String,
+    depth: usize,
+}
+
+/// The range in a declaration, and a space; nothing for one bit.
+pub fn range(width: u32) -> String {
+    if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
+}
+
+impl Text {
+    pub fn line(&mut self, line: impl AsRef<str>) {
+        self.buffer.extend(std::iter::repeat_n("    ", self.depth));
+        self.buffer += line.as_ref().trim_end();
+        self.buffer.push('\n');
+    }
+
+    /// Whether `line` would stay within the margin.
+    pub fn fits(&self, line: &str) -> bool {
+        4 * self.depth + line.len() <= LINE_WIDTH
+    }
+
+    /// A line, broken at spaces if it is too long.
+    pub fn wrapped(&mut self, line: impl AsRef<str>) {
+        let mut current = String::new();
+        for word in line.as_ref().split_inclusive(' ') {
+            if !current.trim().is_empty() && !self.fits(&format!("{current}{}", word.trim_end())) {
+                self.line(std::mem::replace(&mut current, "    ".to_owned()));
+            }
+            current += word;
+        }
+        self.line(current);
+    }
+
+    /// Separates what follows from what came before.
+    pub fn gap(&mut self) {
+        if !self.buffer.ends_with("\n\n") {
+            self.buffer.push('\n');
+        }
+    }
+
+    /// Prose from a doc comment. It can neither end the comment nor pass for a tool's directive.
+    pub fn comment(&mut self, prose: &str) {
+        for line in prose.split(['\n', '\r']).filter(|line| !line.starts_with("```")) {
+            let words = line.trim_start().to_lowercase();
+            let tools = ["verilator", "synopsys", "synthesis ", "pragma", "cadence", "ambit"];
+            let guard = if tools.iter().any(|tool| words.starts_with(tool)) { "- " } else { "" };
+            let printable = line.replace(char::is_control, " ");
+            if !prose.is_empty() {
+                self.line(format!("// {guard}{}", printable.trim_end_matches(['\\', ' '])));
+            }
+        }
+    }
+
+    pub fn indented(&mut self, write: impl FnOnce(&mut Self)) {
+        self.depth += 1;
+        write(self);
+        self.depth -= 1;
+    }
+
+    /// Items on lines of their own, with commas between.
+    pub fn list(&mut self, items: &[String]) {
+        self.indented(|text| {
+            for (index, item) in items.iter().enumerate() {
+                text.line(format!("{item}{}", if index + 1 < items.len() { "," } else { "" }));
+            }
+        });
+    }
+
+    pub fn finish(self) -> String {
+        self.buffer
+    }
+}

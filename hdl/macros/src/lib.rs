@@ -1,0 +1,34 @@
+//! Derives and attributes for Meshwright cells. Like rust-hdl's own, the code that they generate
+//! names modules that the prelude brings into scope.
+
+mod port_value;
+mod ports;
+mod update;
+
+use proc_macro::TokenStream;
+use syn::parse_macro_input;
+
+/// Lets a rust-hdl block be a cell of a mesh, and carries its doc comments into the Verilog.
+///
+/// Fields of type `Signal<In, _>` or `Signal<Out, _>`, or vectors and arrays of those, are its
+/// ports. Mark any other field that holds ports (an interface, a type alias) with `#[port]`.
+#[proc_macro_derive(Ports, attributes(port))]
+pub fn derive_ports(input: TokenStream) -> TokenStream {
+    finish(ports::derive(&parse_macro_input!(input)))
+}
+
+/// Lets a `LogicState` enum or a `LogicStruct` be the type of a cell's port.
+#[proc_macro_derive(PortValue)]
+pub fn derive_port_value(input: TokenStream) -> TokenStream {
+    finish(port_value::derive(&parse_macro_input!(input)))
+}
+
+/// rust-hdl's `#[hdl_gen]`, guarded against the constructs that its syntax tree misreports.
+#[proc_macro_attribute]
+pub fn hdl_gen(_arguments: TokenStream, item: TokenStream) -> TokenStream {
+    finish(update::guard(parse_macro_input!(item)))
+}
+
+fn finish(result: syn::Result<proc_macro2::TokenStream>) -> TokenStream {
+    result.unwrap_or_else(syn::Error::into_compile_error).into()
+}

@@ -1,0 +1,24 @@
+//! Meshwright's hardware: cells written in rust-hdl, and meshes composed from them at run time.
+//!
+//! This crate is a part of `meshwright`, whose re-exports are the supported interface.
+
+mod live;
+mod mesh;
+mod part;
+pub mod ports;
+pub mod rasob;
+pub mod reflect;
+
+pub use live::{CellFault, LiveCell};
+pub use mesh::{Instance, Mesh, MeshError, Pin, RESET, is_identifier};
+pub use part::{Body, Cell, Part, Placed, Port, Side, Source, Wiring};
+
+/// What a cell's source file needs: rust-hdl, its widgets, and Meshwright's derives.
+pub mod prelude {
+    #[doc(hidden)]
+    pub use crate::ports;
+    pub use crate::{Mesh, Part, Pin};
+    pub use meshwright_macros::{PortValue, Ports, hdl_gen};
+    pub use rust_hdl_core::prelude::*;
+    pub use rust_hdl_widgets::prelude::*;
+}

@@ -1,0 +1,170 @@
+//! The things that a mesh is made of: cells, and other meshes.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use heck::ToSnakeCase;
+use rust_hdl_core::prelude::{AtomKind, Block};
+
+use crate::live::{AnyCell, CellFault, LiveCell};
+use crate::ports::Ports;
+use crate::reflect::{self, BlockInfo, SEPARATOR};
+
+/// A type of cell or a finished mesh. It becomes one Verilog module, however often it is used.
+/// Cloning is cheap.
+#[derive(Clone)]
+pub struct Part(Arc<Definition>);
+
+struct Definition {
+    name: String,
+    doc: String,
+    ports: Vec<Port>,
+    port_by_name: HashMap<String, usize>,
+    body: Body,
+}
+
+/// Which way a port points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// Into the part.
+    Input,
+    /// Out of the part.
+    Output,
+}
+
+/// A port of a part. The clock is implicit and is not one.
+#[derive(Clone, Debug)]
+pub struct Port {
+    /// The field's name; element 2 of a vector `data` is `data_2`.
+    pub name: String,
+    /// Its width in bits.
+    pub width: u32,
+    /// Its direction.
+    pub side: Side,
+}
+
+/// What a part holds.
+pub enum Body {
+    /// Behaviour, written in rust-hdl.
+    Cell(Cell),
+    /// Instances of other parts, and wires.
+    Mesh(Wiring),
+}
+
+/// Makes instances of one rust-hdl block.
+pub struct Cell {
+    make: Box<dyn Fn() -> Box<dyn AnyCell> + Send + Sync>,
+    port_count: usize,
+    /// Each field's name and doc comment.
+    pub field_docs: &'static [(&'static str, &'static str)],
+}
+
+/// The checked contents of a mesh.
+pub struct Wiring {
+    /// Its instances, in the order in which they were added.
+    pub instances: Vec<Placed>,
+    /// What drives each of its outputs, in port order.
+    pub outputs: Vec<Source>,
+}
+
+/// An instance in a finished mesh.
+pub struct Placed {
+    /// Its name in the mesh.
+    pub name: String,
+    /// What it is an instance of.
+    pub part: Part,
+    /// What drives each of its inputs, in port order.
+    pub inputs: Vec<Source>,
+}
+
+/// What drives a wire. Ports are numbered as [`Part::ports`] lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    /// An input of the mesh.
+    Input(usize),
+    /// An instance, and one of its outputs.
+    Output(usize, usize),
+    /// A fixed value.
+    Constant(u64),
+}
+
+impl Part {
+    /// The cell that `make` builds, named after its struct. `make` must build the same cell
+    /// every time.
+    pub fn cell<C: Block + Ports + 'static>(make: impl Fn() -> C + Send + Sync + 'static) -> Self {
+        let atoms = reflect::describe(&make()).atoms;
+        let ports: Vec<Port> = atoms
+            .iter()
+            .filter(|atom| !atom.is_clock())
+            .filter_map(|atom| {
+                let side = match atom.kind {
+                    AtomKind::InputParameter => Side::Input,
+                    AtomKind::OutputParameter => Side::Output,
+                    _ => return None,
+                };
+                let name = atom.name.replace(SEPARATOR, "_");
+                Some(Port { name, width: atom.width as u32, side })
+            })
+            .collect();
+        let cell = Cell {
+            make: Box::new(move || Box::new(make())),
+            port_count: ports.len(),
+            field_docs: C::FIELD_DOCS,
+        };
+        Self::new(C::TYPE_NAME.to_snake_case(), C::DOC.to_owned(), ports, Body::Cell(cell))
+    }
+
+    pub(crate) fn new(name: String, doc: String, ports: Vec<Port>, body: Body) -> Self {
+        let port_by_name = ports.iter().map(|port| port.name.clone()).zip(0..).collect();
+        Self(Arc::new(Definition { name, doc, ports, port_by_name, body }))
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    #[doc(hidden)]
+    pub fn doc(&self) -> &str {
+        &self.0.doc
+    }
+
+    #[doc(hidden)]
+    pub fn ports(&self) -> &[Port] {
+        &self.0.ports
+    }
+
+    #[doc(hidden)]
+    pub fn body(&self) -> &Body {
+        &self.0.body
+    }
+
+    /// The same for a part and its clones, and different for any other living part.
+    #[doc(hidden)]
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    pub(crate) fn port_index(&self, name: &str) -> Option<usize> {
+        self.0.port_by_name.get(name).copied()
+    }
+}
+
+impl fmt::Debug for Part {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Part").field(&self.name()).finish()
+    }
+}
+
+impl Cell {
+    /// The block's signals, sub-blocks and syntax tree.
+    pub fn describe(&self) -> BlockInfo {
+        reflect::describe(&*(self.make)())
+    }
+
+    /// A fresh instance, ready to run.
+    pub fn start(&self) -> Result<LiveCell, CellFault> {
+        LiveCell::new((self.make)(), self.port_count)
+    }
+}

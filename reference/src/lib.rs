@@ -1,0 +1,6 @@
+//! Plain software models of the algorithms that the fabrics run. Each is written from its paper,
+//! and shares no code with the hardware that it checks.
+//!
+//! This crate is a part of `meshwright`, whose re-exports are the supported interface.
+
+pub mod rasob;

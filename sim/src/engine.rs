@@ -1,0 +1,120 @@
+//! The one interface of all engines.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use meshwright_gen::netlist::{Netlist, SignalPath};
+
+use crate::native::{Native, VectorLevel};
+use crate::rust_hdl::RustHdl;
+use crate::{SimError, external};
+
+/// A running design. Values are in the order of the top module's inputs and outputs.
+pub trait Engine {
+    /// Runs one cycle: applies `inputs`, lets the logic settle, samples, and raises the clock.
+    /// `probes` is empty, or takes every signal that the engine was started to watch.
+    fn step(
+        &mut self,
+        inputs: &[u64],
+        outputs: &mut [u64],
+        probes: &mut [u64],
+    ) -> Result<(), SimError>;
+
+    /// Runs `cycles` cycles whose inputs are known in advance.
+    fn replay(
+        &mut self,
+        cycles: usize,
+        inputs: &[u64],
+        outputs: &mut [u64],
+    ) -> Result<(), SimError> {
+        let (taken, given) = (inputs.len() / cycles.max(1), outputs.len() / cycles.max(1));
+        (0..cycles).try_for_each(|cycle| {
+            self.step(
+                &inputs[cycle * taken..][..taken],
+                &mut outputs[cycle * given..][..given],
+                &mut [],
+            )
+        })
+    }
+}
+
+/// Which simulator to use. All give the same value for every signal in every cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// Meshwright's own, which runs the copies of a cell side by side in vector lanes.
+    #[default]
+    Native,
+    /// The cells' own `update()`: slow, and the witness for the lowering.
+    RustHdl,
+    /// The generated Verilog, compiled by Verilator.
+    Verilator,
+    /// The generated Verilog in Icarus, which also finds X and Z.
+    Icarus,
+}
+
+impl EngineKind {
+    /// Every engine.
+    pub const ALL: &[Self] = &[Self::Native, Self::RustHdl, Self::Verilator, Self::Icarus];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Native => "native",
+            Self::RustHdl => "rust-hdl",
+            Self::Verilator => "verilator",
+            Self::Icarus => "icarus",
+        }
+    }
+}
+
+impl fmt::Display for EngineKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// An engine and its settings. None of them changes a result.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct EngineOptions {
+    /// The engine.
+    pub kind: EngineKind,
+    /// The native engine's instructions; by default the widest that the processor has.
+    pub vectors: Option<VectorLevel>,
+    /// The most threads to use; by default one for each core.
+    pub threads: Option<usize>,
+    /// The Verilator to run; by default the one on the `PATH`.
+    pub verilator: Option<PathBuf>,
+    /// Has Verilator build its fastest model, which takes longer to compile.
+    pub optimise: bool,
+}
+
+impl From<EngineKind> for EngineOptions {
+    fn from(kind: EngineKind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+}
+
+impl EngineOptions {
+    /// Starts the engine on `netlist`, watching `probes`.
+    #[doc(hidden)]
+    pub fn start(
+        &self,
+        netlist: &Netlist,
+        probes: &[SignalPath],
+    ) -> Result<Box<dyn Engine>, SimError> {
+        Ok(match self.kind {
+            EngineKind::Native => Box::new(Native::start(netlist, probes, self)?),
+            EngineKind::RustHdl => Box::new(RustHdl::start(netlist, probes)?),
+            EngineKind::Verilator => Box::new(external::Verilator::start(netlist, probes, self)?),
+            EngineKind::Icarus => Box::new(external::Icarus::start(netlist, probes)?),
+        })
+    }
+
+    pub(crate) fn thread_limit(&self) -> usize {
+        self.threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            .max(1)
+    }
+}

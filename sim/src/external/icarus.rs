@@ -1,0 +1,94 @@
+//! Icarus Verilog. A request is a flag that asks for the probes, then the inputs, in hexadecimal;
+//! the reply has one line for each value.
+
+use std::io::{self, BufRead, Write};
+use std::process::Command;
+
+use meshwright_gen::FILE_LIST;
+use meshwright_gen::netlist::{Netlist, SignalPath};
+
+use super::process::{Package, Server, run};
+use super::{HARNESS, input_count, instance, sampled, workspace};
+use crate::{Engine, SimError};
+
+const PACKAGE: Package = Package("iverilog", "icarus-verilog");
+
+pub struct Icarus {
+    server: Server,
+    /// The outputs' names, then the probes'.
+    names: Vec<String>,
+}
+
+impl Icarus {
+    pub fn start(netlist: &Netlist, probes: &[SignalPath]) -> Result<Self, SimError> {
+        let names = sampled(netlist, probes);
+        let folder = workspace(netlist, &[("harness.v", &harness(netlist, &names))])?;
+        let arguments = ["-g2005", "-o", "model.vvp", "-s", HARNESS, "-f", FILE_LIST, "harness.v"];
+        run(Command::new("iverilog").args(arguments), folder.path(), PACKAGE)?;
+        let server = Server::start(Command::new("vvp").args(["-n", "model.vvp"]), folder, PACKAGE)?;
+        Ok(Self { server, names: names.concat() })
+    }
+
+    fn request(&mut self, inputs: &[u64], with_probes: bool) -> io::Result<()> {
+        let requests = &mut self.server.requests;
+        write!(requests, "{}", u8::from(with_probes))?;
+        inputs.iter().try_for_each(|input| write!(requests, " {input:x}"))?;
+        writeln!(requests)?;
+        requests.flush()
+    }
+}
+
+impl Engine for Icarus {
+    fn step(
+        &mut self,
+        inputs: &[u64],
+        outputs: &mut [u64],
+        probes: &mut [u64],
+    ) -> Result<(), SimError> {
+        self.request(inputs, !probes.is_empty()).map_err(|cause| self.server.failure(&cause))?;
+        let mut line = String::new();
+        for (value, name) in outputs.iter_mut().chain(probes).zip(&self.names) {
+            line.clear();
+            match self.server.replies.read_line(&mut line) {
+                Ok(0) => return Err(self.server.failure(&io::ErrorKind::UnexpectedEof.into())),
+                Err(cause) => return Err(self.server.failure(&cause)),
+                Ok(_) => {}
+            }
+            *value = u64::from_str_radix(line.trim(), 16)
+                .map_err(|_| SimError::Undefined { signal: name.clone() })?;
+        }
+        Ok(())
+    }
+}
+
+fn harness(netlist: &Netlist, names: &[Vec<String>; 2]) -> String {
+    let [outputs, probes] = names.each_ref().map(|list| -> String {
+        list.iter().map(|name| format!("$display(\"%h\", dut.{name});\n")).collect()
+    });
+    let (count, design) = (input_count(netlist), instance(netlist));
+    format!(
+        "`timescale 1ns / 1ps
+module {HARNESS};
+localparam STDIN = 32'h8000_0000;
+reg clk = 0;
+reg [63:0] in [0:{count}];
+reg [63:0] word;
+integer with_probes, index;
+{design}
+initial begin
+#1 while ($fscanf(STDIN, \"%d\", with_probes) == 1) begin
+for (index = 0; index < {count}; index = index + 1)
+    if ($fscanf(STDIN, \"%h\", word) == 1) in[index] = word;
+#1 {outputs}
+if (with_probes) begin
+{probes}end
+$fflush;
+clk = 1;
+#1 clk = 0;
+end
+$finish(0);
+end
+endmodule
+"
+    )
+}

@@ -1,0 +1,50 @@
+//! Engines that run the generated Verilog in another program, behind a pair of pipes.
+
+mod icarus;
+mod process;
+mod verilator;
+
+pub use icarus::Icarus;
+pub use verilator::Verilator;
+
+use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
+use meshwright_gen::{Export, StagedFile, WriteError};
+use tempfile::TempDir;
+
+use crate::SimError;
+
+/// The module around the design. No generated module has a `$` in its name.
+const HARNESS: &str = "meshwright$harness";
+
+/// A temporary folder with the design's Verilog, its file list, and `files`.
+fn workspace(netlist: &Netlist, files: &[(&str, &str)]) -> Result<TempDir, SimError> {
+    let folder = tempfile::Builder::new().prefix("meshwright-").tempdir();
+    let folder = folder.map_err(|cause| WriteError::new(&std::env::temp_dir(), cause))?;
+    Export::stage(netlist, None, folder.path())?.commit()?;
+    for (name, text) in files {
+        StagedFile::holding(&folder.path().join(name), text.as_bytes())?.commit()?;
+    }
+    Ok(folder)
+}
+
+/// The design as the instance `dut`, fed by `clk` and by the words of the array `in`.
+fn instance(netlist: &Netlist) -> String {
+    let top = netlist.top();
+    let inputs = top.signals_of(SignalKind::Input).enumerate();
+    let bindings: String = inputs
+        .map(|(index, (_, port))| {
+            format!(",\n    .{}(in[{index}][{}:0])", port.name, port.width - 1)
+        })
+        .collect();
+    format!("{} dut (\n    .clk(clk){bindings}\n);\n", top.name)
+}
+
+/// The dotted names of the design's outputs, and of `probes`.
+fn sampled(netlist: &Netlist, probes: &[SignalPath]) -> [Vec<String>; 2] {
+    let outputs = netlist.top().signals_of(SignalKind::Output).map(|(_, port)| port.name.clone());
+    [outputs.collect(), probes.iter().map(|path| netlist.name_of(path)).collect()]
+}
+
+fn input_count(netlist: &Netlist) -> usize {
+    netlist.top().signals_of(SignalKind::Input).count()
+}

@@ -1,0 +1,128 @@
+//! Verilator, with the compiled harness of `harness.cpp`.
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use meshwright_gen::FILE_LIST;
+use meshwright_gen::netlist::{Netlist, SignalPath};
+
+use super::process::{Package, Server, run};
+use super::{HARNESS, input_count, instance, sampled, workspace};
+use crate::{Engine, EngineOptions, SimError};
+
+const PACKAGE: Package = Package("verilator", "verilator");
+
+pub struct Verilator {
+    server: Server,
+}
+
+impl Verilator {
+    pub fn start(
+        netlist: &Netlist,
+        probes: &[SignalPath],
+        options: &EngineOptions,
+    ) -> Result<Self, SimError> {
+        let names = sampled(netlist, probes);
+        let program = format!(
+            "const int INPUTS = {}, OUTPUTS = {}, PROBES = {};\n{}",
+            input_count(netlist),
+            names[0].len(),
+            names[1].len(),
+            include_str!("harness.cpp"),
+        );
+        let wrapper = wrapper(netlist, &names);
+        let folder = workspace(netlist, &[("harness.sv", &wrapper), ("harness.cpp", &program)])?;
+
+        let mut verilate =
+            Command::new(options.verilator.as_deref().map_or("verilator".into(), located));
+        verilate.args([
+            "--cc",
+            "--exe",
+            "--prefix",
+            "Vmodel",
+            "-Wno-fatal",
+            "-Wno-lint",
+            "-Wno-UNOPTFLAT",
+        ]);
+        verilate.args(["--converge-limit", "100000", "-f", FILE_LIST, "harness.sv", "harness.cpp"]);
+        verilate.args(["--x-assign", "fast", "--x-initial", "fast"]);
+        verilate.args(options.optimise.then_some("-O3"));
+        run(&mut verilate, folder.path(), PACKAGE)?;
+
+        let flags = if options.optimise { "-O3 -march=native" } else { "-O1" };
+        let mut make = Command::new("make");
+        make.args(["-C", "obj_dir", "-f", "Vmodel.mk", &format!("-j{}", options.thread_limit())]);
+        make.args([&format!("OPT_FAST={flags}"), "OPT_GLOBAL=-O0"]);
+        run(&mut make, folder.path(), Package("make g++", "make"))?;
+
+        let model = folder.path().join("obj_dir").join("Vmodel");
+        Ok(Self { server: Server::start(&mut Command::new(model), folder, PACKAGE)? })
+    }
+
+    fn exchange(
+        &mut self,
+        cycles: usize,
+        inputs: &[u64],
+        outputs: &mut [u64],
+        probes: &mut [u64],
+    ) -> io::Result<()> {
+        let Server { requests, replies, .. } = &mut self.server;
+        let header = [cycles as u64, u64::from(!probes.is_empty())];
+        requests.write_all(bytemuck::cast_slice(&header))?;
+        requests.write_all(bytemuck::cast_slice(inputs))?;
+        requests.flush()?;
+        replies.read_exact(bytemuck::cast_slice_mut(outputs))?;
+        replies.read_exact(bytemuck::cast_slice_mut(probes))
+    }
+}
+
+impl Engine for Verilator {
+    fn step(
+        &mut self,
+        inputs: &[u64],
+        outputs: &mut [u64],
+        probes: &mut [u64],
+    ) -> Result<(), SimError> {
+        self.exchange(1, inputs, outputs, probes).map_err(|cause| self.server.failure(&cause))
+    }
+
+    fn replay(
+        &mut self,
+        cycles: usize,
+        inputs: &[u64],
+        outputs: &mut [u64],
+    ) -> Result<(), SimError> {
+        self.exchange(cycles, inputs, outputs, &mut []).map_err(|cause| self.server.failure(&cause))
+    }
+}
+
+/// A path that still holds in the build folder. A bare name is left for the `PATH`.
+fn located(program: &Path) -> PathBuf {
+    let is_bare = program.components().count() == 1;
+    std::path::absolute(program).ok().filter(|_| !is_bare).unwrap_or_else(|| program.to_owned())
+}
+
+fn wrapper(netlist: &Netlist, [outputs, probes]: &[Vec<String>; 2]) -> String {
+    let copies = |array: &str, names: &[String]| -> String {
+        let copy = |(index, name)| format!("assign {array}[{index}] = 64'(dut.{name});\n");
+        names.iter().enumerate().map(copy).collect()
+    };
+    format!(
+        "`timescale 1ns / 1ps
+module {HARNESS} (
+    input wire clk,
+    input wire [63:0] in [0:{}],
+    output wire [63:0] out [0:{}],
+    output wire [63:0] seen [0:{}]
+);
+{}{}{}endmodule
+",
+        input_count(netlist),
+        outputs.len(),
+        probes.len(),
+        instance(netlist),
+        copies("out", outputs),
+        copies("seen", probes),
+    )
+}

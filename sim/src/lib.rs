@@ -1,0 +1,20 @@
+//! Simulates a netlist on one of four engines, traces it, and checks it against a test.
+//!
+//! This crate is a part of `meshwright`, whose re-exports are the supported interface.
+
+mod check;
+mod engine;
+mod error;
+mod external;
+mod flat;
+mod native;
+mod rust_hdl;
+mod simulation;
+mod trace;
+
+pub use check::{Mismatch, StreamOutcome};
+pub use engine::{Engine, EngineKind, EngineOptions};
+pub use error::SimError;
+pub use native::VectorLevel;
+pub use simulation::{Input, Output, Simulation};
+pub use trace::{Display, Trace, TraceSummary};

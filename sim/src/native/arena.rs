@@ -1,0 +1,178 @@
+//! The one stretch of memory that holds every column.
+
+use std::ops::Range;
+
+use super::operation::{BLOCK, Lane};
+
+/// Blocks that an operation covers before the next one starts, so that results stay in the cache.
+pub const TILE_BLOCKS: usize = 16;
+const CACHE_LINE: usize = 64;
+/// A shifted read may start up to a block before a column, or end as far after it.
+const MARGIN: usize = 8 * BLOCK;
+
+/// A place in the arena that holds one signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Column {
+    /// In bytes.
+    pub offset: usize,
+    pub lane: Lane,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Shape {
+    /// A lane for every instance.
+    Full,
+    /// Lanes for one tile, reused by each in turn.
+    Scratch,
+    /// One value for all instances, repeated over [`Column::uniform_lanes`].
+    Uniform,
+    /// This many words for each instance; with 0, one table for all.
+    Words(usize),
+}
+
+impl Column {
+    pub fn uniform_lanes(lane: Lane) -> usize {
+        if lane == Lane::Bit { TILE_BLOCKS * BLOCK } else { BLOCK }
+    }
+}
+
+pub struct Arena {
+    words: Vec<u64>,
+    /// The word at which the columns start, on a cache line once the arena is sealed.
+    first: usize,
+    used: usize,
+}
+
+macro_rules! with_lanes {
+    ($arena:ident . $view:ident ($column:expr), $lanes:ident => $body:expr) => {
+        match $column.lane {
+            Lane::Bit | Lane::U8 => with_lanes!(@ $arena.$view::<u8>($column), $lanes => $body),
+            Lane::U16 => with_lanes!(@ $arena.$view::<u16>($column), $lanes => $body),
+            Lane::U32 => with_lanes!(@ $arena.$view::<u32>($column), $lanes => $body),
+            Lane::U64 => with_lanes!(@ $arena.$view::<u64>($column), $lanes => $body),
+        }
+    };
+    (@ $view:expr, $lanes:ident => $body:expr) => {{
+        let $lanes = $view;
+        #[allow(clippy::unnecessary_cast, reason = "the body is written for every width")]
+        $body
+    }};
+}
+
+impl Arena {
+    pub fn new() -> Self {
+        Self { words: vec![0; 2 * MARGIN / 8], first: 0, used: MARGIN }
+    }
+
+    /// A column of zeros, with room for `lanes` values in whole blocks.
+    pub fn allocate(&mut self, lane: Lane, shape: Shape, lanes: usize) -> Column {
+        let column = Column { offset: self.used, lane, shape };
+        let bytes = (lanes.div_ceil(BLOCK) * lane.block_bytes()).next_multiple_of(CACHE_LINE);
+        // Long columns a power of two apart would all compete for the same cache sets.
+        self.used += bytes + if bytes >= 4096 { 5 * CACHE_LINE } else { 0 };
+        self.words.resize((self.used + MARGIN) / 8, 0);
+        column
+    }
+
+    /// Aligns the columns to cache lines, after the last allocation.
+    pub fn seal(&mut self) {
+        let length = self.words.len();
+        self.words.resize(length + CACHE_LINE / 8, 0);
+        self.words.shrink_to_fit();
+        self.first = self.words.as_ptr().align_offset(CACHE_LINE) % (CACHE_LINE / 8);
+        self.words.copy_within(..length, self.first);
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(&mut self.words[self.first..])
+    }
+
+    /// The bytes of a column's first `lanes` lanes.
+    pub fn bytes_of(&self, column: Column, lanes: usize) -> &[u8] {
+        &self.view::<u8>(column)[..(lanes * column.lane.bits()).div_ceil(8)]
+    }
+
+    /// Everything from the start of `column` on.
+    fn view<T: bytemuck::Pod>(&self, column: Column) -> &[T] {
+        bytemuck::cast_slice(&self.words[self.first + column.offset / 8..])
+    }
+
+    fn view_mut<T: bytemuck::Pod>(&mut self, column: Column) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.words[self.first + column.offset / 8..])
+    }
+
+    pub fn get(&self, column: Column, index: usize) -> u64 {
+        match column.lane {
+            Lane::Bit => self.view::<u64>(column)[index / 64] >> (index % 64) & 1,
+            _ => with_lanes!(self.view(column), lanes => lanes[index] as u64),
+        }
+    }
+
+    pub fn set(&mut self, column: Column, index: usize, value: u64) {
+        match column.lane {
+            Lane::Bit => merge(
+                &mut self.view_mut(column)[index / 64],
+                1 << (index % 64),
+                value << (index % 64),
+            ),
+            _ => with_lanes!(self.view_mut(column), lanes => lanes[index] = value as _),
+        }
+    }
+
+    pub fn fill(&mut self, column: Column, range: Range<usize>, value: u64) {
+        if column.lane != Lane::Bit {
+            return with_lanes!(self.view_mut(column), lanes => lanes[range].fill(value as _));
+        }
+        let (words, bits) = (self.view_mut::<u64>(column), value.wrapping_neg());
+        let (first, last) = (range.start / 64, (range.end - 1) / 64);
+        let (from_start, to_end) =
+            (u64::MAX << (range.start % 64), u64::MAX >> (63 - (range.end - 1) % 64));
+        if first == last {
+            return merge(&mut words[first], from_start & to_end, bits);
+        }
+        merge(&mut words[first], from_start, bits);
+        words[first + 1..last].fill(bits);
+        merge(&mut words[last], to_end, bits);
+    }
+
+    /// Copies single lanes: each pair is a lane of `to` and one of `from`.
+    pub fn gather(&mut self, to: Column, from: Column, pairs: &[(u32, u32)]) {
+        let start = Column { offset: 0, ..to };
+        let [to_base, from_base] = [to, from].map(|column| column.offset * 8 / column.lane.bits());
+        let places =
+            pairs.iter().map(|pair| (to_base + pair.0 as usize, from_base + pair.1 as usize));
+        if to.lane == Lane::Bit {
+            let words = self.view_mut::<u64>(start);
+            for (to, from) in places {
+                let bit = words[from / 64] >> (from % 64) & 1;
+                merge(&mut words[to / 64], 1 << (to % 64), bit << (to % 64));
+            }
+        } else {
+            with_lanes!(self.view_mut(start), lanes => places.for_each(|(to, from)| lanes[to] = lanes[from]));
+        }
+    }
+
+    /// For bits: from block `first` on, each lane that `masks` selects takes the lane of `from`
+    /// that is `distance` further on.
+    pub fn shift_bits(
+        &mut self,
+        to: Column,
+        from: Column,
+        distance: isize,
+        first: usize,
+        masks: &[u64],
+    ) {
+        let words = &mut self.words[self.first..];
+        let start = (from.offset * 8 + first * 64).wrapping_add_signed(distance);
+        for (block, &mask) in masks.iter().enumerate() {
+            let pair = u128::from(words[start / 64 + block + 1]) << 64
+                | u128::from(words[start / 64 + block]);
+            merge(&mut words[to.offset / 8 + first + block], mask, (pair >> (start % 64)) as u64);
+        }
+    }
+}
+
+fn merge(word: &mut u64, mask: u64, bits: u64) {
+    *word = *word & !mask | bits & mask;
+}

@@ -1,0 +1,152 @@
+//! A design as groups of identical instances.
+
+use meshwright_gen::netlist::{Inlined, ModuleId, Netlist, SignalKind, SignalPath};
+
+use super::graph::{Kind, Node, NodeId};
+use super::operation::Lane;
+use super::translate::Logic;
+use crate::SimError;
+use crate::flat::{Flat, Net, Place};
+
+/// A node of one group: a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site {
+    pub group: usize,
+    pub node: NodeId,
+}
+
+/// Where one value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Constant(u64),
+    Input(usize),
+    /// A column, and a member of its group.
+    Member(Site, usize),
+}
+
+/// All instances of one module.
+pub struct Group {
+    pub logic: Logic,
+    /// Each member's leaf.
+    pub leaves: Vec<usize>,
+    /// Each member's lane.
+    pub lanes: Vec<usize>,
+}
+
+pub struct Design<'a> {
+    pub flat: &'a Flat<'a>,
+    pub groups: Vec<Group>,
+    /// Each leaf's group, and which member it is.
+    members: Vec<(usize, usize)>,
+    pub input_lanes: Vec<Lane>,
+    pub outputs: Vec<Origin>,
+    pub probes: Vec<Origin>,
+}
+
+/// Which modules to run as one cell. A mesh that is small and much repeated, such as a tile, is
+/// one: its columns are still long, and the wires inside it need no copying.
+pub fn leaf_modules(netlist: &Netlist) -> Vec<bool> {
+    let mut copies = vec![0; netlist.modules.len()];
+    copies[netlist.top_id().0] = 1;
+    for (index, module) in netlist.modules.iter().enumerate().rev() {
+        module.instances.iter().for_each(|child| copies[child.module.0] += copies[index]);
+    }
+    let mut is_leaf = Vec::new();
+    // For each module, how many times its most repeated cell occurs in it.
+    let mut repeats: Vec<usize> = Vec::new();
+    for (index, module) in netlist.modules.iter().enumerate() {
+        let mut counts = vec![0; index];
+        module.instances.iter().for_each(|child| counts[child.module.0] += repeats[child.module.0]);
+        let most = counts.into_iter().max().filter(|_| module.is_mesh).unwrap_or(1);
+        let worthwhile =
+            copies[index] >= most.max(2) && (most <= 8 || (most <= 64 && copies[index] >= 256));
+        repeats.push(most);
+        is_leaf.push(
+            !module.is_mesh
+                || (worthwhile && Inlined::new(&netlist.modules, ModuleId(index)).is_ok()),
+        );
+    }
+    is_leaf
+}
+
+impl<'a> Design<'a> {
+    pub fn new(netlist: &Netlist, flat: &'a Flat, probes: &[SignalPath]) -> Result<Self, SimError> {
+        let mut group_of = vec![None; netlist.modules.len()];
+        let mut grouped: Vec<Vec<usize>> = Vec::new();
+        let mut members = Vec::new();
+        for (index, leaf) in flat.leaves.iter().enumerate() {
+            let group = *group_of[leaf.module.0].get_or_insert_with(|| {
+                grouped.push(vec![]);
+                grouped.len() - 1
+            });
+            members.push((group, grouped[group].len()));
+            grouped[group].push(index);
+        }
+
+        let (mut groups, mut modules) = (Vec::new(), Vec::new());
+        for leaves in grouped {
+            let module = Inlined::new(&netlist.modules, flat.leaves[leaves[0]].module)
+                .map_err(|found| SimError::Oscillation { signal: found.0.join(", ") })?;
+            let fixed = |argument: usize| match flat.argument(leaves[0], argument) {
+                first @ Net::Constant(value) => leaves
+                    .iter()
+                    .all(|&leaf| flat.argument(leaf, argument) == first)
+                    .then_some(value),
+                _ => None,
+            };
+            let logic = Logic::new(&module, fixed);
+            groups.push(Group { logic, lanes: (0..leaves.len()).collect(), leaves });
+            modules.push(module);
+        }
+
+        let inputs = netlist.top().signals_of(SignalKind::Input);
+        let input_lanes = inputs.map(|(_, port)| Lane::of(port.width)).collect();
+        let mut design =
+            Self { flat, groups, members, input_lanes, outputs: vec![], probes: vec![] };
+        design.outputs = flat.outputs.iter().map(|net| design.origin(*net)).collect();
+        let probe = |path| match flat.locate(path) {
+            Place::Net(net) => design.origin(net),
+            Place::Inside(leaf, instances, signal) => {
+                design.signal(leaf, modules[design.members[leaf].0].locate(instances, signal).0)
+            }
+        };
+        design.probes = probes.iter().map(probe).collect();
+        Ok(design)
+    }
+
+    fn origin(&self, net: Net) -> Origin {
+        match net {
+            Net::Constant(value) => Origin::Constant(value),
+            Net::Input(number) => Origin::Input(number as usize),
+            Net::Leaf(leaf, signal) => self.signal(leaf as usize, signal as usize),
+        }
+    }
+
+    fn signal(&self, leaf: usize, signal: usize) -> Origin {
+        let (group, member) = self.members[leaf];
+        let logic = &self.groups[group].logic;
+        let word = logic.signals[signal];
+        logic
+            .graph
+            .value_of(word)
+            .map_or(Origin::Member(Site { group, node: word.node }, member), Origin::Constant)
+    }
+
+    pub fn node(&self, site: Site) -> &Node {
+        &self.groups[site.group].logic.graph.nodes[site.node]
+    }
+
+    /// The columns that `site` is computed from.
+    pub fn operands(&self, site: Site) -> impl DoubleEndedIterator<Item = Site> {
+        self.node(site).operands.iter().map(move |&node| Site { node, ..site })
+    }
+
+    /// If `site` is an argument, what drives it in each member; otherwise nothing.
+    pub fn feeds(&self, site: Site) -> impl Iterator<Item = Origin> {
+        let (leaves, argument) = match self.node(site).kind {
+            Kind::Argument(argument) => (&self.groups[site.group].leaves[..], argument),
+            _ => (&[][..], 0),
+        };
+        leaves.iter().map(move |&leaf| self.origin(self.flat.argument(leaf, argument)))
+    }
+}

@@ -1,0 +1,174 @@
+//! The vector kernels: the only `unsafe` code in Meshwright.
+//!
+//! A [`Kernel`] works out the furthest byte that its instructions can touch, and checks that once
+//! for each run in place of once for each access.
+
+#![allow(unsafe_code)]
+
+mod execute;
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::arena::{Column, Shape, TILE_BLOCKS};
+use super::operation::{BLOCK, Lane, Operation};
+
+/// The vector instructions that the native engine runs on. All give the same results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VectorLevel {
+    /// Whatever every processor of this architecture has.
+    Portable,
+    /// 256 bits at a time.
+    Avx2,
+    /// 512 bits at a time.
+    Avx512,
+}
+
+impl VectorLevel {
+    /// Every level, from the narrowest up.
+    pub const ALL: &[Self] = &[Self::Portable, Self::Avx2, Self::Avx512];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+
+    /// Whether this processor has it.
+    pub fn is_available(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => x86::has_avx2(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => x86::has_avx512(),
+            other => other == Self::Portable,
+        }
+    }
+
+    /// The widest that this processor has.
+    pub fn best() -> Self {
+        Self::ALL.iter().copied().rfind(|level| level.is_available()).unwrap_or(Self::Portable)
+    }
+}
+
+/// Proof that this processor has a level.
+#[derive(Clone, Copy)]
+pub struct Processor(VectorLevel);
+
+impl Processor {
+    pub fn new(level: VectorLevel) -> Option<Self> {
+        level.is_available().then_some(Self(level))
+    }
+}
+
+/// Where an instruction finds block `b` of a tile that starts at block `t`: at byte
+/// `offset + t * advance + b * step`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Operand {
+    offset: usize,
+    advance: usize,
+    step: usize,
+}
+
+impl From<Column> for Operand {
+    fn from(Column { offset, lane, shape }: Column) -> Self {
+        let block = lane.block_bytes();
+        let (advance, step) = match shape {
+            Shape::Full => (block, block),
+            Shape::Uniform if lane != Lane::Bit => (0, 0),
+            Shape::Scratch | Shape::Uniform => (0, block),
+            Shape::Words(words) => (words * block, words * block),
+        };
+        Self { offset, advance, step }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Instruction {
+    operation: Operation,
+    /// That of the result or, in a comparison, of the operands.
+    lane: Lane,
+    /// The result, then `a`, `b` and `c`.
+    operands: [Operand; 4],
+}
+
+impl Instruction {
+    pub fn new(operation: Operation, lane: Lane, result: Operand, sources: &[Operand]) -> Self {
+        let mut operands = [result; 4];
+        operands[1..=sources.len()].copy_from_slice(sources);
+        Self { operation, lane, operands }
+    }
+
+    /// The lane in which the kernels access each operand, or `None` for a memory.
+    fn accesses(&self) -> Vec<Option<Lane>> {
+        let (own, bit, address) = (Some(self.lane), Some(Lane::Bit), Some(Lane::U32));
+        match self.operation {
+            Operation::Select => vec![own, bit, own, own],
+            Operation::Convert(from, _) => vec![own, Some(from)],
+            Operation::Read(_) => vec![own, address, None],
+            Operation::Write(_) => vec![None, bit, address, own],
+            other if other.is_comparison() => vec![bit, own, own],
+            _ => vec![own; 3],
+        }
+    }
+
+    /// One past the furthest byte that it touches for the lanes below `end`.
+    fn extent(&self, end: usize) -> usize {
+        let last = end.div_ceil(BLOCK) - 1;
+        let reach = |(access, operand): (Option<Lane>, &Operand)| match (access, self.operation) {
+            (Some(lane), _) if operand.advance == 0 => {
+                let step = if lane == Lane::Bit { lane.block_bytes() } else { operand.step };
+                operand.offset + last.min(TILE_BLOCKS - 1) * step + lane.block_bytes()
+            }
+            (Some(lane), _) => {
+                operand.offset
+                    + last * operand.advance.max(operand.step).max(8)
+                    + lane.block_bytes()
+            }
+            (None, Operation::Read(top) | Operation::Write(top)) => {
+                let memory = (top as usize + 1) * self.lane.bits().div_ceil(8);
+                operand.offset + (end - 1) * (operand.step / BLOCK) + memory
+            }
+            (None, _) => 0,
+        };
+        self.accesses().into_iter().zip(&self.operands).map(reach).max().unwrap_or(0)
+    }
+}
+
+/// Instructions, and the lanes to run them on. Whole blocks are run.
+pub struct Kernel {
+    instructions: Arc<[Instruction]>,
+    lanes: Range<usize>,
+    extent: usize,
+}
+
+impl Kernel {
+    pub fn new(instructions: Arc<[Instruction]>, lanes: Range<usize>) -> Self {
+        let extent = instructions.iter().map(|one| one.extent(lanes.end)).max().unwrap_or(0);
+        Self { instructions, lanes: lanes.start / BLOCK * BLOCK..lanes.end, extent }
+    }
+
+    pub fn run(&self, Processor(level): Processor, arena: &mut [u8]) {
+        assert!(self.extent <= arena.len(), "a kernel reaches past its arena");
+        let (instructions, lanes, arena) =
+            (&*self.instructions, self.lanes.clone(), arena.as_mut_ptr());
+        // SAFETY: every access is below `extent`, the arena is borrowed exclusively, any bytes are
+        // valid words, and a `Processor` exists only for a level that was detected.
+        unsafe {
+            match level {
+                #[cfg(target_arch = "x86_64")]
+                VectorLevel::Avx512 => x86::run_avx512(instructions, lanes, arena),
+                #[cfg(target_arch = "x86_64")]
+                VectorLevel::Avx2 => x86::run_avx2(instructions, lanes, arena),
+                _ => execute::run::<portable::Portable>(instructions, lanes, arena),
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! A compiled design, and the loop that runs it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::arena::{Arena, Column};
+use super::kernels::{Kernel, Processor};
+use crate::SimError;
+
+pub enum Step {
+    Run(Kernel),
+    Fill { to: Column, lanes: Range<usize>, from: Column, source: usize },
+    Gather { to: Column, from: Column, pairs: Vec<(u32, u32)> },
+    ShiftBits { to: Column, from: Column, distance: isize, first: usize, masks: Vec<u64> },
+    Settle(Settle),
+}
+
+/// Steps on circular wiring, which repeat until no wire changes.
+pub struct Settle {
+    pub steps: Vec<Step>,
+    pub wires: Vec<LoopWires>,
+}
+
+/// One input of one group.
+pub struct LoopWires {
+    pub column: Column,
+    pub port: String,
+    /// The name of the instance in each lane.
+    pub instances: Arc<[String]>,
+}
+
+/// Where a sampled value is.
+#[derive(Clone, Copy)]
+pub enum Tap {
+    Constant(u64),
+    Lane(Column, usize),
+}
+
+pub struct Program {
+    pub arena: Arena,
+    pub inputs: Vec<(Column, usize)>,
+    pub before_sample: Vec<Step>,
+    pub outputs: Vec<Tap>,
+    pub probes: Vec<Tap>,
+    pub at_edge: Vec<Step>,
+}
+
+impl Program {
+    pub fn cycle(
+        &mut self,
+        processor: Processor,
+        inputs: &[u64],
+        outputs: &mut [u64],
+        probes: &mut [u64],
+    ) -> Result<(), SimError> {
+        for (&(column, lane), &value) in self.inputs.iter().zip(inputs) {
+            self.arena.set(column, lane, value);
+        }
+        run(&self.before_sample, &mut self.arena, processor)?;
+        for (value, tap) in
+            outputs.iter_mut().zip(&self.outputs).chain(probes.iter_mut().zip(&self.probes))
+        {
+            *value = match *tap {
+                Tap::Constant(value) => value,
+                Tap::Lane(column, lane) => self.arena.get(column, lane),
+            };
+        }
+        run(&self.at_edge, &mut self.arena, processor)
+    }
+}
+
+fn run(steps: &[Step], arena: &mut Arena, processor: Processor) -> Result<(), SimError> {
+    for step in steps {
+        match step {
+            Step::Run(kernel) => kernel.run(processor, arena.bytes_mut()),
+            Step::Fill { to, lanes, from, source } => {
+                arena.fill(*to, lanes.clone(), arena.get(*from, *source))
+            }
+            Step::Gather { to, from, pairs } => arena.gather(*to, *from, pairs),
+            Step::ShiftBits { to, from, distance, first, masks } => {
+                arena.shift_bits(*to, *from, *distance, *first, masks)
+            }
+            Step::Settle(settle) => settle.run(arena, processor)?,
+        }
+    }
+    Ok(())
+}
+
+impl Settle {
+    fn run(&self, arena: &mut Arena, processor: Processor) -> Result<(), SimError> {
+        let longest_path: usize = self.wires.iter().map(|wires| wires.instances.len()).sum();
+        // The first pass carries values left from the last cycle, so it proves nothing.
+        run(&self.steps, arena, processor)?;
+        let (mut before, mut after, mut landmark) = (Vec::new(), Vec::new(), Vec::new());
+        self.snapshot(arena, &mut before);
+        for pass in 1_usize.. {
+            run(&self.steps, arena, processor)?;
+            self.snapshot(arena, &mut after);
+            if after == before {
+                break;
+            }
+            // Brent's method: a return to an earlier state is a period.
+            if after == landmark || pass > 64 * longest_path {
+                return Err(SimError::Oscillation {
+                    signal: self.first_difference(arena, &before),
+                });
+            }
+            if pass.is_power_of_two() {
+                landmark.clone_from(&after);
+            }
+            std::mem::swap(&mut before, &mut after);
+        }
+        Ok(())
+    }
+
+    fn snapshot(&self, arena: &Arena, bytes: &mut Vec<u8>) {
+        bytes.clear();
+        self.wires
+            .iter()
+            .for_each(|wires| bytes.extend(arena.bytes_of(wires.column, wires.instances.len())));
+    }
+
+    fn first_difference(&self, arena: &Arena, mut before: &[u8]) -> String {
+        for wires in &self.wires {
+            let now = arena.bytes_of(wires.column, wires.instances.len());
+            if let Some(byte) = now.iter().zip(before).position(|(now, before)| now != before) {
+                let bit = 8 * byte + (now[byte] ^ before[byte]).trailing_zeros() as usize;
+                return format!(
+                    "{}.{}",
+                    wires.instances[bit / wires.column.lane.bits()],
+                    wires.port
+                );
+            }
+            before = &before[now.len()..];
+        }
+        String::new()
+    }
+}

@@ -1,0 +1,85 @@
+//! GTKWave's save file.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use meshwright_gen::netlist::Netlist;
+
+use super::{Display, PERIOD, Row, Trace};
+
+/// A view with more of the top module's ports would hide the rest.
+pub const MOST_PORTS: usize = 24;
+const MOST_CYCLES: u64 = 150;
+const WAVE_PIXELS: f64 = 1100.0;
+
+// GTKWave's flags for a row.
+const HEX: u32 = 0x2;
+const DECIMAL: u32 = 0x4;
+const BINARY: u32 = 0x8;
+const RIGHT_JUSTIFIED: u32 = 0x20;
+const BLANK: u32 = 0x200;
+const ANALOGUE_STEP: u32 = 0x8000;
+const ANALOGUE_STRETCH: u32 = 0x20000;
+
+pub struct View {
+    pub path: PathBuf,
+    dump_name: String,
+    rows: String,
+    focus: Option<Range<u64>>,
+}
+
+impl View {
+    pub fn new(netlist: &Netlist, trace: &Trace, view: &[Row]) -> Self {
+        let top = &netlist.top().name;
+        let mut rows = format!("@{:x}\n{top}.clk\n", BINARY | RIGHT_JUSTIFIED);
+        for row in view {
+            rows += &match row {
+                Row::Heading(text) => format!("@{BLANK:x}\n-{}\n", one_line(text)),
+                Row::Signal(name, display) => {
+                    let width = netlist.find(name).map_or(1, |path| netlist.follow(&path).1.width);
+                    signal_row(&format!("{top}.{name}"), width, *display)
+                }
+            };
+        }
+        let dump_name = one_line(&trace.path.file_name().unwrap_or_default().to_string_lossy());
+        Self {
+            path: trace.path.with_extension("gtkw"),
+            dump_name,
+            rows,
+            focus: trace.focus.clone(),
+        }
+    }
+
+    pub fn text(&self, recorded: Range<u64>) -> String {
+        let focus = self.focus.clone().filter(|focus| recorded.contains(&focus.start));
+        let shown = focus.unwrap_or(recorded.start..recorded.start.saturating_add(MOST_CYCLES));
+        let span = (shown.end.min(recorded.end).saturating_sub(shown.start).max(1) * PERIOD) as f64;
+        // At zoom z, 200 pixels show 2^-z units of time.
+        let zoom = -(span * 200.0 / WAVE_PIXELS).log2();
+        // GTKWave finds the dump by its path from the save file, so the pair can be moved.
+        let view_name = one_line(&self.path.file_name().unwrap_or_default().to_string_lossy());
+        format!(
+            "[dumpfile] \"{}\"\n[savefile] \"{view_name}\"\n[timestart] {}\n[size] 1500 950\n\
+             *{zoom:.3} -1{}\n[sst_expanded] 0\n[signals_width] 220\n{}",
+            self.dump_name,
+            shown.start.saturating_mul(PERIOD),
+            " -1".repeat(26),
+            self.rows,
+        )
+    }
+}
+
+fn signal_row(name: &str, width: u32, display: Display) -> String {
+    let bits = if width > 1 { format!("[{}:0]", width - 1) } else { String::new() };
+    let (flags, stretch) = match display {
+        _ if width == 1 => (BINARY, String::new()),
+        Display::Decimal => (DECIMAL, String::new()),
+        Display::Hex => (HEX, String::new()),
+        Display::Analogue => (DECIMAL | ANALOGUE_STEP, format!("@{ANALOGUE_STRETCH:x}\n-\n")),
+    };
+    format!("@{:x}\n{name}{bits}\n{stretch}", flags | RIGHT_JUSTIFIED)
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

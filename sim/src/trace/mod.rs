@@ -1,0 +1,151 @@
+//! Waveforms: which signals to record, and where.
+
+mod gtkw;
+mod recorder;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
+use wildmatch::WildMatch;
+
+use crate::SimError;
+pub(crate) use recorder::Recorder;
+
+/// With no filter, a design with more signals than this has only its highlights traced.
+const MOST_SIGNALS_BY_DEFAULT: usize = 4000;
+/// Nanoseconds in a cycle.
+const PERIOD: u64 = 10;
+
+/// What to record of a simulation. Beside the VCD file goes a `.gtkw` file, which opens GTKWave
+/// on the top module's ports and on what [`Trace::show`] adds.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    path: PathBuf,
+    patterns: Vec<String>,
+    cycles: Range<u64>,
+    view: Vec<Row>,
+    focus: Option<Range<u64>>,
+}
+
+/// How GTKWave draws a signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Display {
+    /// As an unsigned number.
+    Decimal,
+    /// In hexadecimal.
+    Hex,
+    /// As a curve.
+    Analogue,
+}
+
+#[derive(Clone, Debug)]
+enum Row {
+    Heading(String),
+    Signal(String, Display),
+}
+
+/// A finished trace.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TraceSummary {
+    /// The waveform file.
+    pub path: PathBuf,
+    /// The file that opens it in GTKWave.
+    pub view: PathBuf,
+    /// How many signals it holds.
+    pub signals: usize,
+    /// How many the design has.
+    pub available: usize,
+    /// How many cycles it holds.
+    pub cycles: u64,
+}
+
+/// The signals to record, sorted so that each scope's stand together.
+pub(crate) struct Selection {
+    pub paths: Vec<SignalPath>,
+    view: Vec<Row>,
+}
+
+impl Trace {
+    /// A trace of every cycle, to the VCD file at `path`. It holds every signal of a small
+    /// design, and those of the GTKWave view of a large one.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), patterns: vec![], cycles: 0..u64::MAX, view: vec![], focus: None }
+    }
+
+    /// Records only signals whose dotted names, such as `row_r0.tile_c1.key`, match this pattern
+    /// or that of another call. `*` and `?` are wildcards.
+    #[must_use]
+    pub fn signals(mut self, pattern: &str) -> Self {
+        self.patterns.push(pattern.to_owned());
+        self
+    }
+
+    /// Records only these cycles.
+    #[must_use]
+    pub fn cycles(mut self, window: Range<u64>) -> Self {
+        self.cycles = window;
+        self
+    }
+
+    /// Starts a group in the GTKWave view.
+    #[must_use]
+    pub fn heading(mut self, text: &str) -> Self {
+        self.view.push(Row::Heading(text.to_owned()));
+        self
+    }
+
+    /// Adds the signal with this dotted name to the GTKWave view.
+    #[must_use]
+    pub fn show(mut self, name: &str, display: Display) -> Self {
+        self.view.push(Row::Signal(name.to_owned(), display));
+        self
+    }
+
+    /// Opens the GTKWave view on these cycles, if they are recorded.
+    #[must_use]
+    pub fn focus(mut self, cycles: Range<u64>) -> Self {
+        self.focus = Some(cycles);
+        self
+    }
+
+    pub(crate) fn select(&self, netlist: &Netlist) -> Result<Selection, SimError> {
+        let top = netlist.top();
+        let is_port = |kind| matches!(kind, SignalKind::Input | SignalKind::Output);
+        let ports = top.signals.iter().filter(|signal| is_port(signal.kind)).take(gtkw::MOST_PORTS);
+        let mut view: Vec<Row> =
+            ports.map(|port| Row::Signal(port.name.clone(), Display::Decimal)).collect();
+        view.extend_from_slice(&self.view);
+
+        let mut paths = BTreeSet::new();
+        for row in &view {
+            if let Row::Signal(name, _) = row {
+                let missing = || SimError::NoSuchSignal { pattern: name.clone() };
+                paths.insert(netlist.find(name).ok_or_else(missing)?);
+            }
+        }
+        if !self.patterns.is_empty() {
+            paths.clear();
+        } else if netlist.signal_count() <= MOST_SIGNALS_BY_DEFAULT {
+            paths.extend(netlist.search(&mut |_| true));
+        }
+        for pattern in &self.patterns {
+            // Viewers show names with the top module's in front, so accept that too.
+            let shorter = pattern.strip_prefix(&format!("{}.", top.name)).unwrap_or(pattern);
+            let matchers = [pattern, shorter].map(WildMatch::new);
+            let found = netlist.search(&mut |name| matchers.iter().any(|one| one.matches(name)));
+            if found.is_empty() {
+                return Err(SimError::NoSuchSignal { pattern: pattern.clone() });
+            }
+            paths.extend(found);
+        }
+        view.retain(|row| match row {
+            Row::Signal(name, _) => netlist.find(name).is_some_and(|path| paths.contains(&path)),
+            Row::Heading(_) => true,
+        });
+        Ok(Selection { paths: paths.into_iter().collect(), view })
+    }
+}

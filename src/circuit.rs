@@ -1,0 +1,98 @@
+//! The library's front door.
+
+use std::path::Path;
+
+use meshwright_gen::netlist::Netlist;
+use meshwright_gen::{Export, lower};
+
+use crate::{
+    Cycle, CycleTest, EngineOptions, LowerError, MeshError, Mismatch, Part, SimError, Simulation,
+    Trace, UnknownPort, WriteError,
+};
+
+/// Anything that can go wrong between a cell and a passed check.
+#[derive(thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A mesh is wired wrongly.
+    #[error(transparent)]
+    Mesh(#[from] MeshError),
+    /// A cell uses a construct that cannot become hardware.
+    #[error(transparent)]
+    Lower(#[from] LowerError),
+    /// A model names a port that the circuit lacks.
+    #[error(transparent)]
+    Port(#[from] UnknownPort),
+    /// A file cannot be written.
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    /// An engine cannot start or go on.
+    #[error(transparent)]
+    Simulation(#[from] SimError),
+    /// The hardware and its model disagree.
+    #[error(transparent)]
+    Mismatch(#[from] Mismatch),
+}
+
+/// The same as its message, because `main` and `unwrap` print this form.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, formatter)
+    }
+}
+
+/// A mesh, or a single cell, lowered to hardware.
+#[derive(Debug)]
+pub struct Circuit {
+    netlist: Netlist,
+}
+
+impl Circuit {
+    /// Lowers `top`, or says which of its cells cannot be lowered and why.
+    pub fn new(top: &Part) -> Result<Self, Error> {
+        Ok(Self { netlist: lower(top)? })
+    }
+
+    /// Makes a test of `cycles` cycles by calling `model` for each. The inputs are random unless
+    /// the model sets them, except that `rst` is high in cycle 0 only.
+    pub fn test(
+        &self,
+        cycles: usize,
+        seed: u64,
+        model: impl FnMut(&mut Cycle),
+    ) -> Result<CycleTest, Error> {
+        Ok(CycleTest::record(self.netlist.top(), cycles, seed, model)?)
+    }
+
+    /// Writes `rtl/*.v` and `files.f` in `folder`, and with a `test` made by this circuit, a
+    /// self-checking `tb/tb.v`.
+    pub fn export(&self, folder: impl AsRef<Path>, test: Option<&CycleTest>) -> Result<(), Error> {
+        test.map(|test| test.check_ports(self.netlist.top())).transpose()?;
+        let testbench = test.map(|test| test as _);
+        Ok(Export::stage(&self.netlist, testbench, folder.as_ref())?.commit()?)
+    }
+
+    /// Runs `test`, made by this circuit, and fails at the first output that differs. The trace is
+    /// written either way.
+    pub fn check(
+        &self,
+        test: &CycleTest,
+        engine: impl Into<EngineOptions>,
+        trace: Option<Trace>,
+    ) -> Result<(), Error> {
+        test.check_ports(self.netlist.top())?;
+        let mut simulation = self.simulate(engine, trace)?;
+        let mismatch = simulation.run_cycles(test)?;
+        simulation.finish()?;
+        mismatch.map_or(Ok(()), |mismatch| Err(mismatch.into()))
+    }
+
+    /// Starts a simulation to drive by hand.
+    pub fn simulate(
+        &self,
+        engine: impl Into<EngineOptions>,
+        trace: Option<Trace>,
+    ) -> Result<Simulation, Error> {
+        Ok(Simulation::start(&self.netlist, &engine.into(), trace.as_ref())?)
+    }
+}

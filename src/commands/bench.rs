@@ -1,0 +1,137 @@
+//! `meshwright bench`.
+//!
+//! One checked run records the ports. Every engine then replays those inputs in large batches, so
+//! neither the reference nor a pipe is timed, and must give the recorded outputs.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Instant;
+
+use clap::Args;
+use meshwright_sim::{EngineKind, EngineOptions, Simulation};
+use serde_json::{Value, json};
+
+use super::Verdict;
+use super::options::{DesignOptions, EngineSettings, Job, engine_parser};
+use super::report::{Report, spinner};
+use crate::failure::Failure;
+
+/// Port values in one request to an engine, and in the whole recording.
+const BATCH_WORDS: usize = 1 << 16;
+const MOST_WORDS: usize = 1 << 26;
+
+/// Time several engines on one design, with the same stimulus
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  meshwright bench sort.yaml -P rows=8 -P columns=8 --engines native,icarus"
+)]
+pub struct Bench {
+    #[command(flatten)]
+    design: DesignOptions,
+    /// The engines to compare; speeds are given as ratios to the last
+    #[arg(long, default_value = "native,verilator", value_delimiter = ',', value_parser = engine_parser())]
+    engines: Vec<EngineKind>,
+    /// Replay at most this many cycles [default: the whole run]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    cycles: Option<u64>,
+    #[command(flatten)]
+    settings: EngineSettings,
+}
+
+#[derive(Default)]
+struct Recording {
+    cycles: usize,
+    inputs: Vec<u64>,
+    outputs: Vec<u64>,
+}
+
+struct Timing {
+    engine: EngineKind,
+    build_seconds: f64,
+    run_seconds: f64,
+    agrees: bool,
+}
+
+impl Bench {
+    pub fn execute(self) -> Result<Verdict, Failure> {
+        let job = self.design.load()?;
+        let (recording, mut passed) = self.record(&job)?;
+        let mut timings = Vec::new();
+        for &engine in &self.engines {
+            let _waiting = spinner(format!("Timing the {engine} engine"));
+            let mut options = self.settings.options(engine, self.design.threads);
+            options.optimise = true;
+            timings.push(time(&job, &options, &recording)?);
+        }
+
+        let mut report = Report::about(&job);
+        let cell_cycles = (job.netlist.cell_count() * recording.cycles) as f64;
+        let baseline = timings.last().map_or(1.0, |timing| timing.run_seconds);
+        report.line("Cycles", &recording.cycles.to_string());
+        report.line("Engine", "start-up s     run s   M cell-cycles/s   speed   outputs");
+        let mut rows = Vec::new();
+        for Timing { engine, build_seconds, run_seconds, agrees } in timings {
+            let (rate, ratio) = (cell_cycles / run_seconds, baseline / run_seconds);
+            let (millions, verdict) = (rate / 1e6, if agrees { "agree" } else { "DIFFER" });
+            let row = format!(
+                "{build_seconds:10.3} {run_seconds:9.3} {millions:17.1} {ratio:7.2}   {verdict}"
+            );
+            report.line(engine.name(), &row);
+            rows.push(json!({
+                "engine": engine.name(), "build_seconds": build_seconds, "run_seconds": run_seconds,
+                "cell_cycles_per_second": rate, "speed": ratio, "agrees": agrees,
+            }));
+            passed &= agrees;
+        }
+        report.field("cells", job.netlist.cell_count());
+        report.field("cycles", recording.cycles);
+        report.field("passed", passed);
+        report.field("engines", Value::from(rows));
+        report.print(self.design.json)?;
+        Ok(Verdict::of(passed))
+    }
+
+    /// The ports of a run on the native engine, and whether it passed its check.
+    fn record(&self, job: &Job) -> Result<(Recording, bool), Failure> {
+        let _waiting = spinner("Recording the stimulus".to_owned());
+        let recording = Rc::new(RefCell::new(Recording::default()));
+        let mut simulation = Simulation::start(&job.netlist, &EngineOptions::default(), None)?;
+        let (shared, most) = (recording.clone(), self.cycles.unwrap_or(u64::MAX));
+        simulation.observe(move |inputs, outputs| {
+            let mut recording = shared.borrow_mut();
+            if (recording.cycles as u64) < most
+                && recording.inputs.len() + recording.outputs.len() < MOST_WORDS
+            {
+                recording.cycles += 1;
+                recording.inputs.extend(inputs);
+                recording.outputs.extend(outputs);
+            }
+        });
+        let passed = job.bench.run(&mut simulation)?.mismatch.is_none();
+        Ok((recording.take(), passed))
+    }
+}
+
+fn time(job: &Job, options: &EngineOptions, recording: &Recording) -> Result<Timing, Failure> {
+    let started = Instant::now();
+    let mut engine = options.start(&job.netlist, &[])?;
+    let build_seconds = (job.lowering + started.elapsed()).as_secs_f64();
+
+    let [taken, given] =
+        [&recording.inputs, &recording.outputs].map(|words| words.len() / recording.cycles.max(1));
+    let batch = (BATCH_WORDS / (taken + given)).max(1);
+    let mut outputs = vec![0; recording.outputs.len()];
+    let started = Instant::now();
+    for first in (0..recording.cycles).step_by(batch) {
+        let cycles = batch.min(recording.cycles - first);
+        let inputs = &recording.inputs[first * taken..][..cycles * taken];
+        engine.replay(cycles, inputs, &mut outputs[first * given..][..cycles * given])?;
+    }
+    let run_seconds = started.elapsed().as_secs_f64();
+    Ok(Timing {
+        engine: options.kind,
+        build_seconds,
+        run_seconds,
+        agrees: outputs == recording.outputs,
+    })
+}

@@ -1,0 +1,58 @@
+//! The command line: one file for each command.
+
+mod bench;
+mod generate;
+mod new;
+mod options;
+mod report;
+mod run;
+mod sim;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Failure;
+
+/// Generates, simulates and cross-checks mesh-shaped hardware.
+#[derive(Parser)]
+#[command(
+    name = "meshwright",
+    version,
+    after_help = "Example:\n  meshwright new rasob > sort.yaml && meshwright run sort.yaml"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Gen(generate::Gen),
+    Sim(sim::Sim),
+    New(new::New),
+    Bench(bench::Bench),
+}
+
+/// How a command that did its job ended.
+pub enum Verdict {
+    Passed,
+    Failed,
+}
+
+impl Verdict {
+    fn of(passed: bool) -> Self {
+        if passed { Self::Passed } else { Self::Failed }
+    }
+}
+
+impl Cli {
+    pub fn execute(self) -> Result<Verdict, Failure> {
+        match self.command {
+            Command::Run(command) => command.execute(),
+            Command::Gen(command) => command.execute(),
+            Command::Sim(command) => command.execute(),
+            Command::New(command) => command.execute(),
+            Command::Bench(command) => command.execute(),
+        }
+    }
+}

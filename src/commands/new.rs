@@ -1,0 +1,25 @@
+//! `meshwright new`.
+
+use clap::Args;
+
+use super::{Verdict, report};
+use crate::design::{find_fabric, starter};
+use crate::failure::Failure;
+use crate::input::Location;
+
+/// Print a starter design that explains every key
+#[derive(Args)]
+#[command(after_help = "Example:\n  meshwright new rasob > sort.yaml")]
+pub struct New {
+    /// The fabric: rasob
+    fabric: String,
+}
+
+impl New {
+    pub fn execute(self) -> Result<Verdict, Failure> {
+        let fabric =
+            find_fabric(&self.fabric, &Location::Argument(format!("new {}", self.fabric)))?;
+        report::print(&starter(fabric))?;
+        Ok(Verdict::Passed)
+    }
+}

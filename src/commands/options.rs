@@ -1,0 +1,134 @@
+//! Options that several commands share.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshwright_gen::netlist::Netlist;
+use meshwright_sim::{EngineKind, EngineOptions, Trace, VectorLevel};
+
+use crate::design::{Design, SEED};
+use crate::fabrics::Bench;
+use crate::failure::Failure;
+
+#[derive(Args)]
+pub struct DesignOptions {
+    /// The design file
+    #[arg(value_name = "DESIGN.yaml")]
+    design: PathBuf,
+    /// Override a design key; may be repeated
+    #[arg(short = 'P', long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    /// Seed every random choice [default: the design's `seed`, or 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Use at most this many threads; results do not depend on it [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// A design, ready to be written or simulated.
+pub struct Job {
+    pub design: Design,
+    pub seed: u64,
+    pub bench: Box<dyn Bench>,
+    pub netlist: Netlist,
+    /// The time that composing and lowering the mesh took.
+    pub lowering: Duration,
+}
+
+impl DesignOptions {
+    pub fn load(&self) -> Result<Job, Failure> {
+        let design = Design::load(&self.design, &self.overrides)?;
+        let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
+        let bench = (design.fabric.prepare)(&design, seed)?;
+        let started = Instant::now();
+        let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
+        Ok(Job { design, seed, bench, netlist, lowering: started.elapsed() })
+    }
+}
+
+#[derive(Args)]
+pub struct FolderOption {
+    /// The folder to write [default: out/NAME]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+}
+
+impl FolderOption {
+    pub fn for_job(&self, job: &Job) -> PathBuf {
+        self.output.clone().unwrap_or_else(|| Path::new("out").join(job.design.name()))
+    }
+}
+
+/// Parses one of `all` by its name.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&one| name(one))).try_map(move |typed| {
+        all.iter().copied().find(|&one| name(one).eq_ignore_ascii_case(&typed)).ok_or("unknown")
+    })
+}
+
+pub fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
+    one_of(EngineKind::ALL, EngineKind::name)
+}
+
+#[derive(Args)]
+pub struct EngineSettings {
+    /// The native engine's vector instructions [default: the widest that the processor has]
+    #[arg(long, value_name = "LEVEL", ignore_case = true, value_parser = one_of(VectorLevel::ALL, VectorLevel::name))]
+    simd: Option<VectorLevel>,
+    /// The Verilator to run [default: the one on the PATH]
+    #[arg(long, value_name = "PATH")]
+    verilator: Option<PathBuf>,
+}
+
+impl EngineSettings {
+    pub fn options(&self, kind: EngineKind, threads: Option<u16>) -> EngineOptions {
+        let mut options = EngineOptions::from(kind);
+        options.vectors = self.simd;
+        options.verilator.clone_from(&self.verilator);
+        options.threads = threads.map(usize::from);
+        options
+    }
+}
+
+#[derive(Args)]
+pub struct TraceOptions {
+    /// Write the waveform to this VCD file, with a GTKWave view beside it
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// Trace only signals that match, such as 'row_r0.*.key' or '*'; may be repeated
+    /// [default: all of a small design, and the GTKWave view's of a large one]
+    #[arg(long, value_name = "PATTERN")]
+    trace_signals: Vec<String>,
+    /// Trace only from cycle FROM up to, but not including, TO; either may be left out
+    #[arg(long, value_name = "FROM..TO", value_parser = cycle_window)]
+    trace_cycles: Option<Range<u64>>,
+}
+
+impl TraceOptions {
+    pub fn to(&self, path: PathBuf, job: &Job) -> Trace {
+        let trace = job
+            .bench
+            .view(Trace::new(path))
+            .cycles(self.trace_cycles.clone().unwrap_or(0..u64::MAX));
+        self.trace_signals.iter().fold(trace, |trace, pattern| trace.signals(pattern))
+    }
+}
+
+fn cycle_window(text: &str) -> Result<Range<u64>, &'static str> {
+    let usage = "write it as 100..200, with FROM below TO";
+    let (from, to) = text.split_once("..").ok_or(usage)?;
+    let bound = |text: &str, open: u64| {
+        if text.is_empty() { Ok(open) } else { text.parse().map_err(|_| usage) }
+    };
+    Some(bound(from, 0)?..bound(to, u64::MAX)?).filter(|window| !window.is_empty()).ok_or(usage)
+}

@@ -1,0 +1,106 @@
+//! `meshwright sim`.
+
+use std::time::Instant;
+
+use clap::Args;
+use meshwright_sim::{EngineKind, Simulation, Trace, TraceSummary};
+
+use super::Verdict;
+use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
+use super::report::{Report, cycle_bar, spinner};
+use crate::failure::Failure;
+
+/// Simulate a design and check it against its software reference
+#[derive(Args)]
+#[command(after_help = "Example:\n  meshwright sim sort.yaml --engine icarus --trace sort.vcd")]
+#[command(mut_arg("trace_signals", |arg| arg.requires("trace")))]
+#[command(mut_arg("trace_cycles", |arg| arg.requires("trace")))]
+pub struct Sim {
+    #[command(flatten)]
+    options: SimOptions,
+}
+
+#[derive(Args)]
+pub struct SimOptions {
+    #[command(flatten)]
+    pub design: DesignOptions,
+    /// The simulator
+    #[arg(long, default_value = "native", ignore_case = true, value_parser = engine_parser())]
+    engine: EngineKind,
+    #[command(flatten)]
+    settings: EngineSettings,
+    #[command(flatten)]
+    pub tracing: TraceOptions,
+}
+
+impl Sim {
+    pub fn execute(self) -> Result<Verdict, Failure> {
+        let options = self.options;
+        let job = options.design.load()?;
+        let trace = options.tracing.trace.clone().map(|path| options.tracing.to(path, &job));
+        let mut report = Report::about(&job);
+        let verdict = options.simulate(&job, trace, &mut report)?;
+        report.print(options.design.json)?;
+        Ok(verdict)
+    }
+}
+
+impl SimOptions {
+    pub fn simulate(
+        &self,
+        job: &Job,
+        trace: Option<Trace>,
+        report: &mut Report,
+    ) -> Result<Verdict, Failure> {
+        let started = Instant::now();
+        let waiting = spinner(format!("Starting the {} engine", self.engine));
+        let engine = self.settings.options(self.engine, self.design.threads);
+        let mut simulation = Simulation::start(&job.netlist, &engine, trace.as_ref())?;
+        drop(waiting);
+        let build_seconds = (job.lowering + started.elapsed()).as_secs_f64();
+
+        let bar = cycle_bar(job.bench.expected_cycles());
+        if !bar.is_hidden() {
+            simulation.observe(move |_, _| bar.inc(1));
+        }
+        let started = Instant::now();
+        let outcome = job.bench.run(&mut simulation)?;
+        let cycles = simulation.cycles();
+        let trace = simulation.finish()?;
+        let run_seconds = started.elapsed().as_secs_f64();
+
+        report.field("engine", self.engine.name());
+        report.field("passed", outcome.mismatch.is_none());
+        report.field("cycles", cycles);
+        report.field("build_seconds", build_seconds);
+        report.field("run_seconds", run_seconds);
+        report.field("result", outcome.result);
+        let timing =
+            format!("started in {build_seconds:.2} s, ran {cycles} cycles in {run_seconds:.2} s");
+        report.line("Engine", &format!("{}, {timing}", self.engine));
+        match &outcome.mismatch {
+            None => {
+                report.line("Result", &outcome.summary);
+                report.line(
+                    "Check",
+                    &format!("PASS: the hardware agrees with the reference (seed {})", job.seed),
+                );
+            }
+            Some(mismatch) => {
+                report.field("mismatch", mismatch.to_string());
+                report.line("Check", &format!("FAIL: {mismatch}"));
+            }
+        }
+        if let Some(TraceSummary { path, view, signals, available, cycles, .. }) = trace {
+            let hint =
+                if signals < available { "; choose others with --trace-signals" } else { "" };
+            report.file(
+                "Trace",
+                &path,
+                &format!("({cycles} cycles, {signals} of {available} signals{hint})"),
+            );
+            report.file("View", &view, "(open it with gtkwave)");
+        }
+        Ok(Verdict::of(outcome.mismatch.is_none()))
+    }
+}

@@ -1,0 +1,100 @@
+//! What a design key may hold. One table of these checks a design and writes its starter.
+
+use meshwright_gen::is_reserved;
+use meshwright_hdl::is_identifier;
+
+use super::canonical;
+use crate::input::{InputError, Location, closest, quoted, whole_number};
+
+const LONGEST_NAME: usize = 64;
+
+pub struct Key {
+    pub name: &'static str,
+    kind: Kind,
+    /// Its default, or for an optional key an example.
+    pub(super) value: &'static str,
+    is_optional: bool,
+    doc: &'static str,
+}
+
+pub enum Kind {
+    /// From the first number to the second.
+    Whole(u64, u64),
+    Choice(&'static [&'static str]),
+    Identifier,
+    File,
+}
+
+impl Key {
+    pub const fn new(
+        name: &'static str,
+        kind: Kind,
+        default: &'static str,
+        doc: &'static str,
+    ) -> Self {
+        Self { name, kind, value: default, is_optional: false, doc }
+    }
+
+    /// A key whose absence means something, which `doc` tells.
+    pub const fn optional(
+        name: &'static str,
+        kind: Kind,
+        example: &'static str,
+        doc: &'static str,
+    ) -> Self {
+        Self { name, kind, value: example, is_optional: true, doc }
+    }
+
+    pub(super) fn is_unset_by(&self, text: &str) -> bool {
+        self.is_optional && matches!(text, "" | "~" | "null" | "Null" | "NULL")
+    }
+
+    pub(super) fn check(&self, text: &str, location: &Location) -> Result<(), InputError> {
+        let name = self.name;
+        let value = if text.is_empty() { "empty".to_owned() } else { quoted(text) };
+        let refuse = |problem: &str, fix: String| {
+            Err(location.refuse(format!("`{name}` is {value}, {problem}"), fix))
+        };
+        match self.kind {
+            Kind::Whole(least, most) => {
+                let fix = format!("give a whole number from {least} to {most}");
+                match whole_number(text) {
+                    Some(number) if (least.into()..=most.into()).contains(&number) => Ok(()),
+                    Some(_) => refuse("which is out of range", fix),
+                    None if text.strip_prefix('-').and_then(whole_number).is_some() => {
+                        refuse("which is out of range", fix)
+                    }
+                    None => refuse("which is not a whole number", fix),
+                }
+            }
+            Kind::Choice(choices) if !choices.contains(&&*canonical(text, "-")) => {
+                refuse("which is not one of its choices", closest(text, choices))
+            }
+            Kind::Identifier if !is_identifier(text) || text.len() > LONGEST_NAME => refuse(
+                "which cannot name a Verilog module",
+                format!(
+                    "use up to {LONGEST_NAME} ASCII letters, digits and underscores, with no digit first"
+                ),
+            ),
+            Kind::Identifier if is_reserved(text) || text == "tb" => {
+                refuse("which Verilog tools or the testbench reserve", format!("try `{text}_top`"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn starter_entry(&self) -> String {
+        let allowed = match self.kind {
+            Kind::Whole(_, u64::MAX) | Kind::Identifier | Kind::File => String::new(),
+            Kind::Whole(least, most) => format!("  # {least} to {most}"),
+            Kind::Choice(choices) => format!("  # {}", choices.join(", ")),
+        };
+        let doc: String = self.doc.lines().map(|line| format!("# {line}\n")).collect();
+        format!(
+            "{doc}{}{}: {}{allowed}\n",
+            if self.is_optional { "# " } else { "" },
+            self.name,
+            self.value
+        )
+    }
+}

@@ -1,0 +1,198 @@
+//! Design files: a fabric, and values for its keys.
+
+mod key;
+mod yaml;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use crate::fabrics::{FABRICS, Fabric};
+use crate::input::{InputError, Location, TextFile, closest, quoted};
+pub use key::{Key, Kind};
+
+const MOST_BYTES: u64 = 64 * 1024;
+
+const FABRIC: &str = "fabric";
+pub const NAME: Key = Key::optional(
+    "name",
+    Kind::Identifier,
+    "my_design",
+    "The top module's name; by default the fabric's.",
+);
+pub const SEED: Key = Key::new("seed", Kind::Whole(0, u64::MAX), "1", "Seeds every random choice.");
+
+/// A value, and where the user gave it.
+struct Setting {
+    text: String,
+    location: Location,
+}
+
+/// A design whose every value has been checked against its key.
+pub struct Design {
+    pub fabric: &'static Fabric,
+    path: PathBuf,
+    settings: BTreeMap<String, Setting>,
+}
+
+/// Keys and choices match in any letter case, with `-`, `_` or a space between their words.
+fn canonical(word: &str, joint: &str) -> String {
+    word.trim().to_lowercase().replace(['-', '_', ' '], joint)
+}
+
+pub fn find_fabric(name: &str, location: &Location) -> Result<&'static Fabric, InputError> {
+    FABRICS.iter().find(|fabric| fabric.name == canonical(name, "")).ok_or_else(|| {
+        let names: Vec<&str> = FABRICS.iter().map(|fabric| fabric.name).collect();
+        location.refuse(format!("there is no fabric {}", quoted(name)), closest(name, &names))
+    })
+}
+
+impl Design {
+    /// Reads `path`, then applies each `KEY=VALUE` of `overrides`.
+    pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        let file = TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()))?;
+        Self::parse(&file, overrides)
+    }
+
+    fn parse(file: &TextFile, overrides: &[String]) -> Result<Self, InputError> {
+        let entries = yaml::entries(file)?;
+        let mut given: Vec<(&str, Setting)> = Vec::new();
+        for (index, (key, text)) in entries.iter().enumerate() {
+            let location = yaml::locate(file, index);
+            if let Some(first) =
+                given.iter().find(|first| canonical(first.0, "_") == canonical(key, "_"))
+            {
+                let cause = format!(
+                    "the key {} is a duplicate of that in {}",
+                    quoted(key),
+                    first.1.location
+                );
+                return Err(location.refuse(cause, "keep only one of them"));
+            }
+            given.push((key, Setting { text: text.clone(), location }));
+        }
+        for argument in overrides {
+            let location = Location::Argument(format!("-P {argument}"));
+            let (key, text) = argument
+                .split_once('=')
+                .ok_or_else(|| location.refuse("there is no `=`", "write -P KEY=VALUE"))?;
+            given.push((key, Setting { text: text.trim().to_owned(), location }));
+        }
+
+        let fabric = match given.iter().rfind(|(key, _)| canonical(key, "_") == FABRIC) {
+            Some((_, setting)) => find_fabric(&setting.text, &setting.location)?,
+            None => {
+                let misspelt =
+                    given.iter().find(|(key, _)| strsim::damerau_levenshtein(key, FABRIC) <= 2);
+                let location =
+                    misspelt.map_or(file.whole(), |(_, setting)| setting.location.clone());
+                let fix =
+                    "add a line such as `fabric: rasob`, or start from `meshwright new rasob`";
+                return Err(location.refuse("the key `fabric` is missing", fix));
+            }
+        };
+        let mut design = Self { fabric, path: file.path.clone(), settings: BTreeMap::new() };
+        for (name, setting) in given.into_iter().filter(|(key, _)| canonical(key, "_") != FABRIC) {
+            design
+                .settings
+                .insert(design.key_named(name, &setting.location)?.name.to_owned(), setting);
+        }
+        for key in fabric.all_keys() {
+            match design.settings.get(key.name) {
+                Some(setting) if key.is_unset_by(&setting.text) => {
+                    _ = design.settings.remove(key.name)
+                }
+                Some(setting) => key.check(&setting.text, &setting.location)?,
+                None => {}
+            }
+        }
+        Ok(design)
+    }
+
+    fn key_named(&self, name: &str, location: &Location) -> Result<&'static Key, InputError> {
+        self.fabric.all_keys().find(|key| key.name == canonical(name, "_")).ok_or_else(|| {
+            let names: Vec<&str> =
+                self.fabric.all_keys().map(|key| key.name).chain([FABRIC]).collect();
+            let cause =
+                format!("unknown key {} for the fabric `{}`", quoted(name), self.fabric.name);
+            location.refuse(cause, closest(name, &names))
+        })
+    }
+
+    /// The top module's name.
+    pub fn name(&self) -> &str {
+        self.settings.get(NAME.name).map_or(self.fabric.name, |setting| &setting.text)
+    }
+
+    pub fn is_set(&self, key: &Key) -> bool {
+        self.settings.contains_key(key.name)
+    }
+
+    fn text(&self, key: &Key) -> &str {
+        self.settings.get(key.name).map_or(key.value, |setting| &setting.text)
+    }
+
+    /// The value of a key of kind [`Kind::Whole`].
+    pub fn whole(&self, key: &Key) -> u64 {
+        crate::input::whole_number(self.text(key)).unwrap_or_default() as u64
+    }
+
+    /// The same, for a count.
+    pub fn count(&self, key: &Key) -> usize {
+        self.whole(key) as usize
+    }
+
+    /// The value of a key of kind [`Kind::Choice`], as the key spells it.
+    pub fn choice(&self, key: &Key) -> String {
+        canonical(self.text(key), "-")
+    }
+
+    /// The file that a key of kind [`Kind::File`] names, if it is set.
+    pub fn file(&self, key: &Key, most_bytes: u64) -> Result<Option<TextFile>, InputError> {
+        let Some(Setting { text, location }) = self.settings.get(key.name) else { return Ok(None) };
+        let folder = match location {
+            Location::Argument(_) => None,
+            _ => self.path.parent(),
+        };
+        let [written, portable] = [text.clone(), text.replace('\\', "/")]
+            .map(|name| folder.unwrap_or(Path::new("")).join(name));
+        // A design saved on Windows may separate folders with backslashes.
+        let path = if !written.exists() && portable.exists() { portable } else { written };
+        TextFile::read(&path, most_bytes, location).map(Some)
+    }
+
+    /// Where the first of `keys` that the user set stands.
+    pub fn blame(&self, keys: &[&Key]) -> Location {
+        let setting = keys.iter().find_map(|key| self.settings.get(key.name));
+        setting
+            .map_or_else(|| Location::File(self.path.clone()), |setting| setting.location.clone())
+    }
+}
+
+/// A design file for `fabric` that explains every key.
+pub fn starter(fabric: &Fabric) -> String {
+    let entries: String =
+        fabric.all_keys().map(|key| format!("\n{}", key.starter_entry())).collect();
+    format!(
+        "# {}\n# Run it with: meshwright run THIS_FILE\n{FABRIC}: {}\n{entries}",
+        fabric.summary, fabric.name
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::input::testing::{config, file, mutated};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_damaged_design_is_read_or_refused_with_a_fix(bytes in mutated(starter(&FABRICS[0]))) {
+            if let Err(error) = file(&bytes).and_then(|file| Design::parse(&file, &[])) {
+                prop_assert!(error.to_string().starts_with("sample") && error.to_string().contains("fix: "));
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The fabrics that a design file can name, each with a bench that drives it and checks it.
+
+mod rasob;
+
+use meshwright_gen::testbench::Testbench;
+use meshwright_hdl::Part;
+use meshwright_sim::{Mismatch, Simulation, Trace};
+
+use crate::design::{Design, Key, NAME, SEED};
+use crate::failure::Failure;
+
+pub static FABRICS: &[Fabric] = &[rasob::FABRIC];
+
+/// Reads a design's inputs, and works out from the reference what the hardware must give.
+type Prepare = fn(&Design, u64) -> Result<Box<dyn Bench>, Failure>;
+
+pub struct Fabric {
+    pub name: &'static str,
+    pub summary: &'static str,
+    keys: &'static [Key],
+    pub prepare: Prepare,
+}
+
+impl Fabric {
+    pub fn all_keys(&self) -> impl Iterator<Item = &'static Key> + use<> {
+        self.keys.iter().chain([&NAME, &SEED])
+    }
+}
+
+/// One design's hardware, stimulus and expected results.
+pub trait Bench {
+    /// The hardware, with `name` for its top module.
+    fn mesh(&self, name: &str) -> Result<Part, Failure>;
+    /// The design in a few words.
+    fn title(&self) -> String;
+    fn testbench(&self) -> &dyn Testbench;
+    /// Adds the signals worth seeing.
+    fn view(&self, trace: Trace) -> Trace;
+    /// Roughly how long a run is, for the progress bar.
+    fn expected_cycles(&self) -> u64;
+    /// Feeds and reads the ports, and compares.
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure>;
+}
+
+/// What the hardware did.
+pub struct Outcome {
+    /// The `result` of the JSON report.
+    pub result: serde_json::Value,
+    /// The same in a sentence.
+    pub summary: String,
+    pub mismatch: Option<Mismatch>,
+}

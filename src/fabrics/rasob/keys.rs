@@ -1,0 +1,156 @@
+//! The keys to sort: read from a file, or generated.
+
+use meshwright_hdl::rasob::Config;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+
+use super::{BATCHES, INPUT, KEYS, MOST_STREAMED_KEYS, PATTERN};
+use crate::design::Design;
+use crate::input::{InputError, TextFile, quoted, whole_number};
+
+const MOST_BYTES: u64 = 64 << 20;
+const COMMENT_MARKS: &[&str] = &["#", "//"];
+
+pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u64>>, InputError> {
+    let (count, capacity) = (design.count(&BATCHES), config.capacity());
+    let length = if design.is_set(&KEYS) { design.count(&KEYS) } else { capacity };
+    if length > capacity {
+        let cause = format!("`keys` is {length}, but the array holds {capacity}");
+        return Err(design.blame(&[&KEYS]).refuse(cause, "lower it, or enlarge the array"));
+    }
+    if count * capacity > MOST_STREAMED_KEYS {
+        let cause = format!(
+            "{count} batches of {capacity} are over the limit of {MOST_STREAMED_KEYS} keys"
+        );
+        return Err(design.blame(&[&BATCHES]).refuse(cause, "lower `batches`"));
+    }
+    let first = design
+        .file(&INPUT, MOST_BYTES)?
+        .map(|file| read(&file, config.key_bits, capacity))
+        .transpose()?;
+    let (pattern, mut random) = (design.choice(&PATTERN), Xoshiro256PlusPlus::seed_from_u64(seed));
+    let generated =
+        std::iter::repeat_with(|| generate(&pattern, length, config.max_key(), &mut random));
+    Ok(first.into_iter().chain(generated).take(count).collect())
+}
+
+fn generate(
+    pattern: &str,
+    length: usize,
+    max_key: u64,
+    random: &mut Xoshiro256PlusPlus,
+) -> Vec<u64> {
+    let mut keys: Vec<u64> = (0..length).map(|_| random.next_u64() & max_key).collect();
+    match pattern {
+        "sorted" => keys.sort_unstable(),
+        "reversed" => keys.sort_unstable_by(|a, b| b.cmp(a)),
+        "equal" => keys = vec![keys[0]; length],
+        "extreme" => {
+            let ends = [0, 1, max_key / 2, max_key / 2 + 1, max_key - 1, max_key];
+            keys.fill_with(|| ends[random.next_u64() as usize % ends.len()]);
+        }
+        _ => {}
+    }
+    keys
+}
+
+/// Keys stand between spaces, commas or semicolons, on any number of lines.
+fn read(file: &TextFile, key_bits: u32, capacity: usize) -> Result<Vec<u64>, InputError> {
+    refuse_thousands(file, key_bits)?;
+    let mut keys = Vec::new();
+    for (line, content) in file.content_lines(COMMENT_MARKS) {
+        let is_separator = |letter: char| letter.is_whitespace() || ",;|\"[]".contains(letter);
+        for word in content.split(is_separator).filter(|word| !word.is_empty()) {
+            let refuse = |problem: &str, fix: &str| {
+                file.at(line).refuse(format!("{} {problem}", quoted(word)), fix)
+            };
+            let key = whole_number(word).ok_or_else(|| {
+                refuse(
+                    "is not an unsigned whole number",
+                    "write keys as 12, 0xc or 0b1100, and start any other text with `#`",
+                )
+            })?;
+            let bits = 128 - key.leading_zeros();
+            if bits > key_bits {
+                let fix = match bits {
+                    ..=64 => format!("set `key_bits` to {bits} or more"),
+                    _ => "keep every key below 2^64".to_owned(),
+                };
+                return Err(refuse(&format!("does not fit `key_bits`, which is {key_bits}"), &fix));
+            }
+            if keys.len() == capacity {
+                let problem =
+                    format!("is key number {}, but the array holds {capacity}", capacity + 1);
+                return Err(refuse(&problem, "raise `rows`, `columns` or `keys_per_pe`"));
+            }
+            keys.push(key as u64);
+        }
+    }
+    match keys.is_empty() {
+        true => Err(file
+            .whole()
+            .refuse("it holds no keys", "add some, or remove `input` to sort random keys")),
+        false => Ok(keys),
+    }
+}
+
+/// `1,234` is one key or two. It is two if the file uses a comma in any way that cannot be digit
+/// grouping, if it stands alone, or if one key of that size would not fit.
+fn refuse_thousands(file: &TextFile, key_bits: u32) -> Result<(), InputError> {
+    let is_grouped = |field: &str| {
+        let mut groups = field.split(',').map(str::len);
+        let joined = field.replace(',', "").parse::<u64>();
+        matches!(groups.next(), Some(1..=3))
+            && groups.all(|digits| digits == 3)
+            && joined.is_ok_and(|key| key.checked_shr(key_bits).unwrap_or(0) == 0)
+    };
+    let (mut fields, mut first) = (0, None);
+    for (line, content) in file.content_lines(COMMENT_MARKS) {
+        for field in content.split(|letter: char| letter.is_whitespace() || ";\"".contains(letter))
+        {
+            fields += usize::from(!field.is_empty());
+            if field.contains(',') && !is_grouped(field) {
+                return Ok(());
+            }
+            first = first.or(field.contains(',').then_some((line, field)));
+        }
+    }
+    match first.filter(|_| fields > 1) {
+        Some((line, field)) => Err(file.at(line).refuse(
+            format!("{} may be one key or several", quoted(field)),
+            "remove thousands separators, or put a space after each comma between keys",
+        )),
+        None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::input::testing::{config, file, mutated};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn keys_read_back_in_any_spelling(
+            keys in prop::collection::vec((any::<u64>(), 0..64_u32, 0..3_usize), 1..20),
+            separator in prop::sample::select(&[" ", "\n", "\r\n", "\t", ", ", ";", " # note\n"][..]),
+        ) {
+            let values: Vec<u64> = keys.iter().map(|(key, shift, _)| key >> shift).collect();
+            let spell = |(key, style): (&u64, usize)| [format!("{key}"), format!("{key:#X}"), format!("{key:#b}")][style].clone();
+            let words: Vec<String> = values.iter().zip(keys.iter().map(|key| key.2)).map(spell).collect();
+            prop_assert_eq!(read(&file(words.join(separator).as_bytes())?, 64, 20)?, values);
+        }
+
+        #[test]
+        fn damaged_keys_fit_or_are_refused(bytes in mutated("# keys\n12 0xff, 7\n0b101;3\n".into())) {
+            match file(&bytes).and_then(|file| read(&file, 8, 6)) {
+                Ok(keys) => prop_assert!(keys.len() <= 6 && keys.iter().all(|&key| key < 256)),
+                Err(error) => prop_assert!(error.to_string().contains("fix: ")),
+            }
+        }
+    }
+}

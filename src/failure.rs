@@ -1,0 +1,21 @@
+//! Why a command could not do its job. Each of these ends in exit status 2.
+
+use meshwright_gen::{LowerError, WriteError};
+use meshwright_hdl::MeshError;
+use meshwright_sim::SimError;
+
+use crate::input::InputError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Mesh(#[from] MeshError),
+    #[error(transparent)]
+    Lower(#[from] LowerError),
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    #[error(transparent)]
+    Simulation(#[from] SimError),
+}

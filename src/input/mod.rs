@@ -1,0 +1,11 @@
+//! Users' files: one place decodes them all, and one form of message refuses them.
+
+mod error;
+mod number;
+#[cfg(test)]
+pub mod testing;
+mod text;
+
+pub use error::{InputError, Location, closest, quoted};
+pub use number::whole_number;
+pub use text::TextFile;

@@ -1,0 +1,29 @@
+//! Whole numbers as people write them.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, tag_no_case, take_while1};
+use nom::character::complete::char;
+use nom::combinator::{all_consuming, opt, success, value};
+use nom::{IResult, Parser};
+
+/// Decimal, `0x`, `0o` or `0b`, with any `_`. One too large for a `u128` reads as the largest.
+pub fn whole_number(text: &str) -> Option<u128> {
+    let (_, (radix, digits)) = parts(text).ok()?;
+    let mut values =
+        digits.chars().filter(|&digit| digit != '_').map(|digit| digit.to_digit(radix));
+    let first = values.next()??.into();
+    values.try_fold(first, |sum: u128, digit| {
+        Some(sum.saturating_mul(radix.into()).saturating_add(digit?.into()))
+    })
+}
+
+fn parts(text: &str) -> IResult<&str, (u32, &str)> {
+    let prefix = |letters, radix| value(radix, tag_no_case(letters));
+    let radix = alt((prefix("0x", 16), prefix("0o", 8), prefix("0b", 2), success(10)));
+    let digits = take_while1(|digit: char| digit.is_ascii_hexdigit() || digit == '_');
+    // Spreadsheets add these. `.000` is not among them: it may be a thousands separator.
+    let empty_fraction = opt(alt((tag(".00"), tag(".0"))));
+    all_consuming((opt(char('+')), radix, digits, empty_fraction))
+        .map(|(_, radix, digits, _)| (radix, digits))
+        .parse(text)
+}

@@ -1,0 +1,26 @@
+//! Generate, simulate and cross-check mesh-shaped hardware.
+//!
+//! Write a cell in rust-hdl, compose copies of it in a [`Mesh`], and make that a [`Circuit`]. A
+//! circuit can be exported as Verilog, simulated on any [`EngineKind`], traced, and checked
+//! against a closure:
+//!
+//! ```
+#![doc = include_str!("../examples/systolic_max.rs")]
+//! ```
+
+mod circuit;
+
+pub use circuit::{Circuit, Error};
+pub use meshwright_gen::testbench::{Cycle, CycleTest, UnknownPort};
+pub use meshwright_gen::{LowerError, WriteError};
+pub use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin};
+pub use meshwright_sim::{
+    Display, EngineKind, EngineOptions, Input, Mismatch, Output, SimError, Simulation, Trace,
+    TraceSummary, VectorLevel,
+};
+
+/// Everything that a program with its own cells needs: rust-hdl, its widgets, and Meshwright.
+pub mod prelude {
+    pub use crate::{Circuit, EngineKind, Trace};
+    pub use meshwright_hdl::prelude::*;
+}

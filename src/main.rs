@@ -1,0 +1,24 @@
+//! The `meshwright` command.
+
+mod commands;
+mod design;
+mod fabrics;
+mod failure;
+mod input;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    match commands::Cli::parse().execute() {
+        Ok(commands::Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(commands::Verdict::Failed) => ExitCode::from(1),
+        Err(failure) => {
+            // With standard error closed there is nobody left to tell.
+            _ = writeln!(std::io::stderr(), "error: {failure}");
+            ExitCode::from(2)
+        }
+    }
+}
