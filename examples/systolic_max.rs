@@ -1,4 +1,4 @@
-// A cell of your own, in a mesh that is exported, simulated, traced and checked.
+//! A cell of your own, in a mesh that is exported, simulated, traced and checked.
 use meshwright::prelude::*;
 
 /// Passes on the larger of its neighbour's value and its own, one clock later.

@@ -2,11 +2,8 @@
 //!
 //! Write a cell in rust-hdl, compose copies of it in a [`Mesh`], and make that a [`Circuit`]. A
 //! circuit can be exported as Verilog, simulated on any [`EngineKind`], traced, and checked
-//! against a closure:
-//!
-//! ```
-#![doc = include_str!("../examples/systolic_max.rs")]
-//! ```
+//! against a closure. `examples/systolic_max.rs` does all of that in 50 lines, and
+//! `docs/library.md` says what a cell may contain.
 
 mod circuit;
 

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
+use crate::netlist::Module;
+
 /// Tools often read `.v` files as SystemVerilog, so its keywords count too.
 const VERILOG: &str = "accept_on alias always always_comb always_ff always_latch and assert assign \
     assume automatic before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex \
@@ -49,6 +51,14 @@ pub(crate) struct Namer {
 }
 
 impl Namer {
+    /// A name for an instance of `child`. Verilator warns if a signal in it has the same one.
+    pub fn claim_instance(&mut self, wanted: &str, child: &Module) -> String {
+        match child.signals.iter().any(|signal| signal.name == wanted) {
+            true => self.claim(&format!("{wanted}_block")),
+            false => self.claim(wanted),
+        }
+    }
+
     /// `wanted`, changed as little as will make it legal and new.
     pub fn claim(&mut self, wanted: &str) -> String {
         let legal = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '_' };

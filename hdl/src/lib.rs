@@ -18,7 +18,7 @@ pub mod prelude {
     #[doc(hidden)]
     pub use crate::ports;
     pub use crate::{Mesh, Part, Pin};
-    pub use meshwright_macros::{PortValue, Ports, hdl_gen};
+    pub use meshwright_macros::{CellDefault, PortValue, Ports, hdl_gen};
     pub use rust_hdl_core::prelude::*;
     pub use rust_hdl_widgets::prelude::*;
 }

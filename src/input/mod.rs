@@ -2,10 +2,12 @@
 
 mod error;
 mod number;
+mod records;
 #[cfg(test)]
 pub mod testing;
 mod text;
 
 pub use error::{InputError, Location, closest, quoted};
 pub use number::whole_number;
+pub use records::{Record, is_grouped};
 pub use text::TextFile;

@@ -6,15 +6,28 @@ use nom::character::complete::char;
 use nom::combinator::{all_consuming, opt, success, value};
 use nom::{IResult, Parser};
 
-/// Decimal, `0x`, `0o` or `0b`, with any `_`. One too large for a `u128` reads as the largest.
+/// Decimal, `0x`, `0o` or `0b`, with any `_`; or with an exponent, if the value is whole. One too
+/// large for a `u128` reads as the largest.
 pub fn whole_number(text: &str) -> Option<u128> {
-    let (_, (radix, digits)) = parts(text).ok()?;
+    let Ok((_, (radix, digits))) = parts(text) else { return scientific(text) };
+    if radix == 10 && digits.contains(['e', 'E']) {
+        return scientific(text);
+    }
     let mut values =
         digits.chars().filter(|&digit| digit != '_').map(|digit| digit.to_digit(radix));
     let first = values.next()??.into();
     values.try_fold(first, |sum: u128, digit| {
         Some(sum.saturating_mul(radix.into()).saturating_add(digit?.into()))
     })
+}
+
+fn scientific(text: &str) -> Option<u128> {
+    let (mantissa, exponent) = text.split_once(['e', 'E'])?;
+    let (units, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let scale = exponent.parse::<u32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+    let digits: u128 = format!("{units}{fraction}").parse().ok()?;
+    Some(digits.saturating_mul(10_u128.saturating_pow(scale)))
 }
 
 fn parts(text: &str) -> IResult<&str, (u32, &str)> {

@@ -68,18 +68,6 @@ impl TextFile {
     pub fn whole(&self) -> Location {
         Location::File(self.path.clone())
     }
-
-    /// Each line that has anything before a comment, with its number.
-    pub fn content_lines<'a>(
-        &'a self,
-        comment_marks: &'a [&str],
-    ) -> impl Iterator<Item = (usize, &'a str)> {
-        (1..).zip(self.text.lines()).filter_map(|(number, line)| {
-            let comment = comment_marks.iter().filter_map(|mark| line.find(mark)).min();
-            let content = line[..comment.unwrap_or(line.len())].trim();
-            (!content.is_empty()).then_some((number, content))
-        })
-    }
 }
 
 /// The encoding if there is no byte-order mark. UTF-16 shows in the zero halves of ASCII letters.

@@ -88,7 +88,7 @@ impl Scope {
         let field = child.name.split(SEPARATOR).next().unwrap_or_default();
         let module_name = format!("{}_{field}", self.module.name);
         let used = block::lower(library, child, &module_name, Docs::default())?;
-        let name = self.namer.claim(&child.name);
+        let name = self.namer.claim_instance(&child.name, &library.modules()[used.module.0]);
         // The child's constants may differ between instances of this block, so pass them on.
         let mut parameters = Vec::new();
         for (_, parameter) in library.modules()[used.module.0].signals_of(SignalKind::Parameter) {

@@ -55,8 +55,9 @@ pub fn lower(
             module.body.push(Statement::Assign(output, module.read(carrier)));
         }
     }
+    let placed = wiring.instances.iter().zip(&child_modules);
     let names: Vec<String> =
-        wiring.instances.iter().map(|child| namer.claim(&child.name)).collect();
+        placed.map(|(child, module)| namer.claim_instance(&child.name, module)).collect();
     let mut driven = Vec::new();
     for (index, child) in wiring.instances.iter().enumerate() {
         let ports = child.part.ports().iter().enumerate();

@@ -17,15 +17,12 @@ pub fn print(module: &Module, expr: &Expr) -> String {
         true => format!("({})", bare(inner)),
         false => bare(inner),
     };
-    let compound = |inner: &Expr| {
-        matches!(inner.kind, ExprKind::Binary(..) | ExprKind::Compare(..) | ExprKind::Select(_))
-    };
-    let operand = |inner: &Expr| grouped(inner, compound(inner) || is_prefixed(inner));
+    let operand = |inner: &Expr| operand(module, inner);
     match &expr.kind {
         ExprKind::Constant(value) => literal(*value, expr.width),
         ExprKind::Signal(id) => module[*id].name.clone(),
         ExprKind::Unary(op, inner) => {
-            let nested = compound(inner) || matches!(inner.kind, ExprKind::Unary(..));
+            let nested = is_compound(inner) || matches!(inner.kind, ExprKind::Unary(..));
             format!("{}{}", unary_symbol(*op, expr.width), grouped(inner, nested))
         }
         ExprKind::Binary(op, operands) => {
@@ -49,12 +46,7 @@ pub fn print(module: &Module, expr: &Expr) -> String {
             });
             format!("{left} {} {right}", relation_symbol(*relation))
         }
-        ExprKind::Select(operands) => {
-            let [test, then, otherwise] = &**operands;
-            let chained = matches!(otherwise.kind, ExprKind::Select(_));
-            let otherwise = if chained { bare(otherwise) } else { operand(otherwise) };
-            format!("{} ? {} : {otherwise}", operand(test), operand(then))
-        }
+        ExprKind::Select(_) => choices(module, expr).join(" "),
         ExprKind::Slice(whole, offset) => match bit_select(expr) {
             Some([whole, position]) => format!("{}[{}]", bare(whole), bare(position)),
             None => bits(&bare(whole), *offset, expr.width),
@@ -78,13 +70,22 @@ pub fn choices(module: &Module, mut expr: &Expr) -> Vec<String> {
     let mut lines = Vec::new();
     while let ExprKind::Select(operands) = &expr.kind {
         let [test, then, otherwise] = &**operands;
-        // Printed with a stand-in for the rest of the chain, which is then cut off.
-        let link = print(module, &test.clone().select(then.clone(), Expr::constant(0, then.width)));
-        lines.push(link.trim_end_matches(&literal(0, then.width)).trim_end().to_owned());
+        lines.push(format!("{} ? {} :", operand(module, test), operand(module, then)));
         expr = otherwise;
     }
-    lines.push(print(module, expr));
+    lines.push(if lines.is_empty() { print(module, expr) } else { operand(module, expr) });
     lines
+}
+
+fn operand(module: &Module, expr: &Expr) -> String {
+    match is_compound(expr) || is_prefixed(expr) {
+        true => format!("({})", print(module, expr)),
+        false => print(module, expr),
+    }
+}
+
+fn is_compound(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Binary(..) | ExprKind::Compare(..) | ExprKind::Select(_))
 }
 
 /// The signal and the position, if `expr` picks one bit by a position that is always in range.

@@ -1,26 +1,24 @@
 //! Prints one module.
 
-use std::collections::HashSet;
-
 use meshwright_hdl::RESET;
 
 use super::BANNER;
 use super::expression::{bits, choices, literal, print as print_expr};
 use super::prepare::Prepared;
-use super::statement::Procedure;
+use super::statement::Clocked;
 use super::text::{Text, range};
 use crate::netlist::{Instance, Module, Netlist, Signal, SignalId, SignalKind, Statement, mask};
 
 pub fn print(netlist: &Netlist, mut prepared: Prepared) -> String {
-    let spare_names = ["unused", "address"].map(|name| prepared.namer.claim(name));
-    let procedural =
-        prepared.wires.iter().filter(|wire| !matches!(wire.1[..], [Statement::Assign(..)]));
-    let printer = Printer {
-        netlist,
-        module: &prepared.module,
-        prepared: &prepared,
-        procedural: procedural.map(|wire| wire.0).collect(),
-    };
+    let [unused, address] = ["unused", "address"].map(|name| prepared.namer.claim(name));
+    let mut functions = Vec::new();
+    for (id, _) in prepared.wires.iter().filter(|wire| matches!(wire.1[..], [Statement::Case(..)]))
+    {
+        let mut claim =
+            |suffix| prepared.namer.claim(&format!("{}_{suffix}", prepared.module[*id].name));
+        functions.push([claim("at"), claim("index")]);
+    }
+    let printer = Printer { netlist, module: &prepared.module, prepared: &prepared };
     let mut text = Text::default();
     text.line(BANNER);
     text.line("`timescale 1ns / 1ps");
@@ -29,11 +27,11 @@ pub fn print(netlist: &Netlist, mut prepared: Prepared) -> String {
     printer.header(&mut text);
     text.indented(|text| {
         printer.declarations(text);
-        printer.wires(text);
+        printer.wires(text, &functions);
         printer.module.instances.iter().for_each(|instance| printer.instance(text, instance));
-        printer.power_up(text, &spare_names[1]);
+        printer.power_up(text, &address);
         printer.clocked(text);
-        printer.unused(text, &spare_names[0]);
+        printer.unused(text, &unused);
     });
     text.gap();
     text.line("endmodule");
@@ -46,8 +44,6 @@ struct Printer<'a> {
     netlist: &'a Netlist,
     module: &'a Module,
     prepared: &'a Prepared,
-    /// The wires that an `always @*` drives, which Verilog calls `reg`.
-    procedural: HashSet<SignalId>,
 }
 
 /// A module's inputs and outputs in the order of printing: the reset comes first.
@@ -76,10 +72,6 @@ fn declare(text: &mut Text, rows: &[(String, String, &str)]) {
 }
 
 impl Printer<'_> {
-    fn net_type(&self, id: SignalId) -> &'static str {
-        if self.procedural.contains(&id) { "reg " } else { "wire" }
-    }
-
     fn header(&self, text: &mut Text) {
         let module = self.module;
         text.comment(&module.doc);
@@ -100,9 +92,9 @@ impl Printer<'_> {
             text.line(") (");
         }
         let clock = module.clock.iter().map(|name| ("input  wire ".to_owned(), name.clone(), ""));
-        let others = ports(module).into_iter().map(|(id, signal)| {
+        let others = ports(module).into_iter().map(|(_, signal)| {
             let side = if signal.kind == SignalKind::Input { "input " } else { "output" };
-            let keywords = format!("{side} {} {}", self.net_type(id), range(signal.width));
+            let keywords = format!("{side} wire {}", range(signal.width));
             (keywords, signal.name.clone(), signal.doc.as_str())
         });
         let mut rows: Vec<_> = clock.chain(others).collect();
@@ -113,7 +105,7 @@ impl Printer<'_> {
 
     fn declarations(&self, text: &mut Text) {
         let (mut constants, mut registers, mut wires) = (Vec::new(), Vec::new(), Vec::new());
-        for (id, signal) in self.module.all_signals() {
+        for signal in &self.module.signals {
             let Signal { name, width, doc, .. } = signal;
             let row =
                 |keyword| (format!("{keyword} {}", range(*width)), format!("{name};"), &**doc);
@@ -124,7 +116,7 @@ impl Printer<'_> {
                     &**doc,
                 )),
                 SignalKind::Register(_) => registers.push(row("reg")),
-                SignalKind::Wire => wires.push(row(self.net_type(id))),
+                SignalKind::Wire => wires.push(row("wire")),
                 _ => {}
             }
         }
@@ -138,7 +130,9 @@ impl Printer<'_> {
         }
     }
 
-    fn wires(&self, text: &mut Text) {
+    /// `functions` names each table and its argument.
+    fn wires(&self, text: &mut Text, functions: &[[String; 2]]) {
+        let mut functions = functions.iter();
         text.gap();
         for (id, driver) in &self.prepared.wires {
             if let [Statement::Assign(_, value)] = &driver[..] {
@@ -152,14 +146,44 @@ impl Printer<'_> {
                     text.line(opening);
                     text.indented(|text| lines.iter().for_each(|line| text.wrapped(line)));
                 }
-            } else {
-                text.gap();
-                text.line("always @* begin");
-                Procedure { module: self.module, operator: "=" }.block(text, driver);
-                text.line("end");
-                text.gap();
+            } else if let Some(names) = functions.next() {
+                self.table(text, &self.module[*id], &driver[0], names);
             }
         }
+    }
+
+    fn table(
+        &self,
+        text: &mut Text,
+        wire: &Signal,
+        case: &Statement,
+        [function, index]: &[String; 2],
+    ) {
+        let Statement::Case(selector, arms, default) = case else { return };
+        let labelled = arms.iter().map(|(label, block)| (print_expr(self.module, label), block));
+        text.gap();
+        text.line(format!(
+            "function {}{function}(input {}{index});",
+            range(wire.width),
+            range(selector.width)
+        ));
+        text.line(format!("    case ({index})"));
+        for (label, block) in labelled.chain([("default".to_owned(), default)]) {
+            if let [Statement::Assign(_, value)] = &block[..] {
+                text.line(format!(
+                    "        {label}: {function} = {};",
+                    print_expr(self.module, value)
+                ));
+            }
+        }
+        text.line("    endcase");
+        text.line("endfunction");
+        text.wrapped(format!(
+            "assign {} = {function}({});",
+            wire.name,
+            print_expr(self.module, selector)
+        ));
+        text.gap();
     }
 
     fn instance(&self, text: &mut Text, instance: &Instance) {
@@ -225,7 +249,7 @@ impl Printer<'_> {
         let Some(clock) = self.module.clock.as_ref().filter(|_| self.is_clocked()) else { return };
         text.gap();
         text.line(format!("always @(posedge {clock}) begin"));
-        Procedure { module: self.module, operator: "<=" }.block(text, &self.prepared.clocked);
+        Clocked { module: self.module }.block(text, &self.prepared.clocked);
         for memory in &self.module.memories {
             let [enable, address, data] = [&memory.enable, &memory.address, &memory.data]
                 .map(|expr| print_expr(self.module, expr));

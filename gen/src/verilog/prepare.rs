@@ -1,7 +1,7 @@
 //! Reshapes a module into what Verilog-2005 can say well.
 //!
-//! Each wire gets a driver of its own, so that no tool sees a loop between signals that merely
-//! share an `always` block.
+//! Each wire gets a continuous assignment of its own. An `always @*` would stay X until one of its
+//! inputs changed, and tools see loops between signals that merely share one.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,7 +15,7 @@ use crate::netlist::{
 /// A module that is ready to print. Its body is empty.
 pub struct Prepared {
     pub module: Module,
-    /// Each wire's driver: one assignment, or statements for an `always @*`.
+    /// Each wire's driver: one assignment, or a `case` of constants to print as a function.
     pub wires: Vec<(SignalId, Block)>,
     /// The statements of the clocked block.
     pub clocked: Block,
@@ -61,16 +61,15 @@ impl Prepared {
     }
 
     fn add_wire(&mut self, id: SignalId, mut driver: Block) {
-        // An `always @*` that reads nothing but constants never runs, so only a `case` on a live
-        // signal is left as one.
-        let live = |id: SignalId| {
-            !matches!(self.module[id].kind, SignalKind::Constant(_) | SignalKind::Parameter)
+        let is_literal = |block: &&Block| matches!(&block[..], [Statement::Assign(_, value)] if value.as_constant().is_some());
+        let is_table = match &driver[..] {
+            [case @ Statement::Case(_, arms, _)] => {
+                arms.len() > 3 && case.branches().iter().all(is_literal)
+            }
+            _ => false,
         };
-        let procedural = driver.iter().any(|statement| {
-            matches!(statement, Statement::Case(selector, ..) if selector.as_signal().is_some_and(live))
-        });
         let stem = self.module[id].name.clone();
-        if !procedural {
+        if !is_table {
             let unassigned = Expr::constant(0, self.module[id].width);
             driver = vec![Statement::Assign(id, self.collapse(&driver, unassigned, &stem))];
         }
@@ -90,6 +89,14 @@ impl Prepared {
             let mut values: Vec<Expr> =
                 branches.iter().map(|branch| self.collapse(branch, before.clone(), stem)).collect();
             let last = values.pop();
+            // A chain of choices reads well only as the last branch of another.
+            for value in &mut values {
+                if let ExprKind::Select(parts) = &value.kind
+                    && matches!(parts[2].kind, ExprKind::Select(_))
+                {
+                    *value = self.named(value.clone(), &format!("{stem}_choice"));
+                }
+            }
             let tests = match statement {
                 Statement::Assign(_, value) => {
                     before = value.clone();
@@ -110,11 +117,13 @@ impl Prepared {
         before
     }
 
-    /// Verilog-2005 can select bits only from a name.
+    /// Verilog-2005 can select bits only from a name, and Icarus widens arithmetic in an address.
     fn name_sliced_values(&mut self, expr: &mut Expr, stem: &str) {
         expr.walk_mut(&mut |part| {
-            if matches!(part.kind, ExprKind::Slice(..) | ExprKind::SignExtend(_))
-                && bit_select(part).is_none()
+            if matches!(
+                part.kind,
+                ExprKind::Slice(..) | ExprKind::SignExtend(_) | ExprKind::Read(..)
+            ) && bit_select(part).is_none()
                 && part.operands()[0].as_signal().is_none()
             {
                 let whole = &mut part.operands_mut()[0];

@@ -1,16 +1,14 @@
-//! Prints procedural statements.
+//! Prints the statements of a clocked block.
 
 use super::expression::print;
 use super::text::Text;
 use crate::netlist::{Module, Statement, UnaryOp};
 
-pub struct Procedure<'a> {
+pub struct Clocked<'a> {
     pub module: &'a Module,
-    /// `=` or `<=`.
-    pub operator: &'a str,
 }
 
-impl Procedure<'_> {
+impl Clocked<'_> {
     pub fn block(&self, text: &mut Text, block: &[Statement]) {
         text.indented(|text| block.iter().for_each(|statement| self.statement(text, statement)));
     }
@@ -34,12 +32,7 @@ impl Procedure<'_> {
 
     fn assignment(&self, statement: &Statement) -> Option<String> {
         let Statement::Assign(target, value) = statement else { return None };
-        Some(format!(
-            "{} {} {};",
-            self.module[*target].name,
-            self.operator,
-            print(self.module, value)
-        ))
+        Some(format!("{} <= {};", self.module[*target].name, print(self.module, value)))
     }
 
     fn conditional(&self, text: &mut Text, statement: &Statement, opening: &str) {

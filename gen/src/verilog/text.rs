@@ -25,16 +25,23 @@ impl Text {
         4 * self.depth + line.len() <= LINE_WIDTH
     }
 
-    /// A line, broken at spaces if it is too long.
+    /// A line, broken where it is too long at the spaces inside the fewest parentheses.
     pub fn wrapped(&mut self, line: impl AsRef<str>) {
-        let mut current = String::new();
-        for word in line.as_ref().split_inclusive(' ') {
-            if !current.trim().is_empty() && !self.fits(&format!("{current}{}", word.trim_end())) {
-                self.line(std::mem::replace(&mut current, "    ".to_owned()));
+        let (mut rest, mut lead) = (line.as_ref(), "");
+        loop {
+            let room = LINE_WIDTH.saturating_sub(4 * self.depth + lead.len()).max(LINE_WIDTH / 2);
+            let (mut nesting, mut best) = (0, None);
+            for (at, byte) in rest.bytes().enumerate().take(room + 1) {
+                nesting += i32::from(byte == b'(') - i32::from(byte == b')');
+                if byte == b' ' && at > room / 3 && best.is_none_or(|(least, _)| nesting <= least) {
+                    best = Some((nesting, at));
+                }
             }
-            current += word;
+            let Some((_, at)) = best.filter(|_| rest.len() > room) else { break };
+            self.line(format!("{lead}{}", &rest[..at]));
+            (rest, lead) = (&rest[at + 1..], "    ");
         }
-        self.line(current);
+        self.line(format!("{lead}{rest}"));
     }
 
     /// Separates what follows from what came before.

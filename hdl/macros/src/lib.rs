@@ -1,6 +1,7 @@
 //! Derives and attributes for Meshwright cells. Like rust-hdl's own, the code that they generate
 //! names modules that the prelude brings into scope.
 
+mod cell_default;
 mod port_value;
 mod ports;
 mod update;
@@ -21,6 +22,13 @@ pub fn derive_ports(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(PortValue)]
 pub fn derive_port_value(input: TokenStream) -> TokenStream {
     finish(port_value::derive(&parse_macro_input!(input)))
+}
+
+/// Implements `Default` for a block with `Constant` or `ROM` fields, which rust-hdl gives none.
+/// They start at zero, so that a constructor can set them and end with `..Self::default()`.
+#[proc_macro_derive(CellDefault)]
+pub fn derive_cell_default(input: TokenStream) -> TokenStream {
+    finish(cell_default::derive(&parse_macro_input!(input)))
 }
 
 /// rust-hdl's `#[hdl_gen]`, guarded against the constructs that its syntax tree misreports.

@@ -128,7 +128,7 @@ impl<const K: usize, const I: usize> Array<K, I> {
 
         let waveguide = Part::cell(Waveguide::<K>::default);
         let [tx, rx, up, down] = ["tx", "rx", "up", "down"].map(|segment| {
-            let stage = tile.add(segment, &waveguide);
+            let stage = tile.add(&format!("{segment}_guide"), &waveguide);
             let arriving = Self::car_input(&mut tile, &format!("{segment}_in"));
             guide(&mut tile, arriving, car(&stage, "in"));
             car(&stage, "out")

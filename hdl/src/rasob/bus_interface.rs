@@ -7,7 +7,7 @@ use crate::prelude::*;
 /// cycle it loads the car that will turn onto its own column (equation 4). A car carries no
 /// address: the slot in which it arrives tells who sent it (equations 2 and 5). A processor with
 /// several keys sends one of them in each turn. No latency.
-#[derive(LogicBlock, Ports)]
+#[derive(LogicBlock, Ports, CellDefault)]
 pub struct BusInterface<const K: usize, const I: usize> {
     /// A bus cycle is under way.
     pub travelling: Signal<In, Bit>,
@@ -49,30 +49,11 @@ pub struct BusInterface<const K: usize, const I: usize> {
 impl<const K: usize, const I: usize> BusInterface<K, I> {
     pub fn new(config: &Config) -> Self {
         Self {
-            travelling: Signal::default(),
-            vertical: Signal::default(),
-            slot: Signal::default(),
-            turn: Signal::default(),
-            head_sender: Signal::default(),
-            row: Signal::default(),
-            column: Signal::default(),
-            first_position: Signal::default(),
             offer_lit: vec![Signal::default(); config.keys_per_pe],
             offer_key: vec![Signal::default(); config.keys_per_pe],
-            tx_in_lit: Signal::default(),
-            tx_in_key: Signal::default(),
-            tx_out_lit: Signal::default(),
-            tx_out_key: Signal::default(),
-            row_lit: Signal::default(),
-            row_key: Signal::default(),
-            column_lit: Signal::default(),
-            column_key: Signal::default(),
             heard: vec![Signal::default(); config.keys_per_pe],
-            heard_key: Signal::default(),
-            sender: Signal::default(),
-            send_slot: Signal::default(),
-            sending: Signal::default(),
             last_column: constant(config.columns - 1),
+            ..Self::default()
         }
     }
 }

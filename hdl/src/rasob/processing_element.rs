@@ -16,7 +16,7 @@ use crate::prelude::*;
 /// ```
 ///
 /// A kept key takes effect on `finish`, one clock after the step's last car.
-#[derive(LogicBlock, Ports)]
+#[derive(LogicBlock, Ports, CellDefault)]
 pub struct ProcessingElement<const K: usize, const I: usize> {
     pub clock: Signal<In, Clock>,
     pub row: Signal<In, Bits<I>>,
@@ -73,40 +73,9 @@ pub struct ProcessingElement<const K: usize, const I: usize> {
 impl<const K: usize, const I: usize> ProcessingElement<K, I> {
     pub fn new(config: &Config) -> Self {
         Self {
-            clock: Signal::default(),
-            row: Signal::default(),
-            row_position: Signal::default(),
-            shift: Signal::default(),
-            shift_key: Signal::default(),
-            regroup: Signal::default(),
-            line_end: Signal::default(),
-            vertical: Signal::default(),
-            snake: Signal::default(),
-            step: Signal::default(),
-            bit_mask: Signal::default(),
-            finish: Signal::default(),
-            source: Signal::default(),
-            heard: Signal::default(),
-            heard_key: Signal::default(),
-            sender: Signal::default(),
-            offer: Signal::default(),
-            key: Signal::default(),
-            held: DFF::default(),
-            kept: DFF::default(),
-            kept_one: DFF::default(),
-            at_boundary: DFF::default(),
-            first: DFF::default(),
-            last: DFF::default(),
-            next_zero: DFF::default(),
-            next_one: DFF::default(),
-            position: Signal::default(),
-            descending: Signal::default(),
-            own_bit: Signal::default(),
-            heard_bit: Signal::default(),
-            from_group: Signal::default(),
-            dealing: Signal::default(),
             five_steps: Constant::new(config.procedure == Procedure::Paper),
             rotates: Constant::new(config.algorithm == Algorithm::Rotatesort),
+            ..Self::default()
         }
     }
 }
@@ -148,12 +117,20 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
             }
         }
 
-        self.offer.next = true;
+        match self.step.val() {
+            Step::Zeros => self.offer.next = !self.own_bit.val(),
+            Step::Ones => self.offer.next = self.own_bit.val(),
+            Step::NewEnd => self.offer.next = self.at_boundary.q.val() && !self.kept_one.q.val(),
+            Step::NewStart => self.offer.next = self.at_boundary.q.val() && self.kept_one.q.val(),
+            _ => self.offer.next = true,
+        }
+        if !self.five_steps.val() {
+            self.offer.next = true;
+        }
+
         if self.five_steps.val() {
             match self.step.val() {
-                Step::Zeros => self.offer.next = !self.own_bit.val(),
                 Step::Ones => {
-                    self.offer.next = self.own_bit.val();
                     self.at_boundary.d.next = false;
                     if self.finish.val() {
                         self.held.d.next = self.kept.q.val();
@@ -170,13 +147,11 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
                     }
                 }
                 Step::NewEnd => {
-                    self.offer.next = self.at_boundary.q.val() && !self.kept_one.q.val();
                     if self.from_group.val() && !self.kept_one.q.val() {
                         self.last.d.next = self.sender.val();
                     }
                 }
                 Step::NewStart => {
-                    self.offer.next = self.at_boundary.q.val() && self.kept_one.q.val();
                     if self.from_group.val() {
                         self.first.d.next = self.sender.val();
                     }

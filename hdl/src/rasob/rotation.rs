@@ -6,7 +6,7 @@ use crate::prelude::*;
 /// With blocks of side q, row i turns right by i mod q within each slice, or by iq round the whole
 /// row, and column j turns down by j mod q within each slice. All inputs but the first two are
 /// tied, so synthesis reduces this to a choice among three constants. No latency.
-#[derive(LogicBlock, Ports)]
+#[derive(LogicBlock, Ports, CellDefault)]
 pub struct Rotation<const I: usize> {
     pub vertical: Signal<In, Bit>,
     pub whole_row: Signal<In, Bit>,
@@ -29,19 +29,9 @@ pub struct Rotation<const I: usize> {
 impl<const I: usize> Rotation<I> {
     pub fn new(config: &Config) -> Self {
         Self {
-            vertical: Signal::default(),
-            whole_row: Signal::default(),
-            row: Signal::default(),
-            row_in_block: Signal::default(),
-            row_shift: Signal::default(),
-            row_position: Signal::default(),
-            column_in_block: Signal::default(),
-            source: Signal::default(),
-            above: Signal::default(),
-            left_in_row: Signal::default(),
-            left_in_slice: Signal::default(),
             block_side: constant(config.block_side()),
             row_keys: constant(config.row_keys()),
+            ..Self::default()
         }
     }
 }

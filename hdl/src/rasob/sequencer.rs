@@ -16,7 +16,7 @@ enum State {
 /// A sort is a program of phases, a phase is steps, and a step is one bus cycle for each key of a
 /// processor. A bus cycle takes one clock for each slot, until its last car has passed the last
 /// receiver. One more clock starts each phase and ends each step.
-#[derive(LogicBlock, Ports)]
+#[derive(LogicBlock, Ports, CellDefault)]
 pub struct Sequencer<const K: usize, const I: usize> {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
@@ -70,34 +70,7 @@ impl<const K: usize, const I: usize> Sequencer<K, I> {
             Procedure::Paper => Step::Zeros,
         };
         Self {
-            clock: Signal::default(),
-            rst: Signal::default(),
-            start: Signal::default(),
-            done: Signal::default(),
-            regroup: Signal::default(),
-            travelling: Signal::default(),
-            finish: Signal::default(),
-            vertical: Signal::default(),
-            snake: Signal::default(),
-            whole_row: Signal::default(),
-            line_end: Signal::default(),
-            step: Signal::default(),
-            bit_mask: Signal::default(),
-            turn: Signal::default(),
-            slot: Signal::default(),
-            head_sender: Signal::default(),
-            crossed: Signal::default(),
-            bus_cycles: Signal::default(),
             program: phases(config).into_iter().into(),
-            state: DFF::default(),
-            phase: DFF::default(),
-            this_step: DFF::default(),
-            this_bit: DFF::default(),
-            this_turn: DFF::default(),
-            this_slot: DFF::default(),
-            slot_keys: DFF::default(),
-            cycle_count: DFF::default(),
-            last_slot: Signal::default(),
             first_step: Constant::new(first_step),
             top_bit: Constant::new((1 << (config.key_bits - 1)).into()),
             last_turn: constant(config.keys_per_pe - 1),
@@ -107,6 +80,7 @@ impl<const K: usize, const I: usize> Sequencer<K, I> {
             last_row_slot: constant(config.last_row_slot()),
             last_column_slot: constant(config.last_column_slot()),
             cross_slot: constant(2 * config.columns - 1),
+            ..Self::default()
         }
     }
 }

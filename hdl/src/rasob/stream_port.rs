@@ -14,7 +14,7 @@ enum State {
 /// The elements' keys form one shift register in row-major order, entered at its last position
 /// and left at its first. A batch ends at `s_axis_tlast` or when the array is full. A short batch
 /// is padded with the largest key, which sorts to the end and is never sent.
-#[derive(LogicBlock, Ports)]
+#[derive(LogicBlock, Ports, CellDefault)]
 pub struct StreamPort<const K: usize> {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
@@ -45,26 +45,9 @@ pub struct StreamPort<const K: usize> {
 impl<const K: usize> StreamPort<K> {
     pub fn new(config: &Config) -> Self {
         Self {
-            clock: Signal::default(),
-            rst: Signal::default(),
-            s_axis_tdata: Signal::default(),
-            s_axis_tvalid: Signal::default(),
-            s_axis_tready: Signal::default(),
-            s_axis_tlast: Signal::default(),
-            m_axis_tvalid: Signal::default(),
-            m_axis_tready: Signal::default(),
-            m_axis_tlast: Signal::default(),
-            shift: Signal::default(),
-            entering_key: Signal::default(),
-            start: Signal::default(),
-            done: Signal::default(),
-            state: DFF::default(),
-            filled: DFF::default(),
-            owed: DFF::default(),
-            receiving: Signal::default(),
-            sending: Signal::default(),
             last_position: constant(config.capacity() - 1),
             max_key: Constant::new(config.max_key().into()),
+            ..Self::default()
         }
     }
 }

@@ -10,7 +10,7 @@ use super::{Display, PERIOD, Row, Trace};
 /// A view with more of the top module's ports would hide the rest.
 pub const MOST_PORTS: usize = 24;
 const MOST_CYCLES: u64 = 150;
-const WAVE_PIXELS: f64 = 1100.0;
+const WAVE_PIXELS: f64 = 1050.0;
 
 // GTKWave's flags for a row.
 const HEX: u32 = 0x2;
@@ -37,7 +37,7 @@ impl View {
                 Row::Heading(text) => format!("@{BLANK:x}\n-{}\n", one_line(text)),
                 Row::Signal(name, display) => {
                     let width = netlist.find(name).map_or(1, |path| netlist.follow(&path).1.width);
-                    signal_row(&format!("{top}.{name}"), width, *display)
+                    signal_row(top, name, width, *display)
                 }
             };
         }
@@ -60,7 +60,7 @@ impl View {
         let view_name = one_line(&self.path.file_name().unwrap_or_default().to_string_lossy());
         format!(
             "[dumpfile] \"{}\"\n[savefile] \"{view_name}\"\n[timestart] {}\n[size] 1500 950\n\
-             *{zoom:.3} -1{}\n[sst_expanded] 0\n[signals_width] 220\n{}",
+             *{zoom:.3} -1{}\n[sst_expanded] 0\n[signals_width] 300\n{}",
             self.dump_name,
             shown.start.saturating_mul(PERIOD),
             " -1".repeat(26),
@@ -69,7 +69,7 @@ impl View {
     }
 }
 
-fn signal_row(name: &str, width: u32, display: Display) -> String {
+fn signal_row(top: &str, name: &str, width: u32, display: Display) -> String {
     let bits = if width > 1 { format!("[{}:0]", width - 1) } else { String::new() };
     let (flags, stretch) = match display {
         _ if width == 1 => (BINARY, String::new()),
@@ -77,7 +77,9 @@ fn signal_row(name: &str, width: u32, display: Display) -> String {
         Display::Hex => (HEX, String::new()),
         Display::Analogue => (DECIMAL | ANALOGUE_STEP, format!("@{ANALOGUE_STRETCH:x}\n-\n")),
     };
-    format!("@{:x}\n{name}{bits}\n{stretch}", flags | RIGHT_JUSTIFIED)
+    // The alias in braces keeps the instances in sight, where GTKWave would show the last part alone.
+    let alias = name.replace('.', "/");
+    format!("@{:x}\n+{{{alias}}} {top}.{name}{bits}\n{stretch}", flags | RIGHT_JUSTIFIED)
 }
 
 fn one_line(text: &str) -> String {

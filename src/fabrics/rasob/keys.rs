@@ -6,7 +6,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{BATCHES, INPUT, KEYS, MOST_STREAMED_KEYS, PATTERN};
 use crate::design::Design;
-use crate::input::{InputError, TextFile, quoted, whole_number};
+use crate::input::{InputError, TextFile, is_grouped, quoted, whole_number};
 
 const MOST_BYTES: u64 = 64 << 20;
 const COMMENT_MARKS: &[&str] = &["#", "//"];
@@ -58,11 +58,11 @@ fn generate(
 fn read(file: &TextFile, key_bits: u32, capacity: usize) -> Result<Vec<u64>, InputError> {
     refuse_thousands(file, key_bits)?;
     let mut keys = Vec::new();
-    for (line, content) in file.content_lines(COMMENT_MARKS) {
-        let is_separator = |letter: char| letter.is_whitespace() || ",;|\"[]".contains(letter);
-        for word in content.split(is_separator).filter(|word| !word.is_empty()) {
+    for record in file.records(COMMENT_MARKS) {
+        let record = record?;
+        for word in &record.fields {
             let refuse = |problem: &str, fix: &str| {
-                file.at(line).refuse(format!("{} {problem}", quoted(word)), fix)
+                record.refuse(format!("{} {problem}", quoted(word)), fix)
             };
             let key = whole_number(word).ok_or_else(|| {
                 refuse(
@@ -97,19 +97,18 @@ fn read(file: &TextFile, key_bits: u32, capacity: usize) -> Result<Vec<u64>, Inp
 /// `1,234` is one key or two. It is two if the file uses a comma in any way that cannot be digit
 /// grouping, if it stands alone, or if one key of that size would not fit.
 fn refuse_thousands(file: &TextFile, key_bits: u32) -> Result<(), InputError> {
-    let is_grouped = |field: &str| {
-        let mut groups = field.split(',').map(str::len);
+    let could_be_one = |field: &str| {
         let joined = field.replace(',', "").parse::<u64>();
-        matches!(groups.next(), Some(1..=3))
-            && groups.all(|digits| digits == 3)
+        is_grouped(field, ',')
             && joined.is_ok_and(|key| key.checked_shr(key_bits).unwrap_or(0) == 0)
     };
     let (mut fields, mut first) = (0, None);
-    for (line, content) in file.content_lines(COMMENT_MARKS) {
+    for (line, whole) in (1..).zip(file.text.lines()) {
+        let content = whole.split(['#', '/']).next().unwrap_or_default();
         for field in content.split(|letter: char| letter.is_whitespace() || ";\"".contains(letter))
         {
             fields += usize::from(!field.is_empty());
-            if field.contains(',') && !is_grouped(field) {
+            if field.contains(',') && !could_be_one(field) {
                 return Ok(());
             }
             first = first.or(field.contains(',').then_some((line, field)));

@@ -1,0 +1,93 @@
+//! Seeded random netlists give the same values on the native engine, at every vector level, as
+//! their Verilog does in Icarus and Verilator.
+
+mod netlists;
+
+use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath, mask};
+use meshwright_sim::{EngineKind, EngineOptions, VectorLevel};
+use netlists::Generator;
+
+/// Every output and probe of every cycle.
+fn run(
+    netlist: &Netlist,
+    options: &EngineOptions,
+    probes: &[SignalPath],
+    seed: u64,
+) -> Vec<Vec<u64>> {
+    let mut random = Generator::new(seed);
+    let mut engine = options.start(netlist, probes).unwrap();
+    let outputs = netlist.top().signals_of(SignalKind::Output).count();
+    let mut cycle = |_| {
+        let ports = netlist.top().signals_of(SignalKind::Input);
+        let inputs: Vec<u64> = ports.map(|(_, port)| random.value() & mask(port.width)).collect();
+        let mut samples = vec![0; outputs + probes.len()];
+        let (outputs, probes) = samples.split_at_mut(outputs);
+        engine.step(&inputs, outputs, probes).unwrap();
+        samples
+    };
+    (0..12).map(&mut cycle).collect()
+}
+
+fn compare(netlist: &Netlist, peer: EngineKind, seed: u64) {
+    let mut probes = netlist.search(&mut |_| true);
+    // Icarus is slow to find thousands of names, and one wrong lane soon spreads.
+    let every = probes.len() / 1500 + 1;
+    probes = probes.into_iter().step_by(every).collect();
+    let expected = run(netlist, &peer.into(), &probes, seed);
+    for &level in VectorLevel::ALL {
+        if !level.is_available() {
+            eprintln!("this processor lacks {}, so that level is not tested", level.name());
+            continue;
+        }
+        let mut options = EngineOptions::default();
+        options.vectors = Some(level);
+        // Probes change what is kept and when it is computed, so run with and without.
+        for watched in [&probes[..], &[]] {
+            for (cycle, (found, expected)) in
+                run(netlist, &options, watched, seed).iter().zip(&expected).enumerate()
+            {
+                let first_probe = expected.len() - probes.len();
+                if let Some(at) = found.iter().zip(expected).position(|(a, b)| a != b) {
+                    let name = at
+                        .checked_sub(first_probe)
+                        .map_or("an output".into(), |at| netlist.name_of(&probes[at]));
+                    panic!(
+                        "seed {seed}, {level:?}, cycle {cycle}: {name} is {}, {peer} has {}",
+                        found[at], expected[at]
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_operation_agrees_with_icarus_at_every_width() {
+    for width in 1..=64 {
+        compare(
+            &Generator::new(width.into()).every_operation(width),
+            EngineKind::Icarus,
+            width.into(),
+        );
+    }
+}
+
+#[test]
+fn random_meshes_agree_with_icarus() {
+    for seed in 0..60 {
+        let copies = [1, 2, 7, 65, 130][seed as usize % 5];
+        compare(&Generator::new(seed).mesh(copies, 12), EngineKind::Icarus, seed);
+    }
+}
+
+#[test]
+fn meshes_of_several_tiles_agree_with_icarus() {
+    for seed in 100..102 {
+        compare(&Generator::new(seed).mesh(1100, 3), EngineKind::Icarus, seed);
+    }
+}
+
+#[test]
+fn a_random_mesh_agrees_with_verilator() {
+    compare(&Generator::new(200).mesh(3, 80), EngineKind::Verilator, 200);
+}

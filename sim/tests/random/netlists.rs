@@ -1,0 +1,248 @@
+//! Builds random netlists.
+
+use meshwright_gen::netlist::*;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+
+/// Kinds of expression: 5 unary, 8 binary, 12 comparisons, a choice and 3 changes of width.
+const OPERATIONS: usize = 29;
+
+pub struct Generator {
+    random: Xoshiro256PlusPlus,
+    cell: Module,
+    /// What an expression may read.
+    readable: Vec<Expr>,
+}
+
+fn add(module: &mut Module, width: u32, kind: SignalKind) -> SignalId {
+    let name = format!("s{}", module.signals.len());
+    let id = module.add_signal(name.clone(), width, kind);
+    module.signals[id.0].origin = Some(name);
+    id
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        let cell =
+            Module { name: "random_cell".into(), clock: Some("clk".into()), ..Module::default() };
+        Self { random: Xoshiro256PlusPlus::seed_from_u64(seed), cell, readable: vec![] }
+    }
+
+    fn below(&mut self, bound: usize) -> usize {
+        self.random.next_u64() as usize % bound
+    }
+
+    /// Often an extreme, a single bit, or small enough to be a shift's distance.
+    pub fn value(&mut self) -> u64 {
+        match self.below(8) {
+            0 => 0,
+            1 => u64::MAX,
+            2 => 1 << self.below(64),
+            3 => self.below(70) as u64,
+            _ => self.random.next_u64(),
+        }
+    }
+
+    fn width(&mut self) -> u32 {
+        match self.below(4) {
+            0 => [1, 1, 1, 8, 16, 32, 64][self.below(7)],
+            1 => 1 + self.below(6) as u32,
+            _ => 1 + self.below(64) as u32,
+        }
+    }
+
+    fn expr(&mut self, width: u32, depth: u32) -> Expr {
+        if depth > 0 && self.below(5) > 0 {
+            let (kind, inner) = (self.below(OPERATIONS), self.width());
+            let inner = if (2..5).contains(&kind) || kind >= 13 { inner } else { width };
+            let operands = [self.expr(inner, depth - 1), self.expr(inner, depth - 1)];
+            return self.operation(kind, operands).resize(width);
+        }
+        if self.below(5) == 0 {
+            return Expr::constant(self.value(), width);
+        }
+        let pick = self.below(self.readable.len());
+        self.readable[pick].clone().resize(width)
+    }
+
+    fn operation(&mut self, kind: usize, [a, b]: [Expr; 2]) -> Expr {
+        use {BinaryOp::*, Relation::*, UnaryOp::*};
+        let other_width = self.width();
+        match kind {
+            0..5 => a.unary([Not, Negate, All, Any, Parity][kind]),
+            5..11 => a.binary([Add, Subtract, Multiply, And, Or, Xor][kind - 5], b),
+            11..13 => a.binary([ShiftLeft, ShiftRight][kind - 11], b.resize(other_width)),
+            13..25 => {
+                let relations = [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
+                a.compare(relations[(kind - 13) / 2], kind.is_multiple_of(2), b)
+            }
+            25 => self.expr(1, 1).select(a, b),
+            26 => {
+                let offset = self.below(a.width as usize) as u32;
+                a.slice(offset, other_width)
+            }
+            27 => a.resize(other_width),
+            _ => a.resize_signed(other_width),
+        }
+    }
+
+    fn statement(&mut self, target: SignalId, depth: u32) -> Statement {
+        let width = self.cell[target].width;
+        let block = |this: &mut Self| {
+            (0..this.below(3)).map(|_| this.statement(target, depth - 1)).collect()
+        };
+        match self.below(if depth == 0 { 1 } else { 5 }) {
+            0 | 1 => Statement::Assign(target, self.expr(width, 2)),
+            2 => Statement::If(self.expr(1, 1), block(self), block(self)),
+            3 => {
+                let arms = [0, 3, 1].map(|label| (Expr::constant(label, 2), block(self)));
+                Statement::Case(self.expr(2, 1), arms.into(), block(self))
+            }
+            _ => {
+                let entry = |this: &mut Self| {
+                    vec![Statement::Assign(target, Expr::constant(this.value(), width))]
+                };
+                let arms = (0..7).map(|label| (Expr::constant(label, 3), entry(self))).collect();
+                Statement::Case(self.expr(3, 1), arms, entry(self))
+            }
+        }
+    }
+
+    fn readable(&mut self, width: u32, kind: SignalKind) -> SignalId {
+        let id = add(&mut self.cell, width, kind);
+        self.readable.push(self.cell.read(id));
+        id
+    }
+
+    fn wire(&mut self, kind: SignalKind) {
+        let width = self.width();
+        let id = add(&mut self.cell, width, kind);
+        let statements = [self.statement(id, 0), self.statement(id, 2)];
+        let count = 1 + self.below(2);
+        self.cell.body.extend(statements.into_iter().take(count));
+        self.readable.push(self.cell.read(id));
+    }
+
+    /// Three cells that each apply every operation to operands of `width` bits.
+    pub fn every_operation(mut self, width: u32) -> Netlist {
+        let inputs = [0; 2].map(|_| self.readable(width, SignalKind::Input));
+        let [a, b] = inputs.map(|id| self.cell.read(id));
+        for kind in 0..OPERATIONS {
+            for second in [a.clone(), b.clone(), Expr::constant(self.value(), width)] {
+                let value = self.operation(kind, [a.clone(), second]);
+                let output = add(&mut self.cell, value.width, SignalKind::Output);
+                self.cell.body.push(Statement::Assign(output, value));
+            }
+        }
+        let mut top = Module::default();
+        for _ in 0..3 {
+            let inputs =
+                inputs.map(|_| Expr::signal(add(&mut top, width, SignalKind::Input), width));
+            self.instantiate(&mut top, inputs.into());
+        }
+        self.finish(top)
+    }
+
+    fn instantiate(&mut self, top: &mut Module, inputs: Vec<Expr>) -> Vec<SignalId> {
+        let kind =
+            if top.instances.len() % 13 == 0 { SignalKind::Output } else { SignalKind::Wire };
+        let ports = self.cell.signals_of(SignalKind::Output);
+        let outputs: Vec<SignalId> = ports.map(|(_, port)| add(top, port.width, kind)).collect();
+        let widths: Vec<u32> =
+            self.cell.signals_of(SignalKind::Parameter).map(|(_, one)| one.width).collect();
+        let parameters =
+            widths.into_iter().map(|width| Expr::constant(self.value(), width)).collect();
+        let name = format!("c{}", top.instances.len());
+        let (origin, module) = (name.clone(), ModuleId(0));
+        top.instances.push(Instance {
+            name,
+            origin,
+            module,
+            parameters,
+            inputs,
+            outputs: outputs.clone(),
+        });
+        outputs
+    }
+
+    fn finish(self, top: Module) -> Netlist {
+        let top =
+            Module { name: "random_top".into(), is_mesh: true, clock: Some("clk".into()), ..top };
+        Netlist { modules: vec![self.cell, top], source: None }
+    }
+
+    /// Copies of a random cell with state and a memory, wired in shifts, fans, chains and at random.
+    pub fn mesh(mut self, copies: usize, wires: usize) -> Netlist {
+        let width = self.width();
+        self.readable(width, SignalKind::Parameter);
+        let registers = [0; 5].map(|_| {
+            let (width, value) = (self.width(), self.value());
+            self.readable(width, SignalKind::Register(value & mask(width)))
+        });
+        // The first outputs depend on no input, so any cell may read them without making a loop.
+        let widths = [0; 4].map(|_| {
+            self.wire(SignalKind::Output);
+            self.readable[self.readable.len() - 1].width
+        });
+        for width in widths {
+            self.readable(width, SignalKind::Input);
+        }
+        let (chain_width, address_width, data_width) =
+            (self.width(), 1 + self.below(3) as u32, self.width());
+        self.readable(chain_width, SignalKind::Input);
+        let kind = ExprKind::Read(MemoryId(0), Box::new(self.expr(address_width, 1)));
+        let word = self.readable(data_width, SignalKind::Wire);
+        self.cell.body.push(Statement::Assign(word, Expr { width: data_width, kind }));
+        (0..wires).for_each(|_| self.wire(SignalKind::Wire));
+        let chained = add(&mut self.cell, chain_width, SignalKind::Output);
+        let statement = self.statement(chained, 0);
+        self.cell.body.push(statement);
+
+        for register in registers {
+            let statement = self.statement(register, 2);
+            self.cell.body.push(statement);
+        }
+        let mut port = |width| {
+            let value = self.expr(width, 1);
+            let id = add(&mut self.cell, width, SignalKind::Wire);
+            self.cell.body.push(Statement::Assign(id, value));
+            self.cell.read(id)
+        };
+        let (enable, address, data) = (port(1), port(address_width), port(data_width));
+        let (fill, contents) = (self.value() & mask(data_width), vec![(1, 1)]);
+        self.cell.memories.push(Memory {
+            name: "words".into(),
+            fill,
+            contents,
+            enable,
+            address,
+            data,
+        });
+        self.connect(copies, widths, chain_width)
+    }
+
+    fn connect(mut self, copies: usize, widths: [u32; 4], chain_width: u32) -> Netlist {
+        let mut top = Module::default();
+        let outputs: Vec<_> = (0..copies).map(|_| self.instantiate(&mut top, vec![])).collect();
+        let (distance, fan) = (1 + self.below(copies), 1 + self.below(copies));
+        for (port, width) in widths.into_iter().chain([chain_width]).enumerate() {
+            let (outside, style) = (add(&mut top, width, SignalKind::Input), self.below(4));
+            let has_exceptions = self.below(2) == 0;
+            for copy in 0..copies {
+                let source = match style {
+                    _ if port == 4 => (copy % 9 > 0).then(|| copy - 1),
+                    0 => Some((copy + distance) % copies),
+                    1 => Some(copy / fan),
+                    2 => Some(self.below(copies)),
+                    _ => None,
+                };
+                let input = match has_exceptions && self.below(10) == 0 {
+                    true => Expr::constant(self.value(), width),
+                    false => top.read(source.map_or(outside, |source| outputs[source][port])),
+                };
+                top.instances[copy].inputs.push(input);
+            }
+        }
+        self.finish(top)
+    }
+}

@@ -1,0 +1,15 @@
+//! End-to-end tests, of the command and of the library. They are one program, to link only once.
+
+mod cells;
+mod command_line;
+mod examples;
+mod inputs;
+mod lowering;
+mod meshes;
+mod rasob;
+mod refusals;
+mod support;
+mod testbench;
+mod traces;
+mod waves;
+mod widgets;

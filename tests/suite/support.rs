@@ -1,0 +1,158 @@
+//! A scratch folder in which to run the command and the tools that read its output.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Output;
+
+use assert_cmd::Command;
+use meshwright::{Circuit, EngineKind, Part, Trace};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub struct Folder {
+    _root: TempDir,
+    here: PathBuf,
+}
+
+pub fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+pub fn numbers(list: &Value) -> Vec<u64> {
+    list.as_array().unwrap().iter().map(|number| number.as_u64().unwrap()).collect()
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        let root = TempDir::new().unwrap();
+        Self { here: root.path().to_owned(), _root: root }
+    }
+
+    pub fn enter(self, name: &str) -> Self {
+        Self { here: self.path(name), ..self }
+    }
+
+    /// A folder that holds `d.yaml`, with one line for each of the comma-separated `entries`.
+    pub fn with_design(entries: &str) -> Self {
+        let folder = Self::new();
+        folder.write("d.yaml", entries.replace(", ", "\n") + "\n");
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.here.join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Replaces `from`, which must be there, with `to`.
+    pub fn edit(&self, name: &str, from: &str, to: &str) {
+        let before = self.read(name);
+        assert!(before.contains(from), "{name} lacks `{from}`:\n{before}");
+        self.write(name, before.replace(from, to));
+    }
+
+    /// The names in a folder, sorted.
+    pub fn list(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn meshwright(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_meshwright"));
+        command.current_dir(&self.here).args(arguments.split_whitespace());
+        command
+    }
+
+    /// Runs a command that must succeed, and returns what it printed.
+    pub fn succeed(&self, arguments: &str) -> String {
+        text(&self.meshwright(arguments).assert().success().stderr("").get_output().stdout)
+    }
+
+    pub fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.succeed(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// Runs a command that must be refused, and returns the message.
+    pub fn refusal(&self, arguments: &str) -> String {
+        text(&self.meshwright(arguments).assert().code(2).stdout("").get_output().stderr)
+    }
+
+    fn tool(&self, program: &str, arguments: &[&str]) -> Output {
+        let outcome = Command::new(program).args(arguments).current_dir(&self.here).output();
+        outcome.unwrap_or_else(|cause| {
+            panic!("cannot run {program}; scripts/test installs it: {cause}")
+        })
+    }
+
+    /// Runs the emitted testbench as its users do. Returns whether it succeeded, and its output.
+    pub fn testbench(&self) -> (bool, String) {
+        let built = self.tool("iverilog", &["-g2012", "-o", "tb.vvp", "-f", "files.f", "tb/tb.v"]);
+        assert!(built.status.success(), "{}", text(&built.stderr));
+        let run = self.tool("vvp", &["tb.vvp"]);
+        (run.status.success(), text(&run.stdout))
+    }
+
+    /// The Verilog here lints without a warning or a waiver, synthesises without a latch, and
+    /// passes its testbench.
+    pub fn assert_good_verilog(&self) {
+        let lint = self.tool("verilator", &["--lint-only", "-Wall", "-f", "files.f"]);
+        assert!(lint.status.success() && lint.stderr.is_empty(), "{}", text(&lint.stderr));
+        let list = self.read("files.f");
+        assert!(list.lines().all(|file| !self.read(file).contains("lint_off")));
+        let files = list.replace('\n', " ");
+        let script = format!(
+            "read_verilog {files}; synth -auto-top; check -assert; select -assert-none t:*LATCH*"
+        );
+        let synthesis = self.tool("yosys", &["-q", "-p", &script]);
+        assert!(synthesis.status.success(), "{}", text(&synthesis.stderr));
+        assert_eq!(self.testbench(), (true, "PASS\n".to_owned()));
+    }
+
+    /// Every engine passes `d.yaml`, with the same value on every signal in every cycle.
+    pub fn assert_engines_agree(&self, engines: &[EngineKind]) {
+        let run = |engine| {
+            let report =
+                self.json(&format!("sim d.yaml --engine {engine} --trace t.vcd --trace-signals *"));
+            (report["result"].clone(), self.read("t.vcd"))
+        };
+        let native = run(EngineKind::Native);
+        for &engine in engines.iter().filter(|engine| **engine != EngineKind::Native) {
+            assert!(run(engine) == native, "{engine} differs from the native engine");
+        }
+    }
+}
+
+/// The engines that start at once.
+pub const QUICK_ENGINES: &[EngineKind] =
+    &[EngineKind::RustHdl, EngineKind::Native, EngineKind::Icarus];
+
+/// `part` meets `model`, every signal in it agrees with rust-hdl's own simulation on the native
+/// engine and in Icarus, and its Verilog is good. Returns the folder of that Verilog.
+pub fn prove(part: &Part, cycles: usize, model: impl FnMut(&mut meshwright::Cycle)) -> Folder {
+    let (folder, circuit) = (Folder::new(), Circuit::new(part).unwrap());
+    let test = circuit.test(cycles, 1, model).unwrap();
+    let mut witness = None;
+    for &engine in QUICK_ENGINES {
+        let trace = Trace::new(folder.path("t.vcd")).signals("*");
+        circuit
+            .check(&test, engine, Some(trace))
+            .unwrap_or_else(|error| panic!("{engine}: {error}"));
+        let waves = folder.read("t.vcd");
+        assert!(*witness.get_or_insert(waves.clone()) == waves, "{engine} differs from rust-hdl");
+    }
+    circuit.check(&test, EngineKind::Native, None).unwrap();
+    circuit.export(folder.path(""), Some(&test)).unwrap();
+    folder.assert_good_verilog();
+    folder
+}
