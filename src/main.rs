@@ -2,6 +2,7 @@
 
 mod commands;
 mod design;
+mod drawing;
 mod fabrics;
 mod failure;
 mod input;

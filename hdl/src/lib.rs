@@ -2,16 +2,23 @@
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
+pub mod hopfield;
+mod lfsr;
 mod live;
 mod mesh;
 mod part;
 pub mod ports;
 pub mod rasob;
+mod reduce;
 pub mod reflect;
 
 pub use live::{CellFault, LiveCell};
 pub use mesh::{Instance, Mesh, MeshError, Pin, RESET, is_identifier};
 pub use part::{Body, Cell, Part, Placed, Port, Side, Source, Wiring};
+
+fn constant<const N: usize>(value: usize) -> prelude::Constant<prelude::Bits<N>> {
+    prelude::Constant::new((value as u64).into())
+}
 
 /// What a cell's source file needs: rust-hdl, its widgets, and Meshwright's derives.
 pub mod prelude {

@@ -148,6 +148,19 @@ impl Mesh {
         self.note(outcome);
     }
 
+    /// Makes each port of `instance` whose name starts with `prefix` a port of the mesh.
+    pub fn expose(&mut self, instance: &Instance, prefix: &str) {
+        for port in instance.part.ports().iter().filter(|port| port.name.starts_with(prefix)) {
+            match port.side {
+                Side::Input => {
+                    let input = self.input(&port.name, port.width);
+                    self.connect(input, instance.port(&port.name));
+                }
+                Side::Output => self.output(&port.name, instance.port(&port.name)),
+            }
+        }
+    }
+
     /// Drives with `from` every instance's input named `port` that nothing else drives.
     pub fn broadcast(&mut self, from: Pin, port: &str) {
         if self.defaults.insert(port.to_owned(), from).is_some() {

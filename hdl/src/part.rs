@@ -93,6 +93,14 @@ impl Part {
     /// The cell that `make` builds, named after its struct. `make` must build the same cell
     /// every time.
     pub fn cell<C: Block + Ports + 'static>(make: impl Fn() -> C + Send + Sync + 'static) -> Self {
+        Self::named_cell(&C::TYPE_NAME.to_snake_case(), make)
+    }
+
+    /// The same with a name of your choice, which tells apart cells of one struct in several sizes.
+    pub fn named_cell<C: Block + Ports + 'static>(
+        name: &str,
+        make: impl Fn() -> C + Send + Sync + 'static,
+    ) -> Self {
         let atoms = reflect::describe(&make()).atoms;
         let ports: Vec<Port> = atoms
             .iter()
@@ -112,7 +120,7 @@ impl Part {
             port_count: ports.len(),
             field_docs: C::FIELD_DOCS,
         };
-        Self::new(C::TYPE_NAME.to_snake_case(), C::DOC.to_owned(), ports, Body::Cell(cell))
+        Self::new(name.to_owned(), C::DOC.to_owned(), ports, Body::Cell(cell))
     }
 
     pub(crate) fn new(name: String, doc: String, ports: Vec<Port>, body: Body) -> Self {

@@ -32,7 +32,7 @@ impl Report {
     }
 
     pub fn line(&mut self, label: &str, text: &str) {
-        self.lines += &format!("{label:<10} {text}\n");
+        self.lines += &format!("{label:<10} {}\n", text.replace('\n', &format!("\n{:11}", "")));
     }
 
     /// Says where a file is, in both forms.

@@ -23,14 +23,15 @@ impl Run {
         let Self { options, folder } = self;
         let job = options.design.load()?;
         let folder = folder.for_job(&job);
-        let default_trace = folder.join(format!("{}.vcd", job.design.name()));
+        let [default_trace, picture] =
+            ["vcd", "svg"].map(|kind| folder.join(format!("{}.{kind}", job.design.name())));
         let trace =
             options.tracing.to(options.tracing.trace.clone().unwrap_or(default_trace), &job);
 
         // The Verilog replaces an earlier run's only once there is a trace to go with it.
         let export = generate::stage(&job, &folder)?;
         let mut report = Report::about(&job);
-        let verdict = options.simulate(&job, Some(trace), &mut report)?;
+        let verdict = options.simulate(&job, Some(trace), Some(picture), &mut report)?;
         export.commit()?;
         generate::describe(&job, &folder, &mut report);
         report.print(options.design.json)?;

@@ -1,8 +1,10 @@
 //! `meshwright sim`.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
+use meshwright_gen::StagedFile;
 use meshwright_sim::{EngineKind, Simulation, Trace, TraceSummary};
 
 use super::Verdict;
@@ -31,6 +33,9 @@ pub struct SimOptions {
     settings: EngineSettings,
     #[command(flatten)]
     pub tracing: TraceOptions,
+    /// Draw the result in this SVG file; `rasob` has no drawing
+    #[arg(long, value_name = "FILE")]
+    picture: Option<PathBuf>,
 }
 
 impl Sim {
@@ -39,7 +44,7 @@ impl Sim {
         let job = options.design.load()?;
         let trace = options.tracing.trace.clone().map(|path| options.tracing.to(path, &job));
         let mut report = Report::about(&job);
-        let verdict = options.simulate(&job, trace, &mut report)?;
+        let verdict = options.simulate(&job, trace, None, &mut report)?;
         report.print(options.design.json)?;
         Ok(verdict)
     }
@@ -50,6 +55,7 @@ impl SimOptions {
         &self,
         job: &Job,
         trace: Option<Trace>,
+        default_picture: Option<PathBuf>,
         report: &mut Report,
     ) -> Result<Verdict, Failure> {
         let started = Instant::now();
@@ -100,6 +106,11 @@ impl SimOptions {
                 &format!("({cycles} cycles, {signals} of {available} signals{hint})"),
             );
             report.file("View", &view, "(open it with gtkwave)");
+        }
+        if let Some((path, drawing)) = self.picture.clone().or(default_picture).zip(outcome.picture)
+        {
+            StagedFile::holding(&path, drawing.as_bytes())?.commit()?;
+            report.file("Picture", &path, "");
         }
         Ok(Verdict::of(outcome.mismatch.is_none()))
     }

@@ -21,6 +21,8 @@ pub enum Kind {
     /// From the first number to the second.
     Whole(u64, u64),
     Choice(&'static [&'static str]),
+    /// One of these, or else a file.
+    ChoiceOrFile(&'static [&'static str]),
     Identifier,
     File,
 }
@@ -70,6 +72,15 @@ impl Key {
             Kind::Choice(choices) if !choices.contains(&&*canonical(text, "-")) => {
                 refuse("which is not one of its choices", closest(text, choices))
             }
+            Kind::ChoiceOrFile(choices)
+                if !choices.contains(&&*canonical(text, "-"))
+                    && !text.contains(['.', '/', '\\']) =>
+            {
+                refuse(
+                    "which is not one of its choices",
+                    format!("{}, or a file such as ./{name}.txt", closest(text, choices)),
+                )
+            }
             Kind::Identifier if !is_identifier(text) || text.len() > LONGEST_NAME => refuse(
                 "which cannot name a Verilog module",
                 format!(
@@ -87,6 +98,7 @@ impl Key {
         let allowed = match self.kind {
             Kind::Whole(_, u64::MAX) | Kind::Identifier | Kind::File => String::new(),
             Kind::Whole(least, most) => format!("  # {least} to {most}"),
+            Kind::ChoiceOrFile(choices) => format!("  # {}, or a file", choices.join(", ")),
             Kind::Choice(choices) => format!("  # {}", choices.join(", ")),
         };
         let doc: String = self.doc.lines().map(|line| format!("# {line}\n")).collect();

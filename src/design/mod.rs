@@ -36,7 +36,7 @@ pub struct Design {
 
 /// Keys and choices match in any letter case, with `-`, `_` or a space between their words.
 fn canonical(word: &str, joint: &str) -> String {
-    word.trim().to_lowercase().replace(['-', '_', ' '], joint)
+    word.trim().to_lowercase().replace(['-', '_', ' '], joint).replace('š', "s")
 }
 
 pub fn find_fabric(name: &str, location: &Location) -> Result<&'static Fabric, InputError> {
@@ -139,6 +139,11 @@ impl Design {
     /// The same, for a count.
     pub fn count(&self, key: &Key) -> usize {
         self.whole(key) as usize
+    }
+
+    /// The same, or `default` if the key is not set.
+    pub fn count_or(&self, key: &Key, default: usize) -> usize {
+        if self.is_set(key) { self.count(key) } else { default }
     }
 
     /// The value of a key of kind [`Kind::Choice`], as the key spells it.

@@ -1,15 +1,19 @@
 //! The fabrics that a design file can name, each with a bench that drives it and checks it.
 
+mod hopfield;
 mod rasob;
 
 use meshwright_gen::testbench::Testbench;
 use meshwright_hdl::Part;
 use meshwright_sim::{Mismatch, Simulation, Trace};
 
-use crate::design::{Design, Key, NAME, SEED};
+use crate::design::{Design, Key, Kind, NAME, SEED};
 use crate::failure::Failure;
 
-pub static FABRICS: &[Fabric] = &[rasob::FABRIC];
+pub static FABRICS: &[Fabric] = &[rasob::FABRIC, hopfield::FABRIC];
+
+const STALL_PERCENT: Key =
+    Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");
 
 /// Reads a design's inputs, and works out from the reference what the hardware must give.
 type Prepare = fn(&Design, u64) -> Result<Box<dyn Bench>, Failure>;
@@ -49,4 +53,6 @@ pub struct Outcome {
     /// The same in a sentence.
     pub summary: String,
     pub mismatch: Option<Mismatch>,
+    /// The same as an SVG drawing, if the fabric has one.
+    pub picture: Option<String>,
 }

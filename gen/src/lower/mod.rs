@@ -16,7 +16,7 @@ mod versions;
 
 use std::collections::HashMap;
 
-use meshwright_hdl::{Body, Mesh, Part, Side};
+use meshwright_hdl::{Body, Mesh, Part};
 
 use crate::netlist::{Inlined, Netlist};
 use library::{Library, Use};
@@ -48,15 +48,7 @@ pub fn lower(top: &Part) -> Result<Netlist, LowerError> {
 fn alone(cell: &Part) -> Result<Part, LowerError> {
     let mut mesh = Mesh::new(&format!("{}_top", cell.name()));
     let instance = mesh.add("core", cell);
-    for port in cell.ports() {
-        match port.side {
-            Side::Input => {
-                let input = mesh.input(&port.name, port.width);
-                mesh.connect(input, instance.port(&port.name));
-            }
-            Side::Output => mesh.output(&port.name, instance.port(&port.name)),
-        }
-    }
+    mesh.expose(&instance, "");
     let refuse = |cause| LowerError { cell: cell.name().to_owned(), cause };
     mesh.finish().map_err(|error| refuse(error.to_string()))
 }

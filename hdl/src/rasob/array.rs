@@ -248,16 +248,9 @@ impl<const K: usize, const I: usize> Array<K, I> {
         }
         let leaving = chain_keys(&mut top, &rows, stream.port("entering_key"));
 
-        for (port, width) in [("s_axis_tdata", K), ("s_axis_tvalid", 1), ("s_axis_tlast", 1)] {
-            let input = top.input(port, width as u32);
-            top.connect(input, stream.port(port));
-        }
-        top.output("s_axis_tready", stream.port("s_axis_tready"));
+        top.expose(&stream, "s_axis_");
         top.output("m_axis_tdata", leaving);
-        top.output("m_axis_tvalid", stream.port("m_axis_tvalid"));
-        top.output("m_axis_tlast", stream.port("m_axis_tlast"));
-        let ready = top.input("m_axis_tready", 1);
-        top.connect(ready, stream.port("m_axis_tready"));
+        top.expose(&stream, "m_axis_");
         top.output("bus_cycles", sequencer.port("bus_cycles"));
         top.finish()
     }

@@ -1,5 +1,6 @@
 use super::{Config, constant};
 use crate::prelude::*;
+use crate::reduce::ports;
 
 /// A processor's transmitter, its two receivers, and their slot timing (sections 2.1 and 2.2).
 ///
@@ -49,9 +50,9 @@ pub struct BusInterface<const K: usize, const I: usize> {
 impl<const K: usize, const I: usize> BusInterface<K, I> {
     pub fn new(config: &Config) -> Self {
         Self {
-            offer_lit: vec![Signal::default(); config.keys_per_pe],
-            offer_key: vec![Signal::default(); config.keys_per_pe],
-            heard: vec![Signal::default(); config.keys_per_pe],
+            offer_lit: ports(config.keys_per_pe),
+            offer_key: ports(config.keys_per_pe),
+            heard: ports(config.keys_per_pe),
             last_column: constant(config.columns - 1),
             ..Self::default()
         }

@@ -15,7 +15,7 @@ mod stream_port;
 mod switch;
 mod waveguide;
 
-use crate::prelude::{Bits, Constant};
+use crate::constant;
 
 pub use array::build;
 
@@ -118,8 +118,4 @@ impl Config {
     fn block_side(&self) -> usize {
         self.row_keys().isqrt()
     }
-}
-
-fn constant<const N: usize>(value: usize) -> Constant<Bits<N>> {
-    Constant::new((value as u64).into())
 }

@@ -101,6 +101,7 @@ impl Bench for Sorter {
         Ok(Outcome {
             result: json!({ "sorted": first_batch, "bus_cycles": bus_cycles, "algorithm": self.config.method().0 }),
             summary,
+            picture: None,
             mismatch: outcome.mismatch.or_else(|| self.first_unsorted(&keys)),
         })
     }

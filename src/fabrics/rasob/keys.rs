@@ -13,7 +13,7 @@ const COMMENT_MARKS: &[&str] = &["#", "//"];
 
 pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u64>>, InputError> {
     let (count, capacity) = (design.count(&BATCHES), config.capacity());
-    let length = if design.is_set(&KEYS) { design.count(&KEYS) } else { capacity };
+    let length = design.count_or(&KEYS, capacity);
     if length > capacity {
         let cause = format!("`keys` is {length}, but the array holds {capacity}");
         return Err(design.blame(&[&KEYS]).refuse(cause, "lower it, or enlarge the array"));

@@ -6,7 +6,7 @@ mod view;
 
 use meshwright_hdl::rasob::{Algorithm, Config, Procedure};
 
-use super::{Bench, Fabric};
+use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
 use crate::input::InputError;
@@ -58,8 +58,6 @@ const BATCHES: Key = Key::new(
     "1",
     "Batches to sort one after another, with no reset between.",
 );
-const STALL_PERCENT: Key =
-    Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");
 
 pub const FABRIC: Fabric = Fabric {
     name: "rasob",

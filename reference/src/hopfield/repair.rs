@@ -1,0 +1,123 @@
+//! The repair rule: every message always holds one whole path, and those that collide choose again.
+
+use super::noise::{MESSAGE, Noise};
+use super::{Grid, MessageSet, Network, Route, Routing};
+
+/// A router that keeps its generators' state from one set to the next.
+pub struct Repair<'a> {
+    network: &'a Network,
+    limit: u64,
+    noise: Noise,
+}
+
+/// One set, part of the way to its routing.
+struct Attempt<'a> {
+    network: &'a Network,
+    set: &'a MessageSet,
+    usable: Vec<Grid<usize>>,
+    routes: Vec<Option<Route>>,
+    /// How many messages hold each port.
+    users: Grid<u32>,
+}
+
+impl<'a> Repair<'a> {
+    /// A router that starts to withdraw messages after `limit` iterations.
+    pub fn new(network: &'a Network, limit: u64) -> Self {
+        Self { network, limit, noise: Noise::new() }
+    }
+
+    /// Repairs until no port is shared, withdrawing messages if that takes too long.
+    pub fn route(&mut self, set: &MessageSet) -> Routing {
+        let (network, everyone) = (self.network, 0..set.messages.len());
+        let usable = network.all_usable(set);
+        let mut attempt = Attempt {
+            network,
+            set,
+            usable,
+            routes: vec![None; everyone.len()],
+            users: network.grid(0),
+        };
+        for message in everyone.clone() {
+            attempt.assign(message, attempt.cheapest(message, |_, _| 0).map(|found| found.1));
+        }
+
+        let (mut iterations, mut patience) = (0, self.limit);
+        loop {
+            let conflicted: Vec<usize> =
+                everyone.clone().filter(|&message| attempt.is_conflicted(message)).collect();
+            let Some(&last) = conflicted.last() else { break };
+            if patience == 0 {
+                attempt.assign(last, None);
+                patience = self.limit / 16;
+            } else {
+                self.iterate(&mut attempt, &conflicted);
+                (iterations, patience) = (iterations + 1, patience - 1);
+            }
+        }
+
+        for message in everyone {
+            if attempt.routes[message].is_none()
+                && let Some((0, free)) =
+                    attempt.cheapest(message, |stage, port| attempt.users[stage][port])
+            {
+                attempt.assign(message, Some(free));
+            }
+        }
+        Routing { routes: attempt.routes, iterations }
+    }
+
+    fn iterate(&mut self, attempt: &mut Attempt, conflicted: &[usize]) {
+        let penalty = if self.network.stages() <= 3 { 2 } else { 1 };
+        let mut moves = Vec::new();
+        for &message in conflicted {
+            let source = attempt.set.messages[message].0;
+            let holds = |stage: usize, port| {
+                attempt.routes[message].as_ref().is_some_and(|route| route[stage] == port)
+            };
+            let cost = |stage: usize, port: usize| {
+                let taken = attempt.users[stage][port] > u32::from(holds(stage, port));
+                penalty * u32::from(taken) + u32::from(self.noise.state(source, stage, port) & 1)
+            };
+            if self.noise.state(source, MESSAGE, 0) & 0x0101 != 0 {
+                moves.push((message, attempt.cheapest(message, cost).map(|found| found.1)));
+            }
+        }
+        moves.into_iter().for_each(|(message, route)| attempt.assign(message, route));
+        self.noise.step();
+    }
+}
+
+impl Attempt<'_> {
+    fn assign(&mut self, message: usize, route: Option<Route>) {
+        route.iter().flatten().enumerate().for_each(|(stage, &port)| self.users[stage][port] += 1);
+        let old = std::mem::replace(&mut self.routes[message], route);
+        old.iter().flatten().enumerate().for_each(|(stage, &port)| self.users[stage][port] -= 1);
+    }
+
+    fn is_conflicted(&self, message: usize) -> bool {
+        self.routes[message]
+            .iter()
+            .flatten()
+            .enumerate()
+            .any(|(stage, &port)| self.users[stage][port] > 1)
+    }
+
+    /// The path of least `cost` over all stages but the last, the lowest of several.
+    fn cheapest(&self, message: usize, cost: impl Fn(usize, usize) -> u32) -> Option<(u32, Route)> {
+        let (usable, links) = (&self.usable[message], &self.network.links);
+        // The best way on from each port of a stage, which is the first of its route.
+        let mut tails: Vec<(u32, Route)> =
+            usable[usable.len() - 1].iter().map(|&port| (0, vec![port])).collect();
+        for stage in (0..usable.len() - 1).rev() {
+            let extend = |&port: &usize| {
+                let (rest, tail) = tails
+                    .iter()
+                    .filter(|tail| links[stage + 1][port].contains(&tail.1[0]))
+                    .min()?;
+                Some((rest + cost(stage, port), [&[port], &tail[..]].concat()))
+            };
+            tails = usable[stage].iter().filter_map(extend).collect();
+        }
+        tails.into_iter().min()
+    }
+}

@@ -1,0 +1,63 @@
+//! A few shapes on an SVG canvas.
+
+use svg::node::element::{Polyline, Rectangle, Text};
+use svg::{Document, Node};
+
+pub type Point = (f64, f64);
+
+pub const INK: &str = "#222222";
+pub const FAINT: &str = "#cccccc";
+pub const ALARM: &str = "#d00000";
+
+pub struct Canvas(Document);
+
+/// The `index`th of any number of colours, each far in hue from those just before it.
+pub fn colour(index: usize) -> String {
+    format!("hsl({}, 75%, 42%)", (210 + index * 137) % 360)
+}
+
+fn rounded(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
+impl Canvas {
+    pub fn new(width: f64, height: f64) -> Self {
+        let (width, height) = (width.ceil(), height.ceil());
+        let document = Document::new()
+            .set("width", width)
+            .set("height", height)
+            .set("viewBox", (0, 0, width, height));
+        let mut canvas = Self(document.set("font-family", "sans-serif").set("font-size", 12));
+        canvas.rectangle((0.0, 0.0), (width, height), "white", "none");
+        canvas
+    }
+
+    pub fn rectangle(&mut self, (x, y): Point, (width, height): Point, fill: &str, stroke: &str) {
+        let shape = Rectangle::new()
+            .set("x", rounded(x))
+            .set("y", rounded(y))
+            .set("width", rounded(width))
+            .set("height", rounded(height));
+        self.0.append(shape.set("fill", fill).set("stroke", stroke));
+    }
+
+    pub fn line(&mut self, points: &[Point], colour: &str, width: f64) {
+        let points: Vec<String> =
+            points.iter().map(|(x, y)| format!("{},{}", rounded(*x), rounded(*y))).collect();
+        let shape = Polyline::new().set("points", points.join(" ")).set("fill", "none");
+        self.0.append(shape.set("stroke", colour).set("stroke-width", width));
+    }
+
+    /// `anchor` is `start`, `middle` or `end`. The text is centred on `y`.
+    pub fn text(&mut self, (x, y): Point, text: &str, anchor: &str, colour: &str) {
+        // The crate escapes markup, but XML has no way to write a control character.
+        let label = Text::new(text.replace(char::is_control, " "))
+            .set("x", rounded(x))
+            .set("y", rounded(y + 4.0));
+        self.0.append(label.set("text-anchor", anchor).set("fill", colour));
+    }
+
+    pub fn finish(self) -> String {
+        format!("{}\n", self.0)
+    }
+}
