@@ -11,9 +11,10 @@ pub const ALARM: &str = "#d00000";
 
 pub struct Canvas(Document);
 
-/// The `index`th of any number of colours, each far in hue from those just before it.
+/// The `index`th of any number of colours, each far in hue from those just before it, and
+/// none red.
 pub fn colour(index: usize) -> String {
-    format!("hsl({}, 75%, 42%)", (210 + index * 137) % 360)
+    format!("hsl({}, 75%, 42%)", 30 + (180 + index * 113) % 290)
 }
 
 fn rounded(value: f64) -> f64 {

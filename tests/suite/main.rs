@@ -3,6 +3,7 @@
 mod cells;
 mod command_line;
 mod examples;
+mod hopfield;
 mod inputs;
 mod lowering;
 mod meshes;

@@ -72,7 +72,7 @@ impl Logic for BinaryNeuron {
             self.cost.next = self.onward.val() + self.toll.val() + self.jitter.val();
         }
 
-        if self.step.val() == Step::Clear {
+        if self.step.val() == Step::Clear || self.step.val() == Step::Wipe {
             self.on.d.next = false;
         } else if self.moving.val() {
             self.on.d.next = self.picked.val();
@@ -154,8 +154,8 @@ impl Logic for Mover {
             self.conflicted.val() && (self.step.val() != Step::Withdraw || self.selected.val());
         self.moving.next =
             self.ask.val() || self.step.val() == Step::Withdraw && self.unfinished.val();
-        self.routed.next = self.placed.q.val();
-        if self.step.val() == Step::Clear {
+        self.routed.next = self.placed.q.val() || self.ask.val();
+        if self.step.val() == Step::Clear || self.step.val() == Step::Wipe {
             self.placed.d.next = false;
         } else if self.moving.val() {
             self.placed.d.next = self.ask.val();

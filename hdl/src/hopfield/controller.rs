@@ -28,10 +28,27 @@ pub enum Step {
     Withdraw,
     /// Each message that is out may take a path that is wholly free.
     Admit,
+    /// The admissions have been counted.
+    Judge,
+    /// Every message gives its path up.
+    Wipe,
     /// The routes leave.
     Report,
     /// The closing transfer leaves.
     Close,
+}
+
+/// Which try at a set this is. Only the repair rule goes past the first.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Attempt {
+    /// To route every message.
+    Whole,
+    /// To count what first fit routes.
+    Survey,
+    /// To route as many as may be, withdrawing the others.
+    Partial,
+    /// First fit once more, because it routed more.
+    FirstFit,
 }
 
 /// Takes a message set, runs the neurons until they have finished or time is up, and sends the
@@ -71,7 +88,9 @@ pub struct Controller {
     /// Iterations left until it gives up on a message.
     patience: DFF<Bits<16>>,
     iterations: DFF<Bits<24>>,
-    has_withdrawn: DFF<Bit>,
+    attempt: DFF<Attempt>,
+    /// How many more messages first fit routes.
+    shortfall: DFF<Bits<9>>,
     receiving: Signal<Local, Bit>,
     /// A transfer of a route, without its port.
     heading: Signal<Local, Bits<32>>,
@@ -104,7 +123,8 @@ impl Logic for Controller {
             stage_count,
             patience,
             iterations,
-            has_withdrawn
+            attempt,
+            shortfall
         );
         self.step.next = self.state.q.val();
         self.pointer.next = self.source_count.q.val();
@@ -146,7 +166,8 @@ impl Logic for Controller {
                 self.stage_count.d.next = 0.into();
                 self.patience.d.next = self.limit.val();
                 self.iterations.d.next = 0.into();
-                self.has_withdrawn.d.next = false;
+                self.attempt.d.next = Attempt::Whole;
+                self.shortfall.d.next = 0.into();
                 self.state.d.next = Step::Load;
             }
             Step::Load => {
@@ -170,10 +191,16 @@ impl Logic for Controller {
                 if self.iterating.val() {
                     self.patience.d.next = self.patience.q.val() - 1;
                     self.iterations.d.next = self.iterations.q.val() + 1;
+                } else if self.repairs.val()
+                    && self.unfinished.val()
+                    && self.attempt.q.val() == Attempt::Whole
+                {
+                    self.attempt.d.next = Attempt::Survey;
+                    self.state.d.next = Step::Wipe;
                 } else if self.repairs.val() && self.unfinished.val() {
                     self.source_count.d.next = self.last_source.val();
                     self.state.d.next = Step::Withdraw;
-                } else if self.has_withdrawn.q.val() {
+                } else if self.attempt.q.val() == Attempt::Partial {
                     self.state.d.next = Step::Admit;
                 } else {
                     self.state.d.next = Step::Report;
@@ -184,15 +211,37 @@ impl Logic for Controller {
                 if self.unfinished.val() {
                     self.source_count.d.next = 0.into();
                     self.patience.d.next = self.limit.val() >> 4;
-                    self.has_withdrawn.d.next = true;
                     self.state.d.next = Step::Iterate;
                 }
             }
             Step::Admit => {
+                if self.answer.val().get_bit(8) && self.attempt.q.val() == Attempt::Survey {
+                    self.shortfall.d.next = self.shortfall.q.val() + 1;
+                } else if self.answer.val().get_bit(8) && self.shortfall.q.val() != 0 {
+                    self.shortfall.d.next = self.shortfall.q.val() - 1;
+                }
                 self.source_count.d.next = self.pointer.val() + 1;
                 if self.pointer.val() == self.last_source.val() {
                     self.source_count.d.next = 0.into();
+                    self.state.d.next = Step::Judge;
+                }
+            }
+            Step::Judge => {
+                self.state.d.next = Step::Wipe;
+                if self.attempt.q.val() == Attempt::Survey {
+                    self.attempt.d.next = Attempt::Partial;
+                } else if self.attempt.q.val() == Attempt::Partial && self.shortfall.q.val() != 0 {
+                    self.attempt.d.next = Attempt::FirstFit;
+                } else {
                     self.state.d.next = Step::Report;
+                }
+            }
+            Step::Wipe => {
+                self.patience.d.next = self.limit.val() >> 2;
+                if self.attempt.q.val() == Attempt::Partial {
+                    self.state.d.next = Step::Place;
+                } else {
+                    self.state.d.next = Step::Admit;
                 }
             }
             Step::Report => {

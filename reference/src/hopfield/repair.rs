@@ -1,7 +1,7 @@
 //! The repair rule: every message always holds one whole path, and those that collide choose again.
 
 use super::noise::{MESSAGE, Noise};
-use super::{Grid, MessageSet, Network, Route, Routing};
+use super::{Grid, MessageSet, Network, Route, Routing, greedy};
 
 /// A router that keeps its generators' state from one set to the next.
 pub struct Repair<'a> {
@@ -18,6 +18,7 @@ struct Attempt<'a> {
     routes: Vec<Option<Route>>,
     /// How many messages hold each port.
     users: Grid<u32>,
+    iterations: u64,
 }
 
 impl<'a> Repair<'a> {
@@ -26,44 +27,43 @@ impl<'a> Repair<'a> {
         Self { network, limit, noise: Noise::new() }
     }
 
-    /// Repairs until no port is shared, withdrawing messages if that takes too long.
+    /// Repairs until no port is shared. If that takes too long, tries again and withdraws
+    /// messages, and keeps first fit's routing only if it is larger.
     pub fn route(&mut self, set: &MessageSet) -> Routing {
-        let (network, everyone) = (self.network, 0..set.messages.len());
-        let usable = network.all_usable(set);
-        let mut attempt = Attempt {
-            network,
-            set,
-            usable,
-            routes: vec![None; everyone.len()],
-            users: network.grid(0),
-        };
-        for message in everyone.clone() {
-            attempt.assign(message, attempt.cheapest(message, |_, _| 0).map(|found| found.1));
-        }
-
-        let (mut iterations, mut patience) = (0, self.limit);
-        loop {
-            let conflicted: Vec<usize> =
-                everyone.clone().filter(|&message| attempt.is_conflicted(message)).collect();
-            let Some(&last) = conflicted.last() else { break };
-            if patience == 0 {
+        let network = self.network;
+        let (routes, users) = (vec![None; set.messages.len()], network.grid(0));
+        let mut attempt =
+            Attempt { network, set, usable: network.all_usable(set), routes, users, iterations: 0 };
+        attempt.place();
+        if self.repair(&mut attempt, self.limit).is_some() {
+            attempt.place();
+            let mut patience = self.limit / 4;
+            while let Some(last) = self.repair(&mut attempt, patience) {
                 attempt.assign(last, None);
                 patience = self.limit / 16;
-            } else {
-                self.iterate(&mut attempt, &conflicted);
-                (iterations, patience) = (iterations + 1, patience - 1);
+            }
+            attempt.admit();
+            let first_fit = greedy(network, set);
+            if first_fit.iter().flatten().count() > attempt.routes.iter().flatten().count() {
+                attempt.routes = first_fit;
             }
         }
+        Routing { routes: attempt.routes, iterations: attempt.iterations }
+    }
 
-        for message in everyone {
-            if attempt.routes[message].is_none()
-                && let Some((0, free)) =
-                    attempt.cheapest(message, |stage, port| attempt.users[stage][port])
-            {
-                attempt.assign(message, Some(free));
+    /// Iterates at most `patience` times. Returns the last message that is still in conflict.
+    fn repair(&mut self, attempt: &mut Attempt, patience: u64) -> Option<usize> {
+        let deadline = attempt.iterations + patience;
+        loop {
+            let conflicted: Vec<usize> = (0..attempt.routes.len())
+                .filter(|&message| attempt.is_conflicted(message))
+                .collect();
+            if conflicted.is_empty() || attempt.iterations == deadline {
+                return conflicted.last().copied();
             }
+            self.iterate(attempt, &conflicted);
+            attempt.iterations += 1;
         }
-        Routing { routes: attempt.routes, iterations }
     }
 
     fn iterate(&mut self, attempt: &mut Attempt, conflicted: &[usize]) {
@@ -88,6 +88,25 @@ impl<'a> Repair<'a> {
 }
 
 impl Attempt<'_> {
+    /// Puts every message on its lowest path.
+    fn place(&mut self) {
+        for message in 0..self.routes.len() {
+            self.assign(message, self.cheapest(message, |_, _| 0).map(|found| found.1));
+        }
+    }
+
+    /// Gives each message that is out the lowest path that is wholly free, if there is one.
+    fn admit(&mut self) {
+        for message in 0..self.routes.len() {
+            if self.routes[message].is_none()
+                && let Some((0, free)) =
+                    self.cheapest(message, |stage, port| self.users[stage][port])
+            {
+                self.assign(message, Some(free));
+            }
+        }
+    }
+
     fn assign(&mut self, message: usize, route: Option<Route>) {
         route.iter().flatten().enumerate().for_each(|(stage, &port)| self.users[stage][port] += 1);
         let old = std::mem::replace(&mut self.routes[message], route);

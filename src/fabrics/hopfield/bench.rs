@@ -69,7 +69,7 @@ impl Router {
             iterations.push(routing.iterations);
         }
         let inputs = config.inputs() as u64;
-        let patience = iterations.iter().max().unwrap_or(&0) + inputs * (inputs + 4) + 1000;
+        let patience = iterations.iter().max().unwrap_or(&0) + inputs * (inputs + 6) + 1000;
         let test = StreamTest {
             source,
             sink,
