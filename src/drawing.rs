@@ -17,6 +17,12 @@ pub fn colour(index: usize) -> String {
     format!("hsl({}, 75%, 42%)", 30 + (180 + index * 113) % 290)
 }
 
+/// From pale yellow at 0, through orange, to dark red at 1.
+pub fn heat(share: f64) -> String {
+    let share = share.clamp(0.0, 1.0);
+    format!("hsl({:.0}, 90%, {:.0}%)", 58.0 * (1.0 - share), 88.0 - 58.0 * share)
+}
+
 fn rounded(value: f64) -> f64 {
     (value * 10.0).round() / 10.0
 }
@@ -56,6 +62,20 @@ impl Canvas {
             .set("x", rounded(x))
             .set("y", rounded(y + 4.0));
         self.0.append(label.set("text-anchor", anchor).set("fill", colour));
+    }
+
+    /// The colours of [`heat`], from 0 to `most`.
+    pub fn heat_scale(&mut self, (x, y): Point, most: &str) {
+        self.text((x, y), "0", "start", INK);
+        for step in (0..=20).map(f64::from) {
+            self.rectangle(
+                (x + 14.0 + 8.0 * step, y - 6.0),
+                (8.5, 12.0),
+                &heat(step / 20.0),
+                "none",
+            );
+        }
+        self.text((x + 190.0, y), most, "start", INK);
     }
 
     pub fn finish(self) -> String {

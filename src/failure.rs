@@ -1,5 +1,6 @@
 //! Why a command could not do its job. Each of these ends in exit status 2.
 
+use meshwright_gen::testbench::UnknownPort;
 use meshwright_gen::{LowerError, WriteError};
 use meshwright_hdl::MeshError;
 use meshwright_sim::SimError;
@@ -14,6 +15,8 @@ pub enum Failure {
     Mesh(#[from] MeshError),
     #[error(transparent)]
     Lower(#[from] LowerError),
+    #[error(transparent)]
+    Port(#[from] UnknownPort),
     #[error(transparent)]
     Write(#[from] WriteError),
     #[error(transparent)]

@@ -1,5 +1,19 @@
 use crate::prelude::*;
 
+/// Unrelated words for nearby numbers.
+pub fn salt(number: usize) -> u64 {
+    let stir = |word: u64| {
+        let product = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        product ^ (product >> 32)
+    };
+    stir(stir(number as u64 + 1))
+}
+
+/// Unrelated starting points in the one LFSR sequence, none of them zero.
+pub fn seed(number: usize) -> u64 {
+    salt(number) % 0xffff + 1
+}
+
 /// A 16-bit Galois LFSR with taps 0xB400. Reset loads the seed, which must not be zero.
 #[derive(LogicBlock, Default)]
 pub struct Lfsr {

@@ -6,6 +6,7 @@ pub mod hopfield;
 mod lfsr;
 mod live;
 mod mesh;
+pub mod noc;
 mod part;
 pub mod ports;
 pub mod rasob;

@@ -4,4 +4,5 @@
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
 pub mod hopfield;
+pub mod noc;
 pub mod rasob;

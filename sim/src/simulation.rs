@@ -22,6 +22,7 @@ pub struct Simulation {
     engine: Box<dyn Engine>,
     input_by_name: HashMap<String, usize>,
     input_masks: Vec<u64>,
+    output_by_name: HashMap<String, usize>,
     pub(crate) output_names: Vec<String>,
     pub(crate) inputs: Vec<u64>,
     pub(crate) outputs: Vec<u64>,
@@ -49,6 +50,7 @@ impl Simulation {
             engine,
             input_by_name: names(SignalKind::Input).zip(0..).collect(),
             input_masks: ports(SignalKind::Input).map(|port| mask(port.width)).collect(),
+            output_by_name: names(SignalKind::Output).zip(0..).collect(),
             output_names: names(SignalKind::Output).collect(),
             inputs: ports(SignalKind::Input).map(|_| 0).collect(),
             outputs: ports(SignalKind::Output).map(|_| 0).collect(),
@@ -67,11 +69,12 @@ impl Simulation {
 
     /// The output with this name.
     pub fn output(&self, name: &str) -> Result<Output, SimError> {
-        let found = self.output_names.iter().position(|output| output == name).map(Output);
+        let found = self.output_by_name.get(name).copied().map(Output);
         found.ok_or_else(|| SimError::UnknownPort { side: "output", name: name.to_owned() })
     }
 
     /// Gives `input` the low bits of `value`, until it is set again. Inputs start at 0.
+    #[inline]
     pub fn set(&mut self, input: Input, value: u64) {
         self.inputs[input.0] = value & self.input_masks[input.0];
     }
@@ -92,6 +95,7 @@ impl Simulation {
     }
 
     /// The value that `output` had just before the last step's clock edge.
+    #[inline]
     pub fn get(&self, output: Output) -> u64 {
         self.outputs[output.0]
     }

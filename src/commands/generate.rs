@@ -33,7 +33,8 @@ impl Gen {
 }
 
 pub fn stage(job: &Job, folder: &Path) -> Result<Export, Failure> {
-    Ok(Export::stage(&job.netlist, Some(job.bench.testbench()), folder)?)
+    let testbench = job.bench.testbench(job.netlist.top())?;
+    Ok(Export::stage(&job.netlist, Some(&*testbench), folder)?)
 }
 
 pub fn describe(job: &Job, folder: &Path, report: &mut Report) {

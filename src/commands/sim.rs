@@ -93,7 +93,7 @@ impl SimOptions {
                 );
             }
             Some(mismatch) => {
-                report.field("mismatch", mismatch.to_string());
+                report.field("mismatch", mismatch.as_str());
                 report.line("Check", &format!("FAIL: {mismatch}"));
             }
         }

@@ -4,7 +4,7 @@ use meshwright_gen::is_reserved;
 use meshwright_hdl::is_identifier;
 
 use super::canonical;
-use crate::input::{InputError, Location, closest, quoted, whole_number};
+use crate::input::{InputError, Location, closest, quoted, real_number, whole_number};
 
 const LONGEST_NAME: usize = 64;
 
@@ -20,11 +20,22 @@ pub struct Key {
 pub enum Kind {
     /// From the first number to the second.
     Whole(u64, u64),
+    /// From 0 to 1, or one of these words.
+    Fraction(&'static [&'static str]),
+    Flag,
     Choice(&'static [&'static str]),
     /// One of these, or else a file.
     ChoiceOrFile(&'static [&'static str]),
     Identifier,
     File,
+}
+
+pub(super) fn truth(text: &str) -> Option<bool> {
+    match &*text.to_lowercase() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
+    }
 }
 
 impl Key {
@@ -69,6 +80,18 @@ impl Key {
                     None => refuse("which is not a whole number", fix),
                 }
             }
+            Kind::Fraction(words) if !words.contains(&&*canonical(text, "-")) => {
+                let others: String = words.iter().map(|word| format!(", or `{word}`")).collect();
+                let fix = format!("give a number from 0 to 1{others}");
+                match real_number(text) {
+                    Some(number) if (0.0..=1.0).contains(&number) => Ok(()),
+                    Some(_) => refuse("which is out of range", fix),
+                    None => refuse("which is not a number", fix),
+                }
+            }
+            Kind::Flag if truth(text).is_none() => {
+                refuse("which is neither true nor false", "write `true` or `false`".to_owned())
+            }
             Kind::Choice(choices) if !choices.contains(&&*canonical(text, "-")) => {
                 refuse("which is not one of its choices", closest(text, choices))
             }
@@ -96,7 +119,8 @@ impl Key {
 
     pub(super) fn starter_entry(&self) -> String {
         let allowed = match self.kind {
-            Kind::Whole(_, u64::MAX) | Kind::Identifier | Kind::File => String::new(),
+            Kind::Whole(_, u64::MAX) | Kind::Flag | Kind::Identifier | Kind::File => String::new(),
+            Kind::Fraction(words) => format!("  # {}", [&["0 to 1"], words].concat().join(", or ")),
             Kind::Whole(least, most) => format!("  # {least} to {most}"),
             Kind::ChoiceOrFile(choices) => format!("  # {}, or a file", choices.join(", ")),
             Kind::Choice(choices) => format!("  # {}", choices.join(", ")),

@@ -146,6 +146,16 @@ impl Design {
         if self.is_set(key) { self.count(key) } else { default }
     }
 
+    /// The value of a key of kind [`Kind::Fraction`], unless it is one of the words.
+    pub fn fraction(&self, key: &Key) -> Option<f64> {
+        crate::input::real_number(self.text(key))
+    }
+
+    /// The value of a key of kind [`Kind::Flag`].
+    pub fn flag(&self, key: &Key) -> bool {
+        key::truth(self.text(key)) == Some(true)
+    }
+
     /// The value of a key of kind [`Kind::Choice`], as the key spells it.
     pub fn choice(&self, key: &Key) -> String {
         canonical(self.text(key), "-")

@@ -1,16 +1,18 @@
 //! The fabrics that a design file can name, each with a bench that drives it and checks it.
 
 mod hopfield;
+mod noc;
 mod rasob;
 
+use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::Testbench;
 use meshwright_hdl::Part;
-use meshwright_sim::{Mismatch, Simulation, Trace};
+use meshwright_sim::{Simulation, Trace};
 
 use crate::design::{Design, Key, Kind, NAME, SEED};
 use crate::failure::Failure;
 
-pub static FABRICS: &[Fabric] = &[rasob::FABRIC, hopfield::FABRIC];
+pub static FABRICS: &[Fabric] = &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC];
 
 const STALL_PERCENT: Key =
     Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");
@@ -37,7 +39,8 @@ pub trait Bench {
     fn mesh(&self, name: &str) -> Result<Part, Failure>;
     /// The design in a few words.
     fn title(&self) -> String;
-    fn testbench(&self) -> &dyn Testbench;
+    /// The test that goes with the Verilog of `top`.
+    fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure>;
     /// Adds the signals worth seeing.
     fn view(&self, trace: Trace) -> Trace;
     /// Roughly how long a run is, for the progress bar.
@@ -52,7 +55,8 @@ pub struct Outcome {
     pub result: serde_json::Value,
     /// The same in a sentence.
     pub summary: String,
-    pub mismatch: Option<Mismatch>,
+    /// Why the check failed, if it did.
+    pub mismatch: Option<String>,
     /// The same as an SVG drawing, if the fabric has one.
     pub picture: Option<String>,
 }

@@ -8,6 +8,6 @@ pub mod testing;
 mod text;
 
 pub use error::{InputError, Location, closest, quoted};
-pub use number::whole_number;
+pub use number::{real_number, whole_number};
 pub use records::{Record, is_grouped};
 pub use text::TextFile;

@@ -1,4 +1,4 @@
-//! Whole numbers as people write them.
+//! Numbers as people write them.
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_while1};
@@ -19,6 +19,14 @@ pub fn whole_number(text: &str) -> Option<u128> {
     values.try_fold(first, |sum: u128, digit| {
         Some(sum.saturating_mul(radix.into()).saturating_add(digit?.into()))
     })
+}
+
+/// A finite number, with a point or a comma before its fraction, an exponent or a per cent sign.
+pub fn real_number(text: &str) -> Option<f64> {
+    let (digits, parts) = text.strip_suffix('%').map_or((text, 1.0), |rest| (rest.trim(), 100.0));
+    let number: f64 = digits.replacen(',', ".", 1).parse().ok()?;
+    // Adding zero turns a negative zero into the plain one.
+    number.is_finite().then_some(number / parts + 0.0)
 }
 
 fn scientific(text: &str) -> Option<u128> {

@@ -9,6 +9,8 @@ const SPREADSHEET_ERRORS: [&str; 7] =
 /// One line that holds something.
 pub struct Record<'a> {
     file: &'a TextFile,
+    content: &'a str,
+    remark: &'a str,
     pub line: usize,
     pub fields: Vec<&'a str>,
 }
@@ -24,7 +26,7 @@ impl TextFile {
             let (content, remark) = whole.split_at(comment.unwrap_or(whole.len()));
             let is_separator = |letter: char| letter.is_whitespace() || ",;|\"[]".contains(letter);
             let fields = content.split(is_separator).filter(|field| !field.is_empty()).collect();
-            let record = Record { file: self, line, fields };
+            let record = Record { file: self, content, remark, line, fields };
             if let Some(error) = SPREADSHEET_ERRORS.iter().find(|error| remark.starts_with(**error))
             {
                 return Err(record
@@ -61,7 +63,34 @@ fn grouped_number(content: &str) -> Option<&str> {
     found.or_else(|| content.split(delimiter?).map(str::trim).find(|cell| is_grouped(cell, ' ')))
 }
 
-impl Record<'_> {
+impl<'a> Record<'a> {
+    /// Keeps together a number with a decimal comma: one in quotes, or on a line whose fields have
+    /// something other than commas between them.
+    pub fn with_decimal_commas(mut self) -> Self {
+        let content = self.content.trim().trim_end_matches(',');
+        let is_other = |letter: char| letter.is_whitespace() || ";|".contains(letter);
+        let commas_separate = !content.contains(is_other)
+            || content.split(is_other).any(|cell| cell.starts_with(',') || cell.ends_with(','));
+        let split = |(index, part): (usize, &'a str)| {
+            let at_commas = commas_separate && index.is_multiple_of(2);
+            part.split(move |letter| is_other(letter) || (at_commas && letter == ','))
+        };
+        let fields = content.split('"').enumerate().flat_map(split);
+        self.fields = fields.filter(|field| !field.is_empty()).collect();
+        self
+    }
+
+    /// Whether a comment starts with `mark` straight after a digit.
+    pub fn ends_at(&self, mark: char) -> bool {
+        self.remark.starts_with(mark) && self.content.ends_with(|last: char| last.is_ascii_digit())
+    }
+
+    /// Whether two delimiters have nothing between them, with a field still to come.
+    pub fn has_empty_cell(&self) -> bool {
+        let filled = self.content.trim_end_matches([',', ';', ' ', '\t']);
+        filled.contains([',', ';']) && filled.split([',', ';']).any(|cell| cell.trim().is_empty())
+    }
+
     pub fn location(&self) -> Location {
         self.file.at(self.line)
     }

@@ -7,7 +7,7 @@ use super::message::{PortEncoder, PortHealth};
 use super::shape::{Shape, label};
 use super::{Config, Rule, analogue_slice, binary_slice};
 use crate::reduce::{Kit, ports};
-use crate::{Instance, Mesh, MeshError, Part, Pin};
+use crate::{Instance, Mesh, MeshError, Part, Pin, lfsr};
 
 const PORTS_DOC: &str = "\
 s_axis takes a message set, with tlast on its last transfer:
@@ -27,13 +27,8 @@ pub fn build(name: &str, config: &Config) -> Result<Part, MeshError> {
     }
 }
 
-/// Unrelated starting points in the one LFSR sequence, none of them zero.
 fn seed(source: usize, stage: usize, port: usize) -> Pin {
-    let stir = |word: u64| {
-        let product = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        product ^ (product >> 32)
-    };
-    Pin::constant(stir(stir((source << 16 | stage << 8 | port) as u64 + 1)) % 0xffff + 1)
+    Pin::constant(lfsr::seed(source << 16 | stage << 8 | port))
 }
 
 struct Router<'a, const W: usize> {

@@ -1,5 +1,6 @@
 //! Streams message sets through the router, and compares its routes with the reference's.
 
+use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
 use meshwright_hdl::hopfield::{self, Config, Rule};
@@ -129,8 +130,8 @@ impl Bench for Router {
         )
     }
 
-    fn testbench(&self) -> &dyn Testbench {
-        &self.test
+    fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
+        Ok(Box::new(self.test.clone()))
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
@@ -192,6 +193,6 @@ impl Bench for Router {
         let picture = first
             .filter(|_| mismatch.is_none())
             .map(|first| picture::draw(&self.topology, set, &first.routes, &self.title()));
-        Ok(Outcome { result, summary, mismatch, picture })
+        Ok(Outcome { result, summary, mismatch: mismatch.map(|one| one.to_string()), picture })
     }
 }

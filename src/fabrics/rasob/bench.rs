@@ -1,5 +1,6 @@
 //! Streams batches through the sorter and compares them with the reference's.
 
+use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
 use meshwright_hdl::rasob::{self, Algorithm, Config, Procedure};
@@ -74,8 +75,8 @@ impl Bench for Sorter {
         format!("{rows} x {columns} RASOB, {key_bits}-bit keys, {algorithm}, {procedure} procedure")
     }
 
-    fn testbench(&self) -> &dyn Testbench {
-        &self.test
+    fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
+        Ok(Box::new(self.test.clone()))
     }
 
     fn view(&self, trace: Trace) -> Trace {
@@ -102,7 +103,9 @@ impl Bench for Sorter {
             result: json!({ "sorted": first_batch, "bus_cycles": bus_cycles, "algorithm": self.config.method().0 }),
             summary,
             picture: None,
-            mismatch: outcome.mismatch.or_else(|| self.first_unsorted(&keys)),
+            mismatch: outcome
+                .mismatch
+                .or_else(|| self.first_unsorted(&keys)).map(|one| one.to_string()),
         })
     }
 }

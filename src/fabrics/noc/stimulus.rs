@@ -1,0 +1,65 @@
+//! The test that goes with the Verilog: a short overload, with both sides of each node pausing.
+
+use meshwright_gen::netlist::Module;
+use meshwright_gen::testbench::{CycleTest, UnknownPort};
+use meshwright_reference::noc::{Network, Packet, Ports, Source, Synthetic};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::Experiment;
+use super::driver::Queue;
+use super::node_ports::{expected, offered};
+
+/// Icarus takes a few seconds for this many.
+const ROUTER_CYCLES: usize = 8000;
+const RATE: f64 = 0.8;
+
+/// Packets of 1 to 6 flits for any node, and now and then for one that does not exist.
+fn mixed_packets(nodes: usize, source: usize, seed: u64) -> Source {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    Box::new((0..).map(move |created| {
+        let is_stray = nodes < 4096 && random.random_ratio(1, 16);
+        let destination = random.random_range(if is_stray { nodes..4096 } else { 0..nodes });
+        Packet { created, source, destination, flits: random.random_range(1..=6) }
+    }))
+}
+
+pub fn record(experiment: &Experiment, top: &Module) -> Result<CycleTest, UnknownPort> {
+    let &Experiment { config, has_generators, seed, ref traffic, .. } = experiment;
+    let (grid, packet_flits) = (config.grid, traffic.packet_flits);
+    let cycles = (ROUTER_CYCLES / grid.nodes()).clamp(24, 400);
+    let (mut random, until) = (Xoshiro256PlusPlus::seed_from_u64(seed), cycles as u64);
+    let source = |node| match traffic.pattern().filter(|_| has_generators) {
+        Some(pattern) => {
+            Synthetic { grid, pattern, packet_flits, rate: RATE, until, seed }.source(node)
+        }
+        None => mixed_packets(grid.nodes(), node, random.random()),
+    };
+    let mut queues: Vec<Queue> = (0..grid.nodes()).map(source).map(Queue::new).collect();
+    let (mut model, mut ports) = (Network::new(config), vec![Ports::default(); grid.nodes()]);
+    CycleTest::record(top, cycles, seed, |cycle| {
+        for (name, value) in experiment.generator_settings(RATE, [0, until]) {
+            cycle.set(name, value);
+        }
+        let Some(now) = (cycle.number() as u64).checked_sub(1) else { return };
+        for (node, (ports, queue)) in ports.iter_mut().zip(&queues).enumerate() {
+            let must_offer = has_generators || (ports.offer.is_some() && !ports.ready);
+            ports.offer =
+                queue.offer(now, experiment).filter(|_| must_offer || random.random_bool(RATE));
+            ports.accepting = random.random_bool(RATE);
+            cycle.set(&format!("n{node}_m_axis_tready"), ports.accepting.into());
+            for (name, value) in offered(ports.offer).into_iter().filter(|_| !has_generators) {
+                cycle.set(&format!("n{node}_{name}"), value);
+            }
+        }
+        model.step(&mut ports);
+        for (node, (ports, queue)) in ports.iter().zip(&mut queues).enumerate() {
+            for (name, value) in expected(ports, has_generators) {
+                value.into_iter().for_each(|value| cycle.expect(&format!("n{node}_{name}"), value));
+            }
+            if ports.ready && ports.offer.is_some() {
+                queue.advance();
+            }
+        }
+    })
+}

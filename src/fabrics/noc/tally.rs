@@ -1,0 +1,107 @@
+//! What one run measured.
+
+use meshwright_reference::noc::{Grid, Port};
+use serde_json::{Value, json};
+
+/// One node's counts, in the order of the hardware's counters.
+pub type Counts = [u64; 9];
+pub const FLITS_IN: usize = 4;
+pub const SENT: usize = 5;
+pub const DELIVERED: usize = 6;
+pub const TIMED: usize = 7;
+pub const LATENCY: usize = 8;
+
+#[derive(Clone)]
+pub struct Tally {
+    pub grid: Grid,
+    pub nodes: Vec<Counts>,
+    /// The cycles that were measured.
+    pub cycles: u64,
+    /// How many timed packets had each latency.
+    pub latencies: Vec<u64>,
+    /// Sums over the timed packets.
+    pub flits: u64,
+    pub hops: u64,
+    pub unloaded_latency: u64,
+}
+
+impl Tally {
+    pub fn new(grid: Grid) -> Self {
+        let (nodes, latencies) = (vec![Counts::default(); grid.nodes()], vec![]);
+        Self { grid, nodes, cycles: 0, latencies, flits: 0, hops: 0, unloaded_latency: 0 }
+    }
+
+    pub fn total(&self, counter: usize) -> u64 {
+        self.nodes.iter().map(|counts| counts[counter]).sum()
+    }
+
+    fn per_cycle(&self, count: u64) -> f64 {
+        count as f64 / self.cycles.max(1) as f64
+    }
+
+    fn per_packet(&self, sum: u64) -> Option<f64> {
+        Some(self.total(TIMED)).filter(|&timed| timed > 0).map(|timed| sum as f64 / timed as f64)
+    }
+
+    pub fn accepted(&self) -> f64 {
+        self.per_cycle(self.total(FLITS_IN)) / self.nodes.len() as f64
+    }
+
+    pub fn mean_latency(&self) -> Option<f64> {
+        self.per_packet(self.total(LATENCY))
+    }
+
+    /// The least latency that `percent` of the timed packets do not exceed.
+    fn percentile(&self, percent: u64) -> Option<usize> {
+        let (rank, mut below) = ((self.total(TIMED) * percent).div_ceil(100), 0);
+        self.latencies.iter().position(|count| {
+            below += count;
+            below >= rank
+        })
+    }
+
+    /// The flits in a cycle that leave `node` by `port`, if it has that link.
+    pub fn load(&self, node: usize, port: Port) -> Option<f64> {
+        self.grid.neighbour(node, port).map(|_| self.per_cycle(self.nodes[node][port as usize]))
+    }
+
+    fn loads(&self) -> impl Iterator<Item = [Option<f64>; 4]> {
+        (0..self.nodes.len()).map(|node| Port::LINKS.map(|port| self.load(node, port)))
+    }
+
+    pub fn peak_load(&self) -> f64 {
+        self.loads().flatten().flatten().fold(0.0, f64::max)
+    }
+
+    pub fn json(&self) -> Value {
+        json!({
+            "offered": self.per_cycle(self.flits) / self.nodes.len() as f64,
+            "accepted": self.accepted(),
+            "mean_latency": self.mean_latency(),
+            "p50_latency": self.percentile(50),
+            "p95_latency": self.percentile(95),
+            "p99_latency": self.percentile(99),
+            "max_latency": self.percentile(100),
+            "zero_load_latency": self.per_packet(self.unloaded_latency),
+            "mean_hops": self.per_packet(self.hops),
+            "packets_sent": self.total(SENT),
+            "packets_delivered": self.total(DELIVERED),
+            "peak_link_load": self.peak_load(),
+            "link_load": self.loads().collect::<Vec<_>>(),
+        })
+    }
+
+    pub fn summary(&self) -> String {
+        let mut text = format!(
+            "accepted {:.4} flits per node per cycle; delivered {} of {} packets",
+            self.accepted(),
+            self.total(DELIVERED),
+            self.total(SENT)
+        );
+        if let Some((mean, high)) = self.mean_latency().zip(self.percentile(99)) {
+            text += &format!("\nlatency from creation to last flit: mean {mean:.1} cycles, ");
+            text += &format!("99% within {high}; busiest link {:.0}%", 100.0 * self.peak_load());
+        }
+        text
+    }
+}

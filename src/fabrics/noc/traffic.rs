@@ -1,0 +1,123 @@
+//! The packets that a design offers, and the cycles that it measures.
+
+use std::ops::Range;
+
+use meshwright_reference::noc::{Grid, Packet, Pattern, Source, Synthetic, Table};
+
+use super::traffic_file::{self, Format};
+use super::{INPUT, MEASURE_CYCLES, PACKET_FLITS, RATE, TRAFFIC, WARMUP_CYCLES};
+use crate::design::Design;
+use crate::input::InputError;
+
+const MOST_BYTES: u64 = 256 << 20;
+
+enum Origin {
+    Pattern(Pattern),
+    Table(Table),
+    /// Each node's packets.
+    Trace(Vec<Vec<Packet>>),
+}
+
+pub struct Traffic {
+    origin: Origin,
+    pub name: String,
+    /// `None` asks for the saturation search.
+    pub rate: Option<f64>,
+    pub packet_flits: usize,
+    pub measured: Range<u64>,
+}
+
+impl Traffic {
+    pub fn new(design: &Design, grid: Grid) -> Result<Self, InputError> {
+        let (rate, packet_flits) = (design.fraction(&RATE), design.count(&PACKET_FLITS));
+        let mut name = design.choice(&TRAFFIC);
+        let named = [("table", Format::Table), ("trace", Format::Trace)]
+            .into_iter()
+            .find_map(|(word, format)| (name == word).then_some(format));
+        let refuse = |cause: String, fix: &str| design.blame(&[&TRAFFIC]).refuse(cause, fix);
+        let origin = match (design.file(&INPUT, MOST_BYTES)?, named) {
+            (None, None) => Origin::Pattern(pattern(&name, grid).map_err(|need| {
+                let Grid { rows, columns } = grid;
+                let cause =
+                    format!("`{name}` traffic needs {need}, and this is {rows} x {columns}");
+                refuse(cause, "change `rows` and `columns`, or use `uniform` or `hotspot`")
+            })?),
+            (None, Some(_)) => {
+                return Err(refuse(format!("there is no {name} to read"), "name it with `input`"));
+            }
+            (Some(_), None) if design.is_set(&TRAFFIC) => {
+                let cause = format!("both `{name}` and `input` say where packets go");
+                return Err(refuse(cause, "remove one of `traffic` and `input`"));
+            }
+            (Some(file), named) => {
+                let Some(rate) = rate else {
+                    let cause = "a file sets its own load, so there is no rate to search for";
+                    return Err(design.blame(&[&RATE]).refuse(cause, "remove `rate` or `input`"));
+                };
+                if named.map_or_else(|| traffic_file::format_of(&file), Ok)? == Format::Table {
+                    name = "table".to_owned();
+                    Origin::Table(traffic_file::table(&file, grid, rate, packet_flits)?)
+                } else {
+                    name = "trace".to_owned();
+                    Origin::Trace(traffic_file::trace(&file, grid, packet_flits)?)
+                }
+            }
+        };
+        let is_trace = matches!(origin, Origin::Trace(_));
+        let from = if is_trace && !design.is_set(&WARMUP_CYCLES) {
+            0
+        } else {
+            design.whole(&WARMUP_CYCLES)
+        };
+        let until = if is_trace && !design.is_set(&MEASURE_CYCLES) {
+            u64::MAX
+        } else {
+            from + design.whole(&MEASURE_CYCLES)
+        };
+        Ok(Self { origin, name, rate, packet_flits, measured: from..until })
+    }
+
+    pub fn pattern(&self) -> Option<Pattern> {
+        match self.origin {
+            Origin::Pattern(pattern) => Some(pattern),
+            _ => None,
+        }
+    }
+
+    /// The cycle after the last in which a packet may be created.
+    pub fn end(&self) -> u64 {
+        match &self.origin {
+            Origin::Trace(nodes) => {
+                nodes.iter().flatten().map(|packet| packet.created + 1).max().unwrap_or(0)
+            }
+            _ => self.measured.end,
+        }
+    }
+
+    /// Each node's packets.
+    pub fn sources(&self, grid: Grid, rate: f64, seed: u64) -> Vec<Source> {
+        let (packet_flits, until) = (self.packet_flits, self.measured.end);
+        let source = |node: usize| match &self.origin {
+            &Origin::Pattern(pattern) => {
+                Synthetic { grid, pattern, packet_flits, rate, until, seed }.source(node)
+            }
+            Origin::Table(table) => table.source(node, until, seed),
+            Origin::Trace(nodes) => Box::new(nodes[node].clone().into_iter()),
+        };
+        (0..grid.nodes()).map(source).collect()
+    }
+}
+
+/// The pattern with this name, or what it needs that `grid` is not.
+fn pattern(name: &str, grid: Grid) -> Result<Pattern, &'static str> {
+    match name {
+        "uniform" => Ok(Pattern::Uniform),
+        "hotspot" => Ok(Pattern::Hotspot),
+        "transpose" if grid.rows == grid.columns => Ok(Pattern::Transpose),
+        "transpose" => Err("a square mesh"),
+        _ if !grid.nodes().is_power_of_two() => Err("a number of nodes that is a power of two"),
+        "bit-reversal" => Ok(Pattern::BitReversal),
+        "shuffle" => Ok(Pattern::Shuffle),
+        _ => Ok(Pattern::Butterfly),
+    }
+}
