@@ -120,18 +120,14 @@ fn time(job: &Job, options: &EngineOptions, recording: &Recording) -> Result<Tim
     let [taken, given] =
         [&recording.inputs, &recording.outputs].map(|words| words.len() / recording.cycles.max(1));
     let batch = (BATCH_WORDS / (taken + given)).max(1);
-    let mut outputs = vec![0; recording.outputs.len()];
-    let started = Instant::now();
+    let (mut outputs, mut run_seconds, mut agrees) = (vec![0; batch * given], 0.0, true);
     for first in (0..recording.cycles).step_by(batch) {
         let cycles = batch.min(recording.cycles - first);
         let inputs = &recording.inputs[first * taken..][..cycles * taken];
-        engine.replay(cycles, inputs, &mut outputs[first * given..][..cycles * given])?;
+        let (outputs, started) = (&mut outputs[..cycles * given], Instant::now());
+        engine.replay(cycles, inputs, outputs)?;
+        run_seconds += started.elapsed().as_secs_f64();
+        agrees &= recording.outputs[first * given..].starts_with(outputs);
     }
-    let run_seconds = started.elapsed().as_secs_f64();
-    Ok(Timing {
-        engine: options.kind,
-        build_seconds,
-        run_seconds,
-        agrees: outputs == recording.outputs,
-    })
+    Ok(Timing { engine: options.kind, build_seconds, run_seconds, agrees })
 }

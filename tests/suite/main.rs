@@ -7,6 +7,7 @@ mod hopfield;
 mod inputs;
 mod lowering;
 mod meshes;
+mod noc;
 mod rasob;
 mod refusals;
 mod support;

@@ -24,6 +24,8 @@ impl Flit {
 #[derive(Clone, Default)]
 struct Router {
     buffers: [VecDeque<Flit>; 5],
+    /// A bit for each buffer that holds a flit.
+    occupied: u8,
     /// For each input whose packet's head has left, the output that it took.
     held: [Option<Port>; 5],
     /// For each output, the input that has it until its packet ends.
@@ -34,6 +36,22 @@ struct Router {
     waited: [u8; 5],
     /// While a packet comes in from the node, whether it is being discarded.
     discarding: Option<bool>,
+}
+
+impl Router {
+    fn push(&mut self, input: Port, flit: Flit) {
+        self.buffers[input as usize].push_back(flit);
+        self.occupied |= 1 << input as usize;
+    }
+}
+
+/// The ports whose bits are set.
+fn members(mut set: u8) -> impl Iterator<Item = Port> {
+    std::iter::from_fn(move || {
+        let port = Port::ALL.get(set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(*port)
+    })
 }
 
 /// One node's ports in one cycle.
@@ -116,13 +134,9 @@ impl Network {
         for (link, owner) in links.iter_mut().zip(router.owners) {
             (link.locked, link.refused) = (owner.is_some(), 0);
         }
-        if router.buffers.iter().all(VecDeque::is_empty) {
-            return;
-        }
-
-        let mut requests = [0_u16; 5];
-        for entry in Port::ALL {
-            let Some(flit) = router.buffers[entry as usize].front() else { continue };
+        let (mut requests, mut wanted) = ([0_u16; 5], 0);
+        for entry in members(router.occupied) {
+            let flit = &router.buffers[entry as usize][0];
             let output = router.held[entry as usize].unwrap_or_else(|| {
                 let head = Head { node, here: self.places[node], entry, goal: flit.goal() };
                 let waited = &mut router.waited[entry as usize];
@@ -134,8 +148,9 @@ impl Network {
                 output
             });
             requests[output as usize] |= 1 << entry as usize;
+            wanted |= 1 << output as usize;
         }
-        for output in Port::ALL.into_iter().filter(|&output| requests[output as usize] != 0) {
+        for output in members(wanted) {
             let (index, asking) = (output as usize, requests[output as usize]);
             let has_room = |link: &Link| usize::from(link.level) < self.config.buffer_flits;
             if !links.get(index).is_none_or(has_room) {
@@ -163,6 +178,7 @@ impl Network {
     fn carry(&mut self, node: usize, input: Port, output: Port) {
         let router = &mut self.routers[node];
         let Some(flit) = router.buffers[input as usize].pop_front() else { return };
+        router.occupied ^= u8::from(router.buffers[input as usize].is_empty()) << input as usize;
         let was_head = router.held[input as usize].replace(output).is_none();
         if flit.last {
             (router.held[input as usize], router.owners[output as usize]) = (None, None);
@@ -177,7 +193,7 @@ impl Network {
         }
         if let Some(&Some(ahead)) = self.neighbours[node].get(output as usize) {
             self.links[node][output as usize].level += 1;
-            self.routers[ahead].buffers[output.opposite() as usize].push_back(flit);
+            self.routers[ahead].push(output.opposite(), flit);
         }
     }
 
@@ -192,7 +208,7 @@ impl Network {
         router.discarding = (!last).then_some(discarding);
         if !discarding {
             let goal = goal.map_or((0, 0), |goal| (goal.0 as u8, goal.1 as u8));
-            router.buffers[LOCAL].push_back(Flit { data, source: node as u16, goal, last });
+            router.push(Port::Local, Flit { data, source: node as u16, goal, last });
         }
     }
 

@@ -64,9 +64,9 @@ pub struct Head {
 /// One router's memory. Entry `2 * quadrant` is for the horizontal hop, and the next the vertical.
 #[derive(Clone, Copy)]
 struct Memory {
-    scores: [u8; 8],
-    delays: [u8; 8],
-    costs: [u8; 4],
+    scores: [u16; 8],
+    delays: [u16; 8],
+    costs: [u16; 8],
     coins: u16,
 }
 
@@ -80,9 +80,8 @@ fn quadrant(across: Port, along: Port) -> usize {
     usize::from(across == Port::East) + 2 * usize::from(along == Port::South)
 }
 
-fn blend(eighths: u8, weighted: u8, other: u8) -> u8 {
-    let weight = u16::from(eighths);
-    ((weight * u16::from(weighted) + (8 - weight) * u16::from(other)) / 8) as u8
+fn blend(eighths: u8, weighted: u16, other: u16) -> u16 {
+    (u16::from(eighths) * weighted + u16::from(8 - eighths) * other) / 8
 }
 
 pub struct Selector {
@@ -103,7 +102,7 @@ impl Selector {
         }
         let memory = |node: usize| {
             let coins = (stir(node as u64 + 1) % 0xffff + 1) as u16;
-            Memory { scores: [CLEAR; 8], delays: [0; 8], costs: [0; 4], coins }
+            Memory { scores: [CLEAR.into(); 8], delays: [0; 8], costs: [0; 8], coins }
         };
         let at_reset = if config.selection == Selection::Nop { 0 } else { CLEAR };
         let told = vec![[at_reset; 4]; neighbours.len()];
@@ -126,6 +125,7 @@ impl Selector {
                 Selection::Nop => self.vacancies_beyond(head, hop),
                 Selection::Rca | Selection::Aco(_) => {
                     memory.scores[2 * quadrant(across, along) + usize::from(hop.is_vertical())]
+                        as u8
                 }
             };
             let leanings = u8::from(hop.is_vertical()) + u8::from(hop == head.entry.opposite());
@@ -164,57 +164,67 @@ impl Selector {
 
     /// Ends a cycle.
     pub fn learn(&mut self, links: &[[Link; 4]]) {
-        for (node, links) in links.iter().enumerate() {
-            let coins = &mut self.memories[node].coins;
-            *coins = (*coins >> 1) ^ ((*coins & 1) * 0xb400);
-            match self.config.selection {
-                Selection::Random | Selection::BufferLevel => {}
-                Selection::Nop => {
-                    self.telling[node] = links.map(|link| link.vacancy(self.config.buffer_flits))
+        let (clear, depth) = (u16::from(CLEAR), self.config.buffer_flits);
+        for memory in &mut self.memories {
+            memory.coins = (memory.coins >> 1) ^ ((memory.coins & 1) * 0xb400);
+        }
+        match self.config.selection {
+            Selection::Random | Selection::BufferLevel => {}
+            Selection::Nop => {
+                for (telling, links) in self.telling.iter_mut().zip(links) {
+                    *telling = links.map(|link| link.vacancy(depth));
                 }
-                Selection::Rca => self.spread(node, links, |memory, entry, heard, cost| {
-                    memory.scores[entry] =
-                        (heard + CLEAR.saturating_sub(cost.saturating_mul(4))) / 2;
-                    memory.scores[entry]
-                }),
-                Selection::Aco(colony) => {
-                    let fading = colony.region.ilog2();
-                    self.spread(node, links, |memory, entry, heard, cost| {
-                        let faded = heard + ((CLEAR - heard) >> fading);
-                        let news = faded.saturating_sub(cost + memory.delays[entry] / 16);
-                        memory.scores[entry] = blend(colony.alpha, news, memory.scores[entry]);
-                        blend(colony.beta, memory.scores[entry], news)
-                    })
-                }
+            }
+            Selection::Rca => self.spread(links, |heard, cost, _, _| {
+                let score = (heard + clear.saturating_sub(4 * cost)) / 2;
+                (score, score)
+            }),
+            Selection::Aco(colony) => {
+                let fading = colony.region.ilog2();
+                self.spread(links, |heard, cost, delay, score| {
+                    let faded = heard + ((clear - heard) >> fading);
+                    let news = faded.saturating_sub(cost + delay / 16);
+                    let score = blend(colony.alpha, news, score);
+                    (score, blend(colony.beta, score, news))
+                })
             }
         }
         std::mem::swap(&mut self.told, &mut self.telling);
         for (node, entry, waited) in self.ants.drain(..) {
             let delay = &mut self.memories[node].delays[entry];
-            *delay =
-                (i16::from(*delay) + ((16 * i16::from(waited) - i16::from(*delay)) >> 4)) as u8;
+            *delay = (*delay as i16 + ((16 * i16::from(waited) - *delay as i16) >> 4)) as u16;
         }
     }
 
-    /// Applies `rule` to each entry, and tells the neighbours each quadrant's mean result.
-    fn spread(
-        &mut self,
-        node: usize,
-        links: &[Link; 4],
-        rule: impl Fn(&mut Memory, usize, u8, u8) -> u8,
-    ) {
-        let (memory, neighbours) = (&mut self.memories[node], &self.neighbours[node]);
-        for quadrant in 0..4 {
-            let [across, along] = [2 * quadrant, 2 * quadrant + 1].map(|entry| {
-                let hop = HOPS[entry] as usize;
-                let heard = self.told[neighbours[hop]?][quadrant];
-                Some(rule(memory, entry, heard, memory.costs[hop]))
-            });
-            self.telling[node][quadrant] = match (across, along) {
-                (Some(across), Some(along)) => (across + along) / 2,
-                _ => across.or(along).unwrap_or(CLEAR),
-            };
+    /// Applies `rule` to each entry, and tells the neighbours each quadrant's mean result. The rule
+    /// takes what was heard, the cost, the ants' delay and the score, and gives the new score and
+    /// what to pass on.
+    fn spread(&mut self, links: &[[Link; 4]], rule: impl Fn(u16, u16, u16, u16) -> (u16, u16)) {
+        for (node, memory) in self.memories.iter_mut().enumerate() {
+            let (neighbours, mut heard, mut passed) = (&self.neighbours[node], [0; 8], [0; 8]);
+            for entry in 0..8 {
+                let neighbour = neighbours[HOPS[entry] as usize];
+                heard[entry] = neighbour.map_or(CLEAR, |next| self.told[next][entry / 2]).into();
+            }
+            for entry in 0..8 {
+                let (cost, delay) = (memory.costs[entry], memory.delays[entry]);
+                (memory.scores[entry], passed[entry]) =
+                    rule(heard[entry], cost, delay, memory.scores[entry]);
+            }
+            for quadrant in 0..4 {
+                let (across, along) = (2 * quadrant, 2 * quadrant + 1);
+                let exists = |entry: usize| neighbours[HOPS[entry] as usize].is_some();
+                self.telling[node][quadrant] = match (exists(across), exists(along)) {
+                    (true, true) => ((passed[across] + passed[along]) / 2) as u8,
+                    (true, false) => passed[across] as u8,
+                    (false, true) => passed[along] as u8,
+                    (false, false) => CLEAR,
+                };
+            }
+            for (cost, hop) in memory.costs.iter_mut().zip(HOPS) {
+                let link = links[node][hop as usize];
+                *cost = (link.level + 8 * link.refused).into();
+            }
         }
-        memory.costs = links.map(|link| link.level + 8 * link.refused);
     }
 }

@@ -94,11 +94,11 @@ impl Arena {
     }
 
     /// Everything from the start of `column` on.
-    fn view<T: bytemuck::Pod>(&self, column: Column) -> &[T] {
+    pub fn view<T: bytemuck::Pod>(&self, column: Column) -> &[T] {
         bytemuck::cast_slice(&self.words[self.first + column.offset / 8..])
     }
 
-    fn view_mut<T: bytemuck::Pod>(&mut self, column: Column) -> &mut [T] {
+    pub fn view_mut<T: bytemuck::Pod>(&mut self, column: Column) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.words[self.first + column.offset / 8..])
     }
 

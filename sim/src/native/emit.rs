@@ -9,9 +9,9 @@ use super::graph::{Kind, NodeId};
 use super::kernels::{Instruction, Kernel, Processor};
 use super::links::{Wire, carry};
 use super::loops::Loop;
-use super::operation::Lane;
 use super::phase::{Phase, Scratch};
-use super::program::{LoopWires, Program, Settle, Step, Tap};
+use super::ports::{Inputs, Tap, Taps};
+use super::program::{LoopWires, Program, Settle, Step};
 use super::schedule::{Schedule, Time};
 
 struct Emitter<'a> {
@@ -21,22 +21,23 @@ struct Emitter<'a> {
     scratch: Scratch,
     /// Every column that outlives a tile.
     columns: HashMap<Site, Column>,
-    inputs: Vec<(Column, usize)>,
+    inputs: Inputs,
     /// The computed nodes of each time and group.
     phases: BTreeMap<(Time, usize), Vec<NodeId>>,
 }
 
 pub fn program(design: &Design, schedule: &Schedule, processor: Processor) -> Program {
+    let mut arena = Arena::new();
+    let inputs = Inputs::new(design, &mut arena);
     let mut emitter = Emitter {
         design,
         schedule,
-        arena: Arena::new(),
+        arena,
         scratch: Scratch::default(),
         columns: HashMap::new(),
-        inputs: vec![],
+        inputs,
         phases: BTreeMap::new(),
     };
-    emitter.place_inputs();
     emitter.place_columns();
 
     let at_start = emitter.kernels(Time::Start);
@@ -59,7 +60,7 @@ pub fn program(design: &Design, schedule: &Schedule, processor: Processor) -> Pr
     let at_edge = emitter.kernels(Time::Edge).into_iter().map(Step::Run).collect();
 
     let [outputs, probes] = [&design.outputs, &design.probes]
-        .map(|origins| origins.iter().map(|origin| emitter.tap(*origin)).collect());
+        .map(|origins| Taps::new(origins.iter().map(|origin| emitter.tap(*origin))));
     let Emitter { mut arena, inputs, .. } = emitter;
     arena.seal();
     at_start.iter().for_each(|kernel| kernel.run(processor, arena.bytes_mut()));
@@ -67,19 +68,6 @@ pub fn program(design: &Design, schedule: &Schedule, processor: Processor) -> Pr
 }
 
 impl Emitter<'_> {
-    /// Inputs of one lane type share a column, so that a port on every cell is one shifted copy.
-    fn place_inputs(&mut self) {
-        let lanes = &self.design.input_lanes;
-        let mut next = Lane::ALL.map(|lane| {
-            let count = lanes.iter().filter(|other| **other == lane).count();
-            (self.arena.allocate(lane, Shape::Full, count), 0)
-        });
-        for &lane in lanes {
-            self.inputs.push(next[lane as usize]);
-            next[lane as usize].1 += 1;
-        }
-    }
-
     fn place_columns(&mut self) {
         let (design, schedule) = (self.design, self.schedule);
         let mut lasting = schedule.exported.clone();
@@ -162,7 +150,7 @@ impl Emitter<'_> {
     fn tap(&self, origin: Origin) -> Tap {
         match origin {
             Origin::Constant(value) => Tap::Constant(value),
-            Origin::Input(number) => Tap::Lane(self.inputs[number].0, self.inputs[number].1),
+            Origin::Input(number) => self.inputs.tap(number),
             Origin::Member(site, member) => match self.columns[&site] {
                 column if column.shape == Shape::Uniform => Tap::Lane(column, 0),
                 column => Tap::Lane(column, self.design.groups[site.group].lanes[member]),

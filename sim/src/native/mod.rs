@@ -16,6 +16,7 @@ mod links;
 mod loops;
 mod operation;
 mod phase;
+mod ports;
 mod program;
 mod schedule;
 mod translate;

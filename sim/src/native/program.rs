@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::arena::{Arena, Column};
 use super::kernels::{Kernel, Processor};
+use super::ports::{Inputs, Taps};
 use crate::SimError;
 
 pub enum Step {
@@ -29,19 +30,12 @@ pub struct LoopWires {
     pub instances: Arc<[String]>,
 }
 
-/// Where a sampled value is.
-#[derive(Clone, Copy)]
-pub enum Tap {
-    Constant(u64),
-    Lane(Column, usize),
-}
-
 pub struct Program {
     pub arena: Arena,
-    pub inputs: Vec<(Column, usize)>,
+    pub inputs: Inputs,
     pub before_sample: Vec<Step>,
-    pub outputs: Vec<Tap>,
-    pub probes: Vec<Tap>,
+    pub outputs: Taps,
+    pub probes: Taps,
     pub at_edge: Vec<Step>,
 }
 
@@ -53,17 +47,11 @@ impl Program {
         outputs: &mut [u64],
         probes: &mut [u64],
     ) -> Result<(), SimError> {
-        for (&(column, lane), &value) in self.inputs.iter().zip(inputs) {
-            self.arena.set(column, lane, value);
-        }
+        self.inputs.write(&mut self.arena, inputs);
         run(&self.before_sample, &mut self.arena, processor)?;
-        for (value, tap) in
-            outputs.iter_mut().zip(&self.outputs).chain(probes.iter_mut().zip(&self.probes))
-        {
-            *value = match *tap {
-                Tap::Constant(value) => value,
-                Tap::Lane(column, lane) => self.arena.get(column, lane),
-            };
+        self.outputs.read(&self.arena, outputs);
+        if !probes.is_empty() {
+            self.probes.read(&self.arena, probes);
         }
         run(&self.at_edge, &mut self.arena, processor)
     }

@@ -105,7 +105,8 @@ impl Bench for Sorter {
             picture: None,
             mismatch: outcome
                 .mismatch
-                .or_else(|| self.first_unsorted(&keys)).map(|one| one.to_string()),
+                .or_else(|| self.first_unsorted(&keys))
+                .map(|one| one.to_string()),
         })
     }
 }
