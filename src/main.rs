@@ -1,5 +1,6 @@
 //! The `meshwright` command.
 
+mod chart;
 mod commands;
 mod design;
 mod drawing;

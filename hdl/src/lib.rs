@@ -2,6 +2,8 @@
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
+pub mod aco;
+pub mod bus;
 pub mod hopfield;
 mod lfsr;
 mod live;
@@ -12,6 +14,7 @@ pub mod ports;
 pub mod rasob;
 mod reduce;
 pub mod reflect;
+mod shorthand;
 
 pub use live::{CellFault, LiveCell};
 pub use mesh::{Instance, Mesh, MeshError, Pin, RESET, is_identifier};

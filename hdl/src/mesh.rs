@@ -65,6 +65,12 @@ pub struct MeshError {
     mistake: String,
 }
 
+impl MeshError {
+    pub(crate) fn new(mesh: &str, mistake: &str) -> Self {
+        Self { mesh: mesh.to_owned(), mistake: mistake.to_owned() }
+    }
+}
+
 impl Instance {
     /// The port with this name. Element 2 of a vector `data` is `data_2`.
     pub fn port(&self, name: &str) -> Pin {

@@ -3,6 +3,7 @@
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
+pub mod aco;
 pub mod hopfield;
 pub mod noc;
 pub mod rasob;

@@ -11,7 +11,7 @@ use crate::input::Location;
 #[derive(Args)]
 #[command(after_help = "Example:\n  meshwright new rasob > sort.yaml")]
 pub struct New {
-    /// The fabric: rasob, hopfield or noc
+    /// The fabric: rasob, hopfield, noc or aco
     fabric: String,
 }
 

@@ -1,5 +1,6 @@
 //! The fabrics that a design file can name, each with a bench that drives it and checks it.
 
+mod aco;
 mod hopfield;
 mod noc;
 mod rasob;
@@ -12,7 +13,7 @@ use meshwright_sim::{Simulation, Trace};
 use crate::design::{Design, Key, Kind, NAME, SEED};
 use crate::failure::Failure;
 
-pub static FABRICS: &[Fabric] = &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC];
+pub static FABRICS: &[Fabric] = &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC, aco::FABRIC];
 
 const STALL_PERCENT: Key =
     Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");

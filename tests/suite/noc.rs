@@ -65,7 +65,9 @@ fn a_lone_packet_takes_a_cycle_for_each_hop_and_flit() {
 
 #[test]
 fn a_table_follows_its_probabilities_and_windows() {
-    let sent = |table| replay("traffic: table, warmup_cycles: 0, packet_flits: 1", table)["packets_sent"].take();
+    let sent = |table| {
+        replay("traffic: table, warmup_cycles: 0, packet_flits: 1", table)["packets_sent"].take()
+    };
     assert_eq!(sent("0 5 1 1 10 21 100\n"), 1000);
     assert_eq!(sent("0 5 1.0 0.0\n"), 5000);
     assert!((1850..2150).contains(&sent("0 5 0.1\n1 5\n").as_u64().unwrap()));

@@ -57,6 +57,11 @@ fn arithmetic(op: BinaryOp, left: Value, right: Value) -> Lowering<Value> {
             let right = right.fit(16, true)?.resize_signed(32);
             Ok(Value::Word(left.resize_signed(32).binary(op, right), Type::Signed))
         }
+        (Value::Word(left, _), Value::Word(right, _))
+            if op == BinaryOp::Multiply && (left.width, right.width) == (16, 16) =>
+        {
+            Ok(Value::Word(left.resize(32).binary(op, right.resize(32)), Type::Unsigned))
+        }
         (Value::Word(..), _) | (_, Value::Word(..)) if op == BinaryOp::Multiply => {
             Err(INDEX_ARITHMETIC.to_owned())
         }

@@ -3,7 +3,7 @@
 use super::compass::{LINKS, QUADRANTS, SIDES, Side, directions, feedback};
 use super::pheromone::{AntNest, Diffuser, Gauge, Trail};
 use super::rivals::{Lookahead, Regional, Vacancy};
-use super::router::{Router, join};
+use super::router::Router;
 use super::selector::{Coins, Lookup};
 use super::{Colony, Routing, Selection};
 use crate::reduce::feed;
@@ -63,7 +63,7 @@ impl Router<'_> {
         let add = |side: Side| {
             let lookup = self.mesh.add(&format!("{side}_{name}"), &part);
             feed(&mut self.mesh, values.clone(), &lookup, "item");
-            join(&mut self.mesh, &self.inputs[side as usize].route, &lookup, &["east", "south"]);
+            self.mesh.join(&self.inputs[side as usize].route, &lookup, &["east", "south"]);
             lookup
         };
         SIDES.map(add).into()
@@ -76,7 +76,7 @@ impl Router<'_> {
             let vacancy = self.mesh.add(&format!("{side}_vacancy"), &part);
             let level = self.trade_levels(side);
             self.mesh.connect(level, vacancy.port("level"));
-            join(&mut self.mesh, &self.outputs[side as usize].arbiter, &vacancy, &["locked"]);
+            self.mesh.join(&self.outputs[side as usize].arbiter, &vacancy, &["locked"]);
             vacancy
         })
     }
@@ -99,8 +99,8 @@ impl Router<'_> {
         let add = |side: Side| {
             let (mesh, input) = (&mut self.mesh, &self.inputs[side as usize]);
             let lookahead = mesh.add(&format!("{side}_lookahead"), &part);
-            join(mesh, &input.buffer, &lookahead, &["goal"]);
-            join(mesh, &input.route, &lookahead, &["east", "south"]);
+            mesh.join(&input.buffer, &lookahead, &["goal"]);
+            mesh.join(&input.route, &lookahead, &["east", "south"]);
             for (name, cells) in &lookups {
                 for axis in ["x", "y"] {
                     let port = lookahead.port(&format!("{name}_{axis}"));
@@ -120,7 +120,7 @@ impl Router<'_> {
             let names = (&*format!("{side}_gauge"), "gauge");
             let gauge = self.kit.gather(&mut self.mesh, names, output.requests.clone(), make);
             self.mesh.connect(level, gauge.port("level"));
-            join(&mut self.mesh, &output.arbiter, &gauge, &["open"]);
+            self.mesh.join(&output.arbiter, &gauge, &["open"]);
             gauge.port("cost")
         });
         let add = |(hop, aside): (Side, Side)| {
@@ -163,7 +163,7 @@ impl Router<'_> {
         for hop in LINKS.into_iter().filter(|_| colony.ants) {
             let (side, input) = (hop.opposite(), &self.inputs[hop.opposite() as usize]);
             let nest = mesh.add(&format!("{side}_nest"), &part);
-            join(mesh, &input.selector, &nest, &["head"]);
+            mesh.join(&input.selector, &nest, &["head"]);
             mesh.connect(input.pop.clone(), nest.port("pop"));
             mesh.output(&format!("{side}_in_waited"), nest.port("waited"));
             let waited = mesh.input(&format!("{hop}_out_waited"), 3);

@@ -4,7 +4,7 @@ use super::compass::{LINKS, Side};
 use super::counters::{Counters, Timer};
 use super::generator::Generator;
 use super::interface::NetworkInterface;
-use super::router::{self, join};
+use super::router;
 use super::{Config, Generators, Targets};
 use crate::reduce::feed;
 use crate::{Instance, Mesh, MeshError, Part, Pin, RESET, lfsr};
@@ -107,13 +107,6 @@ fn wire(top: &mut Mesh, config: &Config, part: &Part, tiles: &[Instance], node: 
     }
 }
 
-/// Makes `port` an input of `mesh` that drives every input of that name.
-fn share(mesh: &mut Mesh, port: &str, width: u32) -> Pin {
-    let pin = mesh.input(port, width);
-    mesh.broadcast(pin.clone(), port);
-    pin
-}
-
 fn tile<const W: usize>(config: &Config) -> Result<Part, MeshError> {
     let mut mesh = Mesh::new("tile");
     mesh.describe("One node's router and network interface.");
@@ -123,11 +116,11 @@ fn tile<const W: usize>(config: &Config) -> Result<Part, MeshError> {
     for prefix in ["column", "row", "has_", "coin_seed", "north_", "east_", "south_", "west_"] {
         mesh.expose(&router, prefix);
     }
-    join(&mut mesh, &interface, &router, &["local_in_valid", "local_in_goal"]);
-    join(&mut mesh, &router, &interface, &["local_in_ready", "local_out_valid"]);
+    mesh.join(&interface, &router, &["local_in_valid", "local_in_goal"]);
+    mesh.join(&router, &interface, &["local_in_ready", "local_out_valid"]);
     let leaving = LINKS.map(|side| router.port(&format!("{side}_out_valid")));
     feed(&mut mesh, leaving, &interface, "leaving");
-    let node = share(&mut mesh, "node", 12);
+    let node = mesh.share("node", 12);
     mesh.connect(node, router.port("local_in_source"));
 
     let generator = config.generators.clone().map(|generators| {
@@ -146,10 +139,10 @@ fn tile<const W: usize>(config: &Config) -> Result<Part, MeshError> {
         users.into_iter().for_each(|user| mesh.connect(from.clone(), user));
     }
     match &generator {
-        Some(generator) => join(&mut mesh, &interface, generator, &["s_axis_tready"]),
+        Some(generator) => mesh.join(&interface, generator, &["s_axis_tready"]),
         None => mesh.output("s_axis_tready", interface.port("s_axis_tready")),
     }
-    let ready = share(&mut mesh, "m_axis_tready", 1);
+    let ready = mesh.share("m_axis_tready", 1);
     mesh.connect(ready, router.port("local_out_ready"));
     for (port, from) in [
         ("m_axis_tdata", router.port("local_out_data")),
@@ -164,13 +157,10 @@ fn tile<const W: usize>(config: &Config) -> Result<Part, MeshError> {
     }
     if let Some(generator) = generator {
         let counters = mesh.add("counters", &Part::cell(Counters::<W>::default));
-        join(&mut mesh, &generator, &counters, &["sent"]);
+        mesh.join(&generator, &counters, &["sent"]);
         mesh.output("count", counters.port("count"));
         let others = [("now", 32), ("measuring", 1), ("salt", 64), ("partner", 12)];
-        SETTINGS
-            .into_iter()
-            .chain(others)
-            .for_each(|(port, bits)| _ = share(&mut mesh, port, bits));
+        SETTINGS.into_iter().chain(others).for_each(|(port, bits)| _ = mesh.share(port, bits));
     }
     mesh.finish()
 }

@@ -51,11 +51,6 @@ pub struct Router<'a> {
     pub outputs: Vec<Output>,
 }
 
-/// Drives each of `ports` of `to` with the port of that name of `from`.
-pub fn join(mesh: &mut Mesh, from: &Instance, to: &Instance, ports: &[&str]) {
-    ports.iter().for_each(|port| mesh.connect(from.port(port), to.port(port)));
-}
-
 pub fn build<const W: usize>(config: &Config) -> Result<Part, MeshError> {
     let mut mesh = Mesh::new("router");
     mesh.describe(DOC);
@@ -95,9 +90,9 @@ impl Router<'_> {
         }
         mesh.output(&format!("{side}_in_ready"), buffer.port("in_ready"));
         mesh.connect(Pin::constant((side == Side::West).into()), route.port("eastbound"));
-        join(mesh, &buffer, &route, &["goal"]);
-        join(mesh, &buffer, &selector, &["valid", "last"]);
-        join(mesh, &route, &selector, &["east", "south", "may_x", "may_y"]);
+        mesh.join(&buffer, &route, &["goal"]);
+        mesh.join(&buffer, &selector, &["valid", "last"]);
+        mesh.join(&route, &selector, &["east", "south", "may_x", "may_y"]);
         self.inputs.push(Input { buffer, route, selector, pop: Pin::constant(0) });
     }
 
@@ -120,7 +115,7 @@ impl Router<'_> {
         feed(mesh, inputs().map(|input| input.buffer.port("valid")), &arbiter, "offered");
         feed(mesh, inputs().map(|input| input.buffer.port("last")), &arbiter, "last");
         for (index, &user) in users.iter().enumerate() {
-            join(mesh, &arbiter, &crossbar, &[&format!("grant_{index}")]);
+            mesh.join(&arbiter, &crossbar, &[&format!("grant_{index}")]);
             takes[user].push(arbiter.port(&format!("take_{index}")));
         }
         mesh.output(&format!("{side}_out_valid"), arbiter.port("valid"));

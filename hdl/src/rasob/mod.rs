@@ -16,6 +16,7 @@ mod switch;
 mod waveguide;
 
 use crate::constant;
+pub(crate) use waveguide::Waveguide;
 
 pub use array::build;
 

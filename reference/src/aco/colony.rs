@@ -1,0 +1,183 @@
+//! How one ant chooses, and how pheromone changes.
+
+use super::{Job, Problem, Settings, TwoLevels};
+use crate::noc::stir;
+
+/// A 32-bit xorshift generator.
+pub struct Dice(u32);
+
+impl Dice {
+    pub fn new(seed: u32, stream: usize) -> Self {
+        Self(seed.wrapping_add(stir(stream as u64 + 1) as u32) | 1)
+    }
+
+    pub fn roll(&mut self) -> u32 {
+        let rolled = self.0;
+        self.0 ^= self.0 << 13;
+        self.0 ^= self.0 >> 17;
+        self.0 ^= self.0 << 5;
+        rolled
+    }
+}
+
+/// A number below `bound`, from the top half of `random`.
+pub fn below(random: u32, bound: u32) -> u32 {
+    ((u64::from(random >> 16) * u64::from(bound)) >> 16) as u32
+}
+
+/// By row and then column, from 1 to 255.
+#[derive(Clone)]
+pub struct Pheromone(pub Vec<Vec<u8>>);
+
+impl Pheromone {
+    pub fn fresh(size: usize) -> Self {
+        Self(vec![vec![255; size]; size])
+    }
+
+    /// Strong on the diagonal, and the least there can be elsewhere.
+    pub fn diagonal(size: usize) -> Self {
+        let row = |row| (0..size).map(|column| if column == row { 255 } else { 1 }).collect();
+        Self((0..size).map(row).collect())
+    }
+
+    /// A path gives the row in which each column was taken.
+    pub fn update(&mut self, settings: &Settings, paths: [&[usize]; 2]) {
+        for tau in self.0.iter_mut().flatten() {
+            *tau = (*tau - tau.div_ceil(1 << settings.evaporation)).max(1);
+        }
+        for (column, &row) in paths.into_iter().flat_map(|path| path.iter().enumerate()) {
+            let end = if settings.is_cumulative { self.0.len() } else { row + 1 };
+            for taus in &mut self.0[row..end] {
+                taus[column] = taus[column].saturating_add(settings.deposit / 2);
+            }
+        }
+    }
+}
+
+/// The power of two by which an item's pheromone is multiplied.
+pub enum Heuristic {
+    None,
+    /// By the city that the ant is in, and the next.
+    Nearness(Vec<Vec<u32>>),
+    Urgency(Vec<Job>),
+}
+
+impl Heuristic {
+    pub fn new(problem: &Problem, settings: &Settings) -> Self {
+        match problem {
+            Problem::Tsp(distances) if settings.has_heuristic => {
+                let from = |(city, row): (usize, &Vec<u32>)| {
+                    let shift = |far: &u32| {
+                        let nearer = (0..row.len()).filter(|&to| to != city && row[to] < *far);
+                        settings.nearest_shift.saturating_sub(nearer.count()) as u32
+                    };
+                    row.iter().map(shift).collect()
+                };
+                Self::Nearness(distances.iter().enumerate().map(from).collect())
+            }
+            Problem::Tardiness(jobs) if settings.has_heuristic => Self::Urgency(jobs.clone()),
+            _ => Self::None,
+        }
+    }
+
+    fn shift(&self, ant: &Ant, item: usize) -> u32 {
+        match self {
+            Self::None => 0,
+            Self::Nearness(shifts) => ant.items.last().map_or(0, |&city| shifts[city][item]),
+            Self::Urgency(jobs) => {
+                let Job { length, weight, due } = jobs[item];
+                let span = length.max(due.saturating_sub(ant.time)).max(1);
+                (2 * (9 + weight.max(1).ilog2()).saturating_sub(span.ilog2())).min(15)
+            }
+        }
+    }
+}
+
+pub struct Ant {
+    /// The column that it took in each row so far.
+    pub items: Vec<usize>,
+    left: Vec<usize>,
+    time: u32,
+    /// The pheromone on its path.
+    pub score: u32,
+}
+
+/// A square of the pheromone, and a generator for each of its rows.
+pub struct Colony {
+    pub top: usize,
+    pub left: usize,
+    dice: Vec<Dice>,
+    /// If not empty, a row may take only a column of its own class.
+    pub classes: Vec<usize>,
+    /// The columns that are to be had: each with its weight and its shift.
+    offers: Vec<(usize, u32, u32)>,
+}
+
+impl Colony {
+    pub fn new(number: usize, (top, left): (usize, usize), size: usize, seed: u32) -> Self {
+        let dice = (0..size).map(|row| Dice::new(seed, number << 8 | row)).collect();
+        Self { top, left, dice, classes: vec![], offers: vec![] }
+    }
+
+    pub fn ant(&self) -> Ant {
+        let size = self.dice.len();
+        Ant { items: Vec::with_capacity(size), left: (0..size).collect(), time: 0, score: 0 }
+    }
+
+    /// Takes `ant` through its next row, if it has one.
+    pub fn step(
+        &mut self,
+        ant: &mut Ant,
+        on: &Pheromone,
+        hint: &Heuristic,
+        levels: Option<TwoLevels>,
+    ) {
+        let row = ant.items.len();
+        let Some(random) = self.dice.get_mut(row).map(Dice::roll) else { return };
+        let taus = &on.0[self.top + row][self.left..];
+        let allowed = |&&column: &&usize| self.classes.get(row) == self.classes.get(column);
+        self.offers.clear();
+        self.offers.extend(ant.left.iter().filter(allowed).map(|&column| {
+            let shift = hint.shift(ant, column);
+            (column, u32::from(taus[column]) << shift, shift)
+        }));
+        let chosen = match levels {
+            None => by_weight(&self.offers, random),
+            Some(levels) => by_level(&self.offers, random, levels),
+        };
+        let Some(&(column, ..)) = chosen else { return };
+        ant.left.retain(|&other| other != column);
+        ant.items.push(column);
+        ant.score += u32::from(taus[column]);
+        if let Heuristic::Urgency(jobs) = hint {
+            ant.time += jobs[column].length;
+        }
+    }
+}
+
+type Offer = (usize, u32, u32);
+
+fn by_weight(offers: &[Offer], random: u32) -> Option<&Offer> {
+    let (drawn, mut sum) = (below(random, offers.iter().map(|offer| offer.1).sum()), 0);
+    offers.iter().find(|offer| {
+        sum += offer.1;
+        drawn < sum
+    })
+}
+
+fn by_level(offers: &[Offer], random: u32, levels: TwoLevels) -> Option<&Offer> {
+    if levels.greedy && random & 0b1100 != 0 {
+        let appeal = |&&(_, weight, shift): &&Offer| {
+            if weight >> shift > 63 { 4 << shift } else { 1 << shift }
+        };
+        return offers.iter().rev().max_by_key(appeal);
+    }
+    let of_level =
+        |is_high: bool| offers.iter().filter(move |offer| (offer.1 > levels.threshold) == is_high);
+    let lows = of_level(false).count() as u32;
+    let drawn = below(random, lows + (offers.len() as u32 - lows) * levels.high);
+    match drawn.checked_sub(lows) {
+        None => of_level(false).nth(drawn as usize),
+        Some(past) => of_level(true).nth((past / levels.high) as usize),
+    }
+}

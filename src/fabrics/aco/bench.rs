@@ -1,0 +1,194 @@
+//! Joins a machine and its instance to the commands.
+
+use meshwright_gen::netlist::Module;
+use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
+use meshwright_hdl::Part;
+use meshwright_hdl::aco::{self as hardware, Config, Layout};
+use meshwright_hdl::bus::Bus;
+use meshwright_reference::aco::{Problem, Search};
+use meshwright_reference::noc::stir;
+use meshwright_sim::{Display, Mismatch, Simulation, Trace};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::json;
+
+use super::{instance, settings};
+use crate::chart::{Chart, Series};
+use crate::fabrics::{Bench, Outcome};
+use crate::failure::Failure;
+
+/// The emitted testbench stops after about this many clocks times processing elements.
+const TESTBENCH_WORK: u64 = 20_000;
+
+pub struct Machine {
+    pub algorithm: String,
+    pub problem: Problem,
+    pub config: Config,
+    /// The ants that leave each slice.
+    pub waves: u64,
+    pub stall_percent: u32,
+    pub seed: u64,
+}
+
+impl Machine {
+    fn seed_word(&self) -> u32 {
+        stir(self.seed) as u32
+    }
+
+    pub fn search(&self, waves: u64) -> Search<'_> {
+        Search::new(&self.problem, settings::model(&self.config), waves, self.seed_word())
+    }
+
+    /// The words for `s_axis`.
+    pub fn request(&self, waves: u64) -> Vec<u64> {
+        let numbers = instance::words(&self.problem).into_iter().map(u64::from);
+        [self.seed_word().into(), waves].into_iter().chain(numbers).collect()
+    }
+
+    /// The progress of as many random permutations.
+    fn random_sampling(&self, ants: u64) -> Vec<(u64, u64)> {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
+        let mut items: Vec<usize> = (0..self.config.size).collect();
+        let mut progress = Vec::<(u64, u64)>::new();
+        for ant in 1..=ants {
+            items.shuffle(&mut random);
+            let cost = self.problem.cost(&items);
+            progress
+                .extend(progress.last().is_none_or(|best| cost < best.1).then_some((ant, cost)));
+        }
+        progress
+    }
+
+    /// Tests the answer against the problem itself, in case the reference errs alike.
+    fn recompute(&self, items: &[usize], cost: u64) -> Option<Mismatch> {
+        match (0..self.config.size).find(|item| !items.contains(item)) {
+            Some(item) => {
+                Some(Mismatch::new(format!("item {item}"), "no position", "one", self.seed))
+            }
+            None => {
+                self.differ(|| "the cost of the answer".to_owned(), cost, self.problem.cost(items))
+            }
+        }
+    }
+
+    fn plot(&self, ants: u64, curves: [(&str, &[(u64, u64)]); 2]) -> String {
+        let series = curves.map(|(name, progress)| {
+            let ends = progress.iter().skip(1).map(|next| next.0).chain([ants]);
+            let corners = progress
+                .iter()
+                .zip(ends)
+                .flat_map(|(&(ant, cost), end)| [(ant, cost), (end, cost)]);
+            Series::line(name, corners.map(|(ant, cost)| (ant as f64, cost as f64)))
+        });
+        Chart {
+            title: &self.title(),
+            axes: ["ants", "best cost"],
+            categories: &[],
+            series: &series,
+        }
+        .draw()
+    }
+}
+
+impl Bench for Machine {
+    fn mesh(&self, name: &str) -> Result<Part, Failure> {
+        Ok(hardware::build(name, &self.config)?)
+    }
+
+    fn title(&self) -> String {
+        let items = match self.problem {
+            Problem::Tsp(_) => "cities",
+            Problem::Qap(..) => "facilities",
+            Problem::Tardiness(_) => "jobs",
+        };
+        format!("{} on {} {items}", self.algorithm, self.config.size)
+    }
+
+    fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
+        let elements = (self.config.size.pow(2) * settings::slices(&self.config)) as u64;
+        let waves =
+            (TESTBENCH_WORK / elements / self.clocks_in_a_beat()).clamp(2, 200).min(self.waves);
+        let mut search = self.search(waves);
+        search.by_ref().for_each(drop);
+        let [source, sink] = [("s_axis", self.request(waves)), ("m_axis", self.answer(&search))]
+            .map(|(name, words)| {
+                let mut stream =
+                    Stream::new(name, &[&format!("{name}_tdata"), &format!("{name}_tlast")]);
+                let transfers = words.iter().enumerate();
+                stream.words = transfers
+                    .flat_map(|(at, &word)| [word, (at + 1 == words.len()).into()])
+                    .collect();
+                stream
+            });
+        let patience = self.patience() + search.beats * self.clocks_in_a_beat();
+        Ok(Box::new(StreamTest {
+            source,
+            sink,
+            stall_percent: self.stall_percent,
+            patience,
+            seed: self.seed,
+        }))
+    }
+
+    fn view(&self, mut trace: Trace) -> Trace {
+        trace = trace.heading("Ants").show("ant_valid", Display::Decimal);
+        trace =
+            trace.show("ant0_cost", Display::Analogue).show("referee.best_cost", Display::Decimal);
+        let (colony, width) = match self.config.layout {
+            Layout::Slices(_) => ("slice0", self.config.size),
+            Layout::Blocks(count) => ("block0_0", self.config.size / count),
+            Layout::Groups(count) => ("group0", self.config.size / count),
+        };
+        let row = format!("{colony}_r{}", usize::from(width > 1));
+        trace = trace
+            .heading("One row's choices and pheromone")
+            .show(&format!("{row}.item"), Display::Decimal);
+        for column in 0..width.min(6) {
+            trace = trace.show(&format!("{row}.pe_c{column}.tau"), Display::Analogue);
+        }
+        trace.focus(0..self.expected_cycles().min(3000))
+    }
+
+    fn expected_cycles(&self) -> u64 {
+        let Config { size, layout, judge, generation, epoch, .. } = self.config;
+        let (batch, pause) = match (layout, judge) {
+            (Layout::Slices(_), hardware::Judge::Generation) => (generation, size),
+            (Layout::Slices(_), _) => (1, 0),
+            (Layout::Blocks(count) | Layout::Groups(count), _) => (epoch, 2 * size + size / count),
+        };
+        let beats = self.waves * (batch + pause) as u64 / batch as u64 + size as u64;
+        let share = if self.config.bus == Bus::Pulse { 2 } else { 1 };
+        self.request(0).len() as u64 + beats * self.clocks_in_a_beat() / share
+    }
+
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+        let seen = self.drive(simulation)?;
+        let total =
+            |at: usize| seen.answer.get(at..at + 2).map_or(0, |halves| halves[0] | halves[1] << 32);
+        let items: Vec<usize> = seen.answer.iter().skip(4).map(|&item| item as usize).collect();
+        let (cost, steps, ants) = (total(0), total(2), seen.ants);
+        let sampled = self.random_sampling(ants);
+        let (found_by, random_cost) = (
+            seen.progress.last().map_or(0, |best| best.0),
+            sampled.last().map_or(0, |best| best.1),
+        );
+        Ok(Outcome {
+            result: json!({
+                "cost": cost, "permutation": items, "steps": steps, "ants": ants,
+                "random_cost": random_cost, "convergence": seen.progress,
+            }),
+            summary: format!(
+                "cost {cost}, found by ant {found_by} of {ants}, in {steps} bus cycles\n\
+                 as many random permutations reach {random_cost}"
+            ),
+            picture: Some(
+                self.plot(ants, [(&self.algorithm, &seen.progress), ("random sampling", &sampled)]),
+            ),
+            mismatch: seen
+                .mismatch
+                .or_else(|| self.recompute(&items, cost))
+                .map(|one| one.to_string()),
+        })
+    }
+}

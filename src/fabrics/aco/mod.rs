@@ -1,0 +1,130 @@
+//! The `aco` fabric: its design keys, and the machine that they describe.
+
+mod bench;
+mod driver;
+mod instance;
+mod number_files;
+mod settings;
+mod tsplib;
+
+use super::{Bench, Fabric, STALL_PERCENT};
+use crate::design::{Design, Key, Kind};
+use crate::failure::Failure;
+
+const MOST_ITEMS: usize = 250;
+const ITEM_COUNT: Kind = Kind::Whole(1, MOST_ITEMS as u64);
+
+const ALGORITHM: Key = Key::new(
+    "algorithm",
+    Kind::Choice(&["aco", "faco", "aco-pr", "faco-pr", "faco-pr-sub", "faco-pr-3d", "faco-pr-3dx"]),
+    "aco-pr",
+    "The first two run on an electrical R-Mesh, and the others on optical buses.",
+);
+const PROBLEM: Key = Key::optional(
+    "problem",
+    Kind::Choice(&["tsp", "qap", "tardiness"]),
+    "tsp",
+    "What to solve; by default what `input` holds, or tsp.",
+);
+const INPUT: Key = Key::optional(
+    "input",
+    Kind::File,
+    "cities.tsp",
+    "A file from TSPLIB, QAPLIB or OR-Library; without it, the instance is random.",
+);
+const INSTANCE: Key =
+    Key::new("instance", Kind::Whole(1, u32::MAX as u64), "1", "Which of the file's instances.");
+const SIZE: Key = Key::optional(
+    "size",
+    ITEM_COUNT,
+    "12",
+    "The items of a random instance, or the jobs of each in an OR-Library file.",
+);
+const ANTS: Key =
+    Key::new("ants", Kind::Whole(1, 1_000_000_000), "2000", "Permutations to build and cost.");
+const BUS: Key = Key::new(
+    "bus",
+    Kind::Choice(&["word", "pulse"]),
+    "word",
+    "Buses as ordinary logic, or as the medium itself, which is far slower.",
+);
+const GENERATION: Key = Key::new(
+    "generation",
+    Kind::Whole(1, 255),
+    "32",
+    "The ants that compete to update: a generation, a window or the ranking.",
+);
+const EVAPORATION: Key = Key::optional(
+    "evaporation",
+    Kind::Whole(1, 7),
+    "3",
+    "An update takes one part in two to this power; by default 2 to 4, by algorithm.",
+);
+const DEPOSIT: Key = Key::optional(
+    "deposit",
+    Kind::Whole(2, 255),
+    "32",
+    "What an update adds, of at most 255; by default 32, or 64 for the faco algorithms.",
+);
+const RESTART: Key = Key::optional(
+    "restart",
+    Kind::Whole(1, u32::MAX as u64),
+    "4096",
+    "Ants with no progress before the colony starts afresh; by default 4096, or 1024 for tsp.",
+);
+const HEURISTIC: Key = Key::new(
+    "heuristic",
+    Kind::Flag,
+    "true",
+    "Favour near cities and pressing jobs. qap, faco-pr-sub and faco-pr-3dx have none.",
+);
+const BLOCKS: Key = Key::new(
+    "blocks",
+    Kind::Whole(1, 16),
+    "4",
+    "Blocks a side in faco-pr-sub; groups in faco-pr-3dx.",
+);
+const SLICES: Key = Key::new("slices", ITEM_COUNT, "4", "Colonies in faco-pr-3d.");
+const COST_BITS: Key = Key::optional(
+    "cost_bits",
+    Kind::Choice(&["32", "64"]),
+    "64",
+    "The width of a cost, twice that of a number; by default the least that the instance needs.",
+);
+
+pub const FABRIC: Fabric = Fabric {
+    name: "aco",
+    summary: "Ant colonies that search for a good permutation on a reconfigurable mesh.",
+    keys: &[
+        ALGORITHM,
+        PROBLEM,
+        INPUT,
+        INSTANCE,
+        SIZE,
+        ANTS,
+        BUS,
+        GENERATION,
+        EVAPORATION,
+        DEPOSIT,
+        RESTART,
+        HEURISTIC,
+        BLOCKS,
+        SLICES,
+        COST_BITS,
+        STALL_PERCENT,
+    ],
+    prepare,
+};
+
+fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
+    let problem = instance::load(design, seed)?;
+    let config = settings::hardware(design, &problem)?;
+    Ok(Box::new(bench::Machine {
+        algorithm: design.choice(&ALGORITHM),
+        waves: design.whole(&ANTS).div_ceil(settings::slices(&config) as u64),
+        stall_percent: design.whole(&STALL_PERCENT) as u32,
+        problem,
+        config,
+        seed,
+    }))
+}
