@@ -1,11 +1,11 @@
-//! Why a command could not do its job. Each of these ends in exit status 2.
+//! Why a command could not do its job. All but the last end in exit status 2.
 
 use meshwright_gen::testbench::UnknownPort;
 use meshwright_gen::{LowerError, WriteError};
 use meshwright_hdl::MeshError;
 use meshwright_sim::SimError;
 
-use crate::input::InputError;
+use meshwright_input::InputError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -21,4 +21,8 @@ pub enum Failure {
     Write(#[from] WriteError),
     #[error(transparent)]
     Simulation(#[from] SimError),
+    #[error("{0}")]
+    Tool(String),
+    #[error("{0}")]
+    Unroutable(String),
 }

@@ -6,7 +6,9 @@ mod design;
 mod drawing;
 mod fabrics;
 mod failure;
-mod input;
+mod flow;
+mod progress;
+mod tools;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -20,7 +22,7 @@ fn main() -> ExitCode {
         Err(failure) => {
             // With standard error closed there is nobody left to tell.
             _ = writeln!(std::io::stderr(), "error: {failure}");
-            ExitCode::from(2)
+            ExitCode::from(if matches!(failure, failure::Failure::Unroutable(_)) { 1 } else { 2 })
         }
     }
 }

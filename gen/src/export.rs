@@ -41,6 +41,12 @@ impl Export {
         Ok(Self { files: files.into_iter().map(stage).collect::<Result<_, _>>()?, outdated })
     }
 
+    /// Writes one more file, also out of sight.
+    pub fn add(&mut self, path: &Path, text: &str) -> Result<(), WriteError> {
+        self.files.push(StagedFile::holding(path, text.as_bytes())?);
+        Ok(())
+    }
+
     /// Puts every file in its place.
     pub fn commit(self) -> Result<(), WriteError> {
         self.files.into_iter().try_for_each(StagedFile::commit)?;

@@ -4,6 +4,7 @@
 
 pub mod aco;
 pub mod bus;
+pub mod fpga3d;
 pub mod hopfield;
 mod lfsr;
 mod live;

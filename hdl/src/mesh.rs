@@ -23,6 +23,7 @@ pub struct Mesh {
     instances: Vec<Draft>,
     outputs: Vec<Source>,
     defaults: HashMap<String, Pin>,
+    allows_loops: bool,
     mistake: Option<String>,
 }
 
@@ -111,6 +112,7 @@ impl Mesh {
             instances: vec![],
             outputs: vec![],
             defaults: HashMap::new(),
+            allows_loops: false,
             mistake: check_spelling(name).err(),
         }
     }
@@ -118,6 +120,12 @@ impl Mesh {
     /// Sets the comment above its Verilog module.
     pub fn describe(&mut self, text: &str) {
         text.clone_into(&mut self.doc);
+    }
+
+    /// Says that its wiring is circular on purpose, as with switches. In the Verilog, the wires on
+    /// those loops then carry a waiver of Verilator's `UNOPTFLAT`.
+    pub fn allow_loops(&mut self) {
+        self.allows_loops = true;
     }
 
     /// Adds an input of 1 to 64 bits.
@@ -186,7 +194,7 @@ impl Mesh {
         if let Some(mistake) = self.mistake {
             return Err(MeshError { mesh: self.name, mistake });
         }
-        let wiring = Wiring { instances, outputs: self.outputs };
+        let wiring = Wiring { instances, outputs: self.outputs, allows_loops: self.allows_loops };
         Ok(Part::new(self.name, self.doc, self.ports, Body::Mesh(wiring)))
     }
 

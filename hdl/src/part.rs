@@ -66,6 +66,8 @@ pub struct Wiring {
     pub instances: Vec<Placed>,
     /// What drives each of its outputs, in port order.
     pub outputs: Vec<Source>,
+    /// Its wiring is circular on purpose.
+    pub allows_loops: bool,
 }
 
 /// An instance in a finished mesh.

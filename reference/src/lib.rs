@@ -5,5 +5,6 @@
 
 pub mod aco;
 pub mod hopfield;
+pub mod logic;
 pub mod noc;
 pub mod rasob;

@@ -112,6 +112,15 @@ impl<'a> Flat<'a> {
         Place::Net(self.net(Wire::Same(scope.first_wire + path.signal.0)))
     }
 
+    /// Which instance a leaf is in its mesh, which that mesh is in the next, and so on, short of the
+    /// top module. A leaf has the same role as its counterparts in other copies of those meshes.
+    pub fn role(&self, leaf: usize) -> [usize; 3] {
+        let Leaf { scope, instance, .. } = self.leaves[leaf];
+        let mut places =
+            std::iter::successors(Some((scope, instance)), |place| self.scopes[place.0].parent);
+        [0; 3].map(|_| places.next().filter(|place| place.0 != 0).map_or(0, |place| place.1))
+    }
+
     /// A leaf's dotted name.
     pub fn leaf_name(&self, leaf: usize) -> String {
         self.instance_name(self.leaves[leaf].scope, self.leaves[leaf].instance)

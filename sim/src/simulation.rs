@@ -41,12 +41,19 @@ impl Simulation {
     ) -> Result<Self, SimError> {
         let selection = trace.map(|trace| trace.select(netlist)).transpose()?;
         let paths = selection.as_ref().map_or(&[][..], |selection| &selection.paths);
-        let (engine, probes) = (engine.start(netlist, paths)?, vec![0; paths.len()]);
+        let mut simulation = Self::on(netlist, engine.start(netlist, paths)?);
+        simulation.probes = vec![0; paths.len()];
         let recorder =
             trace.zip(selection).map(|(trace, chosen)| Recorder::start(netlist, trace, &chosen));
+        Ok(Self { recorder: recorder.transpose()?, ..simulation })
+    }
+
+    /// Anything that has the ports of `netlist`.
+    #[doc(hidden)]
+    pub fn on(netlist: &Netlist, engine: Box<dyn Engine>) -> Self {
         let ports = |kind| netlist.top().signals_of(kind).map(|(_, signal)| signal);
         let names = |kind| ports(kind).map(|port| port.source_name().to_owned());
-        Ok(Self {
+        Self {
             engine,
             input_by_name: names(SignalKind::Input).zip(0..).collect(),
             input_masks: ports(SignalKind::Input).map(|port| mask(port.width)).collect(),
@@ -54,11 +61,11 @@ impl Simulation {
             output_names: names(SignalKind::Output).collect(),
             inputs: ports(SignalKind::Input).map(|_| 0).collect(),
             outputs: ports(SignalKind::Output).map(|_| 0).collect(),
-            probes,
-            recorder: recorder.transpose()?,
+            probes: vec![],
+            recorder: None,
             observer: None,
             cycles: 0,
-        })
+        }
     }
 
     /// The input with this name.

@@ -13,8 +13,9 @@ use serde_json::{Value, json};
 
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, engine_parser};
-use super::report::{Report, spinner};
+use super::report::Report;
 use crate::failure::Failure;
+use crate::progress::spinner;
 
 /// Port values in one request to an engine, and in the whole recording.
 const BATCH_WORDS: usize = 1 << 16;

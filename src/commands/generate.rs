@@ -25,19 +25,16 @@ impl Gen {
         let job = self.design.load()?;
         let folder = self.folder.for_job(&job);
         let mut report = Report::about(&job);
-        stage(&job, &folder)?.commit()?;
-        describe(&job, &folder, &mut report);
+        stage(&job, &folder, &mut report)?.commit()?;
         report.print(self.design.json)?;
         Ok(Verdict::Passed)
     }
 }
 
-pub fn stage(job: &Job, folder: &Path) -> Result<Export, Failure> {
+/// Writes the files out of sight, and lists them in `report`.
+pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Failure> {
     let testbench = job.bench.testbench(job.netlist.top())?;
-    Ok(Export::stage(&job.netlist, Some(&*testbench), folder)?)
-}
-
-pub fn describe(job: &Job, folder: &Path, report: &mut Report) {
+    let mut export = Export::stage(&job.netlist, Some(&*testbench), folder)?;
     let (top, modules) = (&job.netlist.top().name, job.netlist.modules.len());
     report.field("top", top.as_str());
     report.file(
@@ -46,4 +43,10 @@ pub fn describe(job: &Job, folder: &Path, report: &mut Report) {
         &format!("({modules} modules, top `{top}`, listed in {FILE_LIST})"),
     );
     report.file("Testbench", &folder.join("tb").join("tb.v"), "");
+    for (label, extension, text) in job.bench.files() {
+        let path = folder.join(format!("{}.{extension}", job.design.name()));
+        export.add(&path, &text)?;
+        report.file(label, &path, "");
+    }
+    Ok(export)
 }

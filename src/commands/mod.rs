@@ -1,12 +1,16 @@
 //! The command line: one file for each command.
 
 mod bench;
+mod device_options;
 mod generate;
 mod new;
 mod options;
+mod place;
 mod report;
+mod route;
 mod run;
 mod sim;
+mod thesis_options;
 
 use clap::{Parser, Subcommand};
 
@@ -29,6 +33,8 @@ enum Command {
     Run(run::Run),
     Gen(generate::Gen),
     Sim(sim::Sim),
+    Place(Box<place::Place>),
+    Route(route::Route),
     New(new::New),
     Bench(bench::Bench),
 }
@@ -51,6 +57,8 @@ impl Cli {
             Command::Run(command) => command.execute(),
             Command::Gen(command) => command.execute(),
             Command::Sim(command) => command.execute(),
+            Command::Place(command) => command.execute(),
+            Command::Route(command) => command.execute(),
             Command::New(command) => command.execute(),
             Command::Bench(command) => command.execute(),
         }

@@ -5,13 +5,13 @@ use clap::Args;
 use super::{Verdict, report};
 use crate::design::{find_fabric, starter};
 use crate::failure::Failure;
-use crate::input::Location;
+use meshwright_input::Location;
 
 /// Print a starter design that explains every key
 #[derive(Args)]
 #[command(after_help = "Example:\n  meshwright new rasob > sort.yaml")]
 pub struct New {
-    /// The fabric: rasob, hopfield, noc or aco
+    /// The fabric: rasob, hopfield, noc, aco or fpga3d
     fabric: String,
 }
 

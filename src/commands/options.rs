@@ -44,6 +44,7 @@ pub struct Job {
 
 impl DesignOptions {
     pub fn load(&self) -> Result<Job, Failure> {
+        limit_threads(self.threads);
         let design = Design::load(&self.design, &self.overrides)?;
         let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
         let bench = (design.fabric.prepare)(&design, seed)?;
@@ -51,6 +52,15 @@ impl DesignOptions {
         let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
         Ok(Job { design, seed, bench, netlist, lowering: started.elapsed() })
     }
+}
+
+/// Without a limit there is a thread for each core.
+pub fn limit_threads(threads: Option<u16>) {
+    // It fails only if the pool is there already.
+    _ = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0).into())
+        .use_current_thread()
+        .build_global();
 }
 
 #[derive(Args)]

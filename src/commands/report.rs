@@ -2,10 +2,8 @@
 
 use std::io::{self, Write};
 use std::path::Path;
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use meshwright_gen::WriteError;
+use meshwright_gen::{StagedFile, WriteError};
 use serde_json::{Map, Value};
 
 use super::options::Job;
@@ -31,6 +29,13 @@ impl Report {
         self.fields.insert(name.to_owned(), value.into());
     }
 
+    /// Adds every field of `object`.
+    pub fn fields(&mut self, object: Value) {
+        if let Value::Object(fields) = object {
+            self.fields.extend(fields);
+        }
+    }
+
     pub fn line(&mut self, label: &str, text: &str) {
         self.lines += &format!("{label:<10} {}\n", text.replace('\n', &format!("\n{:11}", "")));
     }
@@ -40,6 +45,20 @@ impl Report {
         self.line(label, format!("{}  {remark}", path.display()).trim_end());
         let files = self.fields.entry("files").or_insert_with(|| Map::new().into());
         files[label.to_lowercase()] = path.to_string_lossy().into();
+    }
+
+    /// Writes files, each with its label, once all of them are ready.
+    pub fn save(&mut self, files: Vec<(&str, &Path, String)>) -> Result<(), Failure> {
+        let stage =
+            |(_, path, text): &(&str, &Path, String)| StagedFile::holding(path, text.as_bytes());
+        files
+            .iter()
+            .map(stage)
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter()
+            .try_for_each(StagedFile::commit)?;
+        files.iter().for_each(|(label, path, _)| self.file(label, path, ""));
+        Ok(())
     }
 
     pub fn print(self, as_json: bool) -> Result<(), Failure> {
@@ -56,28 +75,4 @@ pub fn print(text: &str) -> Result<(), Failure> {
         }
         _ => Ok(()),
     }
-}
-
-fn progress(bar: ProgressBar, template: &str, message: String) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    bar.with_style(style).with_message(message).with_finish(ProgressFinish::AndClear)
-}
-
-/// Shows on a terminal, until it is dropped, that work of unknown length goes on.
-pub fn spinner(message: String) -> ProgressBar {
-    let bar = progress(ProgressBar::new_spinner(), "{spinner} {msg} ({elapsed})", message);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(200));
-    }
-    bar
-}
-
-/// Shows on a terminal, until it is dropped, how far a simulation is.
-pub fn cycle_bar(cycles: u64) -> ProgressBar {
-    progress(
-        ProgressBar::new(cycles),
-        "{msg} {wide_bar} {human_pos} cycles, {eta} left",
-        "Simulating".into(),
-    )
 }

@@ -29,11 +29,10 @@ impl Run {
             options.tracing.to(options.tracing.trace.clone().unwrap_or(default_trace), &job);
 
         // The Verilog replaces an earlier run's only once there is a trace to go with it.
-        let export = generate::stage(&job, &folder)?;
         let mut report = Report::about(&job);
+        let export = generate::stage(&job, &folder, &mut report)?;
         let verdict = options.simulate(&job, Some(trace), Some(picture), &mut report)?;
         export.commit()?;
-        generate::describe(&job, &folder, &mut report);
         report.print(options.design.json)?;
         Ok(verdict)
     }

@@ -9,8 +9,9 @@ use meshwright_sim::{EngineKind, Simulation, Trace, TraceSummary};
 
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
-use super::report::{Report, cycle_bar, spinner};
+use super::report::Report;
 use crate::failure::Failure;
+use crate::progress::{cycle_bar, spinner};
 
 /// Simulate a design and check it against its software reference
 #[derive(Args)]

@@ -4,7 +4,7 @@ use meshwright_gen::is_reserved;
 use meshwright_hdl::is_identifier;
 
 use super::canonical;
-use crate::input::{InputError, Location, closest, quoted, real_number, whole_number};
+use meshwright_input::{InputError, Location, closest, quoted, real_number, whole_number};
 
 const LONGEST_NAME: usize = 64;
 
@@ -62,7 +62,7 @@ impl Key {
         self.is_optional && matches!(text, "" | "~" | "null" | "Null" | "NULL")
     }
 
-    pub(super) fn check(&self, text: &str, location: &Location) -> Result<(), InputError> {
+    pub fn check(&self, text: &str, location: &Location) -> Result<(), InputError> {
         let name = self.name;
         let value = if text.is_empty() { "empty".to_owned() } else { quoted(text) };
         let refuse = |problem: &str, fix: String| {

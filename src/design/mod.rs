@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::fabrics::{FABRICS, Fabric};
-use crate::input::{InputError, Location, TextFile, closest, quoted};
 pub use key::{Key, Kind};
+use meshwright_input::{InputError, Location, TextFile, closest, quoted};
 
 const MOST_BYTES: u64 = 64 * 1024;
 
@@ -25,6 +25,23 @@ pub const SEED: Key = Key::new("seed", Kind::Whole(0, u64::MAX), "1", "Seeds eve
 struct Setting {
     text: String,
     location: Location,
+}
+
+/// A value from the command line.
+pub struct Override {
+    pub key: String,
+    pub text: String,
+    pub location: Location,
+}
+
+impl Override {
+    pub fn parse(argument: &str) -> Result<Self, InputError> {
+        let location = Location::Argument(format!("-P {argument}"));
+        let (key, text) = argument
+            .split_once('=')
+            .ok_or_else(|| location.refuse("there is no `=`", "write -P KEY=VALUE"))?;
+        Ok(Self { key: key.to_owned(), text: text.trim().to_owned(), location })
+    }
 }
 
 /// A design whose every value has been checked against its key.
@@ -50,10 +67,31 @@ impl Design {
     /// Reads `path`, then applies each `KEY=VALUE` of `overrides`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
         let file = TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()))?;
+        Self::parse(
+            &file,
+            overrides.iter().map(|one| Override::parse(one)).collect::<Result<_, _>>()?,
+        )
+    }
+
+    /// The same for a command that knows its fabric, and needs no file.
+    pub fn assume(
+        fabric: &Fabric,
+        path: Option<&Path>,
+        mut overrides: Vec<Override>,
+    ) -> Result<Self, InputError> {
+        let file = match path {
+            Some(path) => TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()))?,
+            None => TextFile { path: "the command line".into(), text: "{}".to_owned() },
+        };
+        overrides.push(Override {
+            key: FABRIC.to_owned(),
+            text: fabric.name.to_owned(),
+            location: file.whole(),
+        });
         Self::parse(&file, overrides)
     }
 
-    fn parse(file: &TextFile, overrides: &[String]) -> Result<Self, InputError> {
+    pub fn parse(file: &TextFile, overrides: Vec<Override>) -> Result<Self, InputError> {
         let entries = yaml::entries(file)?;
         let mut given: Vec<(&str, Setting)> = Vec::new();
         for (index, (key, text)) in entries.iter().enumerate() {
@@ -70,12 +108,8 @@ impl Design {
             }
             given.push((key, Setting { text: text.clone(), location }));
         }
-        for argument in overrides {
-            let location = Location::Argument(format!("-P {argument}"));
-            let (key, text) = argument
-                .split_once('=')
-                .ok_or_else(|| location.refuse("there is no `=`", "write -P KEY=VALUE"))?;
-            given.push((key, Setting { text: text.trim().to_owned(), location }));
+        for Override { key, text, location } in &overrides {
+            given.push((key, Setting { text: text.clone(), location: location.clone() }));
         }
 
         let fabric = match given.iter().rfind(|(key, _)| canonical(key, "_") == FABRIC) {
@@ -127,13 +161,13 @@ impl Design {
         self.settings.contains_key(key.name)
     }
 
-    fn text(&self, key: &Key) -> &str {
+    pub fn text(&self, key: &Key) -> &str {
         self.settings.get(key.name).map_or(key.value, |setting| &setting.text)
     }
 
     /// The value of a key of kind [`Kind::Whole`].
     pub fn whole(&self, key: &Key) -> u64 {
-        crate::input::whole_number(self.text(key)).unwrap_or_default() as u64
+        meshwright_input::whole_number(self.text(key)).unwrap_or_default() as u64
     }
 
     /// The same, for a count.
@@ -148,7 +182,7 @@ impl Design {
 
     /// The value of a key of kind [`Kind::Fraction`], unless it is one of the words.
     pub fn fraction(&self, key: &Key) -> Option<f64> {
-        crate::input::real_number(self.text(key))
+        meshwright_input::real_number(self.text(key))
     }
 
     /// The value of a key of kind [`Kind::Flag`].
@@ -163,7 +197,14 @@ impl Design {
 
     /// The file that a key of kind [`Kind::File`] names, if it is set.
     pub fn file(&self, key: &Key, most_bytes: u64) -> Result<Option<TextFile>, InputError> {
-        let Some(Setting { text, location }) = self.settings.get(key.name) else { return Ok(None) };
+        self.path_of(key)
+            .map(|path| TextFile::read(&path, most_bytes, &self.blame(&[key])))
+            .transpose()
+    }
+
+    /// Where that is.
+    pub fn path_of(&self, key: &Key) -> Option<PathBuf> {
+        let Setting { text, location } = self.settings.get(key.name)?;
         let folder = match location {
             Location::Argument(_) => None,
             _ => self.path.parent(),
@@ -171,8 +212,7 @@ impl Design {
         let [written, portable] = [text.clone(), text.replace('\\', "/")]
             .map(|name| folder.unwrap_or(Path::new("")).join(name));
         // A design saved on Windows may separate folders with backslashes.
-        let path = if !written.exists() && portable.exists() { portable } else { written };
-        TextFile::read(&path, most_bytes, location).map(Some)
+        Some(if !written.exists() && portable.exists() { portable } else { written })
     }
 
     /// Where the first of `keys` that the user set stands.
@@ -198,14 +238,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::testing::{config, file, mutated};
+    use meshwright_input::testing::{config, file, mutated};
 
     proptest! {
         #![proptest_config(config())]
 
         #[test]
         fn a_damaged_design_is_read_or_refused_with_a_fix(bytes in mutated(starter(&FABRICS[0]))) {
-            if let Err(error) = file(&bytes).and_then(|file| Design::parse(&file, &[])) {
+            if let Err(error) = file(&bytes).and_then(|file| Design::parse(&file, vec![])) {
                 prop_assert!(error.to_string().starts_with("sample") && error.to_string().contains("fix: "));
             }
         }

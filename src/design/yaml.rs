@@ -9,7 +9,7 @@ use serde::Deserializer as _;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, Visitor};
 use serde_yaml::Deserializer;
 
-use crate::input::{InputError, Location, TextFile};
+use meshwright_input::{InputError, Location, TextFile};
 
 /// The parser's time grows with the square of the depth of brackets, and finding an entry's line
 /// takes a parse of its own.

@@ -1,6 +1,7 @@
 //! The fabrics that a design file can name, each with a bench that drives it and checks it.
 
 mod aco;
+pub mod fpga3d;
 mod hopfield;
 mod noc;
 mod rasob;
@@ -13,7 +14,8 @@ use meshwright_sim::{Simulation, Trace};
 use crate::design::{Design, Key, Kind, NAME, SEED};
 use crate::failure::Failure;
 
-pub static FABRICS: &[Fabric] = &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC, aco::FABRIC];
+pub static FABRICS: &[Fabric] =
+    &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC, aco::FABRIC, fpga3d::FABRIC];
 
 const STALL_PERCENT: Key =
     Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");
@@ -42,6 +44,10 @@ pub trait Bench {
     fn title(&self) -> String;
     /// The test that goes with the Verilog of `top`.
     fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure>;
+    /// What else goes with the Verilog: a label, a file name's extension and the text.
+    fn files(&self) -> Vec<(&'static str, &'static str, String)> {
+        vec![]
+    }
     /// Adds the signals worth seeing.
     fn view(&self, trace: Trace) -> Trace;
     /// Roughly how long a run is, for the progress bar.

@@ -1,5 +1,7 @@
 //! End-to-end tests, of the command and of the library. They are one program, to link only once.
 
+mod aco;
+mod buses;
 mod cells;
 mod command_line;
 mod examples;

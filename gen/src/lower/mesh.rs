@@ -25,6 +25,7 @@ pub fn lower(
         name: part.name().to_owned(),
         doc: part.doc().to_owned(),
         is_mesh: true,
+        allows_loops: wiring.allows_loops,
         clock: clocked.then(|| namer.claim(CLOCK)),
         ..Module::default()
     };

@@ -46,6 +46,8 @@ pub struct Module {
     pub doc: String,
     /// It holds only instances, and assignments of signals and constants.
     pub is_mesh: bool,
+    /// Its wiring is circular on purpose.
+    pub allows_loops: bool,
     /// The name of its clock port, if it has one.
     pub clock: Option<String>,
     /// Its ports, wires, registers and constants.

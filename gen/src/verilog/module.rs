@@ -1,5 +1,7 @@
 //! Prints one module.
 
+use std::collections::HashSet;
+
 use meshwright_hdl::RESET;
 
 use super::BANNER;
@@ -9,7 +11,8 @@ use super::statement::Clocked;
 use super::text::{Text, range};
 use crate::netlist::{Instance, Module, Netlist, Signal, SignalId, SignalKind, Statement, mask};
 
-pub fn print(netlist: &Netlist, mut prepared: Prepared) -> String {
+/// `circular` names the signals that are on loops.
+pub fn print(netlist: &Netlist, mut prepared: Prepared, circular: &HashSet<&str>) -> String {
     let [unused, address] = ["unused", "address"].map(|name| prepared.namer.claim(name));
     let mut functions = Vec::new();
     for (id, _) in prepared.wires.iter().filter(|wire| matches!(wire.1[..], [Statement::Case(..)]))
@@ -18,7 +21,7 @@ pub fn print(netlist: &Netlist, mut prepared: Prepared) -> String {
             |suffix| prepared.namer.claim(&format!("{}_{suffix}", prepared.module[*id].name));
         functions.push([claim("at"), claim("index")]);
     }
-    let printer = Printer { netlist, module: &prepared.module, prepared: &prepared };
+    let printer = Printer { netlist, module: &prepared.module, prepared: &prepared, circular };
     let mut text = Text::default();
     text.line(BANNER);
     text.line("`timescale 1ns / 1ps");
@@ -44,6 +47,7 @@ struct Printer<'a> {
     netlist: &'a Netlist,
     module: &'a Module,
     prepared: &'a Prepared,
+    circular: &'a HashSet<&'a str>,
 }
 
 /// A module's inputs and outputs in the order of printing: the reset comes first.
@@ -55,9 +59,10 @@ fn ports(module: &Module) -> Vec<(SignalId, &Signal)> {
 }
 
 /// Declarations with their names in one column, each with its comment.
-fn declare(text: &mut Text, rows: &[(String, String, &str)]) {
+fn declare(text: &mut Text, rows: &[(String, String, &str)], circular: &HashSet<&str>) {
     let column = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
     for (keywords, rest, doc) in rows {
+        text.waive_loops(circular.contains(rest.trim_end_matches([',', ';'])));
         let line = format!("{keywords:column$}{rest}");
         let mut comment = Text::default();
         comment.comment(doc);
@@ -69,6 +74,7 @@ fn declare(text: &mut Text, rows: &[(String, String, &str)]) {
             text.line(beside);
         }
     }
+    text.waive_loops(false);
 }
 
 impl Printer<'_> {
@@ -99,7 +105,7 @@ impl Printer<'_> {
         });
         let mut rows: Vec<_> = clock.chain(others).collect();
         rows.iter_mut().rev().skip(1).for_each(|row| row.1.push(','));
-        text.indented(|text| declare(text, &rows));
+        text.indented(|text| declare(text, &rows, self.circular));
         text.line(");");
     }
 
@@ -126,7 +132,7 @@ impl Printer<'_> {
         }
         for rows in [constants, registers, wires] {
             text.gap();
-            declare(text, &rows);
+            declare(text, &rows, self.circular);
         }
     }
 
@@ -135,6 +141,7 @@ impl Printer<'_> {
         let mut functions = functions.iter();
         text.gap();
         for (id, driver) in &self.prepared.wires {
+            text.waive_loops(self.circular.contains(&*self.module[*id].name));
             if let [Statement::Assign(_, value)] = &driver[..] {
                 let opening = format!("assign {} =", self.module[*id].name);
                 let mut lines = choices(self.module, value);
@@ -150,6 +157,7 @@ impl Printer<'_> {
                 self.table(text, &self.module[*id], &driver[0], names);
             }
         }
+        text.waive_loops(false);
     }
 
     fn table(

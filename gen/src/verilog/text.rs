@@ -6,6 +6,7 @@ const LINE_WIDTH: usize = 100;
 pub struct Text {
     buffer: String,
     depth: usize,
+    is_waiving: bool,
 }
 
 /// The range in a declaration, and a space; nothing for one bit.
@@ -18,6 +19,16 @@ impl Text {
         self.buffer.extend(std::iter::repeat_n("    ", self.depth));
         self.buffer += line.as_ref().trim_end();
         self.buffer.push('\n');
+    }
+
+    /// Says whether the lines from here on are on a combinational loop that is meant.
+    pub fn waive_loops(&mut self, is_waiving: bool) {
+        if std::mem::replace(&mut self.is_waiving, is_waiving) != is_waiving {
+            self.line(format!(
+                "// verilator lint_{} UNOPTFLAT",
+                if is_waiving { "off" } else { "on" }
+            ));
+        }
     }
 
     /// Whether `line` would stay within the margin.

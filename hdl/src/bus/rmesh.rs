@@ -87,6 +87,7 @@ pub fn join(mesh: &mut Mesh, switches: &[Instance], columns: usize) {
 /// is written to its bus. A bus that forms a ring keeps its value until `running` is low.
 pub fn rmesh<const W: usize>(rows: usize, columns: usize) -> Result<Part, MeshError> {
     let (mut mesh, part) = (Mesh::new("rmesh"), port_switch::<W>()?);
+    mesh.allow_loops();
     let running = mesh.input("running", 1);
     mesh.broadcast(running, "running");
     let mut switches = Vec::new();

@@ -80,6 +80,7 @@ impl Heuristic {
         }
     }
 
+    #[inline(always)]
     fn shift(&self, ant: &Ant, item: usize) -> u32 {
         match self {
             Self::None => 0,

@@ -84,7 +84,7 @@ impl Arena {
         self.words.copy_within(..length, self.first);
     }
 
-    pub fn bytes_mut(&mut self) -> &mut [u8] {
+    pub fn all_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.words[self.first..])
     }
 
@@ -100,13 +100,6 @@ impl Arena {
 
     pub fn view_mut<T: bytemuck::Pod>(&mut self, column: Column) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.words[self.first + column.offset / 8..])
-    }
-
-    pub fn get(&self, column: Column, index: usize) -> u64 {
-        match column.lane {
-            Lane::Bit => self.view::<u64>(column)[index / 64] >> (index % 64) & 1,
-            _ => with_lanes!(self.view(column), lanes => lanes[index] as u64),
-        }
     }
 
     pub fn set(&mut self, column: Column, index: usize, value: u64) {
@@ -134,42 +127,6 @@ impl Arena {
         merge(&mut words[first], from_start, bits);
         words[first + 1..last].fill(bits);
         merge(&mut words[last], to_end, bits);
-    }
-
-    /// Copies single lanes: each pair is a lane of `to` and one of `from`.
-    pub fn gather(&mut self, to: Column, from: Column, pairs: &[(u32, u32)]) {
-        let start = Column { offset: 0, ..to };
-        let [to_base, from_base] = [to, from].map(|column| column.offset * 8 / column.lane.bits());
-        let places =
-            pairs.iter().map(|pair| (to_base + pair.0 as usize, from_base + pair.1 as usize));
-        if to.lane == Lane::Bit {
-            let words = self.view_mut::<u64>(start);
-            for (to, from) in places {
-                let bit = words[from / 64] >> (from % 64) & 1;
-                merge(&mut words[to / 64], 1 << (to % 64), bit << (to % 64));
-            }
-        } else {
-            with_lanes!(self.view_mut(start), lanes => places.for_each(|(to, from)| lanes[to] = lanes[from]));
-        }
-    }
-
-    /// For bits: from block `first` on, each lane that `masks` selects takes the lane of `from`
-    /// that is `distance` further on.
-    pub fn shift_bits(
-        &mut self,
-        to: Column,
-        from: Column,
-        distance: isize,
-        first: usize,
-        masks: &[u64],
-    ) {
-        let words = &mut self.words[self.first..];
-        let start = (from.offset * 8 + first * 64).wrapping_add_signed(distance);
-        for (block, &mask) in masks.iter().enumerate() {
-            let pair = u128::from(words[start / 64 + block + 1]) << 64
-                | u128::from(words[start / 64 + block]);
-            merge(&mut words[to.offset / 8 + first + block], mask, (pair >> (start % 64)) as u64);
-        }
     }
 }
 

@@ -7,8 +7,9 @@ use super::arena::{Arena, Column, Shape};
 use super::design::{Design, Origin, Site};
 use super::graph::{Kind, NodeId};
 use super::kernels::{Instruction, Kernel, Processor};
-use super::links::{Wire, carry};
+use super::links::{Links, Wire};
 use super::loops::Loop;
+use super::operation::BLOCK;
 use super::phase::{Phase, Scratch};
 use super::ports::{Inputs, Tap, Taps};
 use super::program::{LoopWires, Program, Settle, Step};
@@ -49,7 +50,7 @@ pub fn program(design: &Design, schedule: &Schedule, processor: Processor) -> Pr
     }
     let mut before_sample = Vec::new();
     for (stage, arguments) in arguments.into_iter().enumerate() {
-        arguments.into_iter().for_each(|site| before_sample.extend(emitter.link(site)));
+        before_sample.extend(emitter.link(&arguments));
         for (index, (_, found)) in
             schedule.loops.iter().enumerate().filter(|(_, entry)| entry.0 == stage)
         {
@@ -63,7 +64,7 @@ pub fn program(design: &Design, schedule: &Schedule, processor: Processor) -> Pr
         .map(|origins| Taps::new(origins.iter().map(|origin| emitter.tap(*origin))));
     let Emitter { mut arena, inputs, .. } = emitter;
     arena.seal();
-    at_start.iter().for_each(|kernel| kernel.run(processor, arena.bytes_mut()));
+    at_start.iter().for_each(|kernel| kernel.run(processor, arena.all_mut()));
     Program { arena, inputs, before_sample, outputs, probes, at_edge }
 }
 
@@ -167,19 +168,22 @@ impl Emitter<'_> {
         })
     }
 
-    fn link(&mut self, site: Site) -> Vec<Step> {
-        let to = self.columns[&site];
-        let mut wires = self.wires(site).flatten();
-        if to.shape == Shape::Uniform {
-            let lanes = 0..Column::uniform_lanes(to.lane);
-            return wires
-                .next()
-                .map(|(_, from, source)| Step::Fill { to, lanes, from, source })
-                .into_iter()
-                .collect();
+    fn link(&mut self, sites: &[Site]) -> Vec<Step> {
+        let mut links = Links::default();
+        for &site in sites {
+            let (to, wires) = (self.columns[&site], self.wires(site).flatten());
+            if to.shape == Shape::Uniform {
+                let members = self.design.groups[site.group].leaves.len();
+                let lanes = 0..Column::uniform_lanes(to.lane).min(members);
+                wires.take(1).for_each(|(_, from, source)| {
+                    links.moves().fill(to, lanes.clone(), from, source)
+                });
+            } else {
+                let wires = wires.collect();
+                links.carry(&mut self.arena, to, wires);
+            }
         }
-        let wires = wires.collect();
-        carry(&mut self.arena, to, wires)
+        links.steps().collect()
     }
 
     /// Each group's instructions for one time.
@@ -220,14 +224,17 @@ impl Emitter<'_> {
         // A lane that runs too early is run again later, and one that runs again does not change.
         let instructions = self.instructions(Time::Loop(index));
         let mut steps = Vec::new();
-        for (level, links) in levels {
-            for (site, wires) in links {
-                steps.extend(carry(&mut self.arena, self.columns[&site], wires));
+        for (level, sites) in levels {
+            let mut links = Links::default();
+            for (site, wires) in sites {
+                links.carry(&mut self.arena, self.columns[&site], wires);
             }
+            steps.extend(links.steps());
             for (&(_, group), &(first, last)) in spans.range((level, 0)..(level + 1, 0)) {
-                let kernel = instructions
-                    .get(&group)
-                    .map(|shared| Kernel::new(shared.clone(), first..last + 1));
+                let end =
+                    (last + 1).next_multiple_of(BLOCK).min(self.design.groups[group].leaves.len());
+                let kernel =
+                    instructions.get(&group).map(|shared| Kernel::new(shared.clone(), first..end));
                 steps.extend(kernel.map(Step::Run));
             }
         }
@@ -235,9 +242,17 @@ impl Emitter<'_> {
     }
 
     fn settle(&mut self, index: usize, found: &Loop) -> Step {
-        let mut steps: Vec<Step> =
-            found.arguments.iter().flat_map(|&site| self.link(site)).collect();
-        steps.extend(self.kernels(Time::Loop(index)).into_iter().map(Step::Run));
+        // Each group sees what the one before it has just given, which halves the passes.
+        let (instructions, mut steps) = (self.instructions(Time::Loop(index)), Vec::new());
+        for sites in found.arguments.chunk_by(|a, b| a.group == b.group) {
+            let members = 0..self.design.groups[sites[0].group].leaves.len();
+            steps.extend(self.link(sites));
+            steps.extend(
+                instructions
+                    .get(&sites[0].group)
+                    .map(|own| Step::Run(Kernel::new(own.clone(), members))),
+            );
+        }
         let (design, mut names) = (self.design, HashMap::<usize, Arc<[String]>>::new());
         let describe = |&site: &Site| {
             let group = &design.groups[site.group];

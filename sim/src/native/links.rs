@@ -4,10 +4,10 @@
 //! one place, so they move as a shifted copy or a fill. The rest are copied one by one.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::arena::{Arena, Column, Shape};
 use super::kernels::{Instruction, Kernel, Operand};
+use super::moves::Moves;
 use super::operation::{BLOCK, Lane, Operation};
 use super::program::Step;
 
@@ -17,51 +17,60 @@ const FEWEST: usize = 4;
 /// One wire: the lane that it drives, and the column and lane that drive it.
 pub type Wire = (usize, Column, usize);
 
-/// Steps that drive the lanes of `to` that `wires` lists, and leave the others alone.
-pub fn carry(arena: &mut Arena, to: Column, mut wires: Vec<Wire>) -> Vec<Step> {
-    wires.sort_unstable();
-    let mut steps = Vec::new();
-    let mut shifts = BTreeMap::<(Column, isize), Vec<usize>>::new();
-    for run in wires.chunk_by(|a, b| (a.0 + 1, a.1, a.2) == *b) {
-        let (first, from, source) = run[0];
-        if run.len() >= FEWEST {
-            steps.push(Step::Fill { to, lanes: first..first + run.len(), from, source });
-        } else {
-            for &(lane, ..) in run {
-                shifts.entry((from, source as isize - lane as isize)).or_default().push(lane);
-            }
-        }
-    }
-    let mut singles = BTreeMap::<Column, Vec<(u32, u32)>>::new();
-    for ((from, distance), lanes) in shifts {
-        let blocks = lanes[0] / BLOCK..lanes[lanes.len() - 1] / BLOCK + 1;
-        if lanes.len() >= FEWEST.max(blocks.len() * to.lane.bits().div_ceil(8)) {
-            steps.push(shift(arena, to, from, distance, blocks, &lanes));
-        } else {
-            let pairs =
-                lanes.iter().map(|&lane| (lane as u32, lane.wrapping_add_signed(distance) as u32));
-            singles.entry(from).or_default().extend(pairs);
-        }
-    }
-    steps.extend(singles.into_iter().map(|(from, pairs)| Step::Gather { to, from, pairs }));
-    steps
+/// Wires that are carried at one time.
+#[derive(Default)]
+pub struct Links {
+    blends: Vec<Step>,
+    moves: Option<Box<Moves>>,
 }
 
-fn shift(
-    arena: &mut Arena,
-    to: Column,
-    from: Column,
-    distance: isize,
-    blocks: Range<usize>,
-    lanes: &[usize],
-) -> Step {
-    let first_lane = blocks.start * BLOCK;
-    if to.lane == Lane::Bit {
-        let mut masks = vec![0; blocks.len()];
-        lanes.iter().for_each(|lane| masks[lane / BLOCK - blocks.start] |= 1 << (lane % BLOCK));
-        return Step::ShiftBits { to, from, distance, first: blocks.start, masks };
+impl Links {
+    pub fn moves(&mut self) -> &mut Moves {
+        self.moves.get_or_insert_default()
     }
-    let mask = arena.allocate(Lane::Bit, Shape::Full, blocks.len() * BLOCK);
+
+    /// Drives the lanes of `to` that `wires` lists, and leaves the others alone.
+    pub fn carry(&mut self, arena: &mut Arena, to: Column, mut wires: Vec<Wire>) {
+        wires.sort_unstable();
+        let mut shifts = BTreeMap::<(Column, isize), Vec<usize>>::new();
+        for run in wires.chunk_by(|a, b| (a.0 + 1, a.1, a.2) == *b) {
+            let (first, from, source) = run[0];
+            if run.len() >= FEWEST {
+                self.moves().fill(to, first..first + run.len(), from, source);
+            } else {
+                for &(lane, ..) in run {
+                    shifts.entry((from, source as isize - lane as isize)).or_default().push(lane);
+                }
+            }
+        }
+        let mut copies = Vec::new();
+        for ((from, distance), lanes) in shifts {
+            let runs = || lanes.chunk_by(|a, b| a + 1 == *b);
+            let blocks = lanes[lanes.len() - 1] / BLOCK + 1 - lanes[0] / BLOCK;
+            // In nanoseconds, roughly.
+            let by_runs: usize = runs().map(|run| run.len().min(FEWEST)).sum();
+            if to.lane != Lane::Bit && by_runs > 12 + blocks * to.lane.bits() / 8 {
+                self.blends.push(blend(arena, to, from, distance, &lanes));
+            } else {
+                copies.extend(runs().map(|run| (run[0], run.len(), from, distance)));
+            }
+        }
+        copies.sort_by_key(|copy| copy.0 / BLOCK);
+        for (first, count, from, distance) in copies {
+            self.moves().copy(to, first..first + count, from, first.wrapping_add_signed(distance));
+        }
+    }
+
+    pub fn steps(self) -> impl Iterator<Item = Step> {
+        self.blends.into_iter().chain(self.moves.map(Step::Move))
+    }
+}
+
+/// Each of `lanes` takes the lane of `from` that is `distance` further on.
+fn blend(arena: &mut Arena, to: Column, from: Column, distance: isize, lanes: &[usize]) -> Step {
+    let first_lane = lanes[0] / BLOCK * BLOCK;
+    let count = lanes[lanes.len() - 1] + 1 - first_lane;
+    let mask = arena.allocate(Lane::Bit, Shape::Full, count);
     lanes.iter().for_each(|lane| arena.set(mask, lane - first_lane, 1));
     let from_lane = |column: Column, lane: isize| {
         let offset = column.offset.wrapping_add_signed(lane * (column.lane.bits() / 8) as isize);
@@ -71,5 +80,5 @@ fn shift(
         (from_lane(to, first_lane as isize), from_lane(from, first_lane as isize + distance));
     let blend =
         Instruction::new(Operation::Select, to.lane, target, &[mask.into(), source, target]);
-    Step::Run(Kernel::new([blend].into(), 0..blocks.len() * BLOCK))
+    Step::Run(Kernel::new([blend].into(), 0..count))
 }

@@ -12,8 +12,10 @@ mod design;
 mod emit;
 mod graph;
 mod kernels;
+mod lanes;
 mod links;
 mod loops;
+mod moves;
 mod operation;
 mod phase;
 mod ports;
@@ -46,7 +48,8 @@ impl Native {
             Processor::new(level).ok_or(SimError::UnsupportedLevel { level: level.name() })?;
         let flat = Flat::new(netlist, design::leaf_modules(netlist))?;
         let mut design = Design::new(netlist, &flat, probes)?;
-        let schedule = schedule::plan(&mut design);
+        let schedule = schedule::plan(&design);
+        lanes::arrange(&mut design, &schedule);
         Ok(Self { program: emit::program(&design, &schedule, processor), processor })
     }
 }

@@ -1,18 +1,16 @@
 //! A compiled design, and the loop that runs it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::arena::{Arena, Column};
 use super::kernels::{Kernel, Processor};
+use super::moves::Moves;
 use super::ports::{Inputs, Taps};
 use crate::SimError;
 
 pub enum Step {
     Run(Kernel),
-    Fill { to: Column, lanes: Range<usize>, from: Column, source: usize },
-    Gather { to: Column, from: Column, pairs: Vec<(u32, u32)> },
-    ShiftBits { to: Column, from: Column, distance: isize, first: usize, masks: Vec<u64> },
+    Move(Box<Moves>),
     Settle(Settle),
 }
 
@@ -60,14 +58,8 @@ impl Program {
 fn run(steps: &[Step], arena: &mut Arena, processor: Processor) -> Result<(), SimError> {
     for step in steps {
         match step {
-            Step::Run(kernel) => kernel.run(processor, arena.bytes_mut()),
-            Step::Fill { to, lanes, from, source } => {
-                arena.fill(*to, lanes.clone(), arena.get(*from, *source))
-            }
-            Step::Gather { to, from, pairs } => arena.gather(*to, *from, pairs),
-            Step::ShiftBits { to, from, distance, first, masks } => {
-                arena.shift_bits(*to, *from, *distance, *first, masks)
-            }
+            Step::Run(kernel) => kernel.run(processor, arena.all_mut()),
+            Step::Move(moves) => moves.run(arena),
             Step::Settle(settle) => settle.run(arena, processor)?,
         }
     }

@@ -66,8 +66,7 @@ fn columns_of(origins: impl Iterator<Item = Origin>) -> BTreeSet<Site> {
     columns
 }
 
-/// Also orders each group's lanes, so that the members on one level of a loop are neighbours.
-pub fn plan(design: &mut Design) -> Schedule {
+pub fn plan(design: &Design) -> Schedule {
     let times = design.groups.iter().map(|group| vec![Time::Never; group.logic.graph.nodes.len()]);
     let mut schedule = Schedule {
         times: times.collect(),
@@ -78,19 +77,6 @@ pub fn plan(design: &mut Design) -> Schedule {
     let sources = mark_observed(design, &mut schedule);
     mark_fixed(design, &mut schedule);
     assign_stages(design, &mut schedule, &sources);
-
-    let mut depths: Vec<Vec<usize>> =
-        design.groups.iter().map(|group| vec![0; group.leaves.len()]).collect();
-    for (_, found) in &schedule.loops {
-        for (site, member, level) in found.levels() {
-            depths[site.group][member] = depths[site.group][member].max(level);
-        }
-    }
-    for (group, depths) in design.groups.iter_mut().zip(depths) {
-        let mut members: Vec<usize> = (0..depths.len()).collect();
-        members.sort_by_key(|&member| depths[member]);
-        members.into_iter().enumerate().for_each(|(lane, member)| group.lanes[member] = lane);
-    }
     schedule
 }
 

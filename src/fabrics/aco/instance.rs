@@ -6,7 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{INPUT, INSTANCE, PROBLEM, SIZE, number_files, tsplib};
 use crate::design::Design;
-use crate::input::{InputError, TextFile};
+use meshwright_input::{InputError, TextFile};
 
 const MOST_BYTES: u64 = 16 << 20;
 

@@ -70,7 +70,7 @@ const RESTART: Key = Key::optional(
     "restart",
     Kind::Whole(1, u32::MAX as u64),
     "4096",
-    "Ants with no progress before the colony starts afresh; by default 4096, or 1024 for tsp.",
+    "Ants with no progress before the colony starts afresh; by default 512 to 4096.",
 );
 const HEURISTIC: Key = Key::new(
     "heuristic",

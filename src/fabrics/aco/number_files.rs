@@ -3,7 +3,7 @@
 use meshwright_reference::aco::{Job, Matrix, Problem};
 
 use super::MOST_ITEMS;
-use crate::input::{InputError, Location, TextFile, quoted, whole_number};
+use meshwright_input::{InputError, Location, TextFile, quoted, whole_number};
 
 const COMMENTS: &[&str] = &["#", "//"];
 /// OR-Library's files hold this many instances, and wrap their lines at this many numbers.
@@ -112,7 +112,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::testing::{config, file, mutated};
+    use meshwright_input::testing::{config, file, mutated};
 
     const QAP: &str = "2\n\n1 2\n3 4\n\n5 6\n7 8\n";
     const JOBS: &str = "5 3\n1 2\n4 0\n1 1\n2 2\n3 3\n";

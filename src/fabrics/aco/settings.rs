@@ -7,7 +7,7 @@ use meshwright_reference::aco::{self as model, Problem};
 use super::{ALGORITHM, BLOCKS, BUS, COST_BITS, DEPOSIT, EVAPORATION, GENERATION, HEURISTIC};
 use super::{INPUT, RESTART, SIZE, SLICES, instance};
 use crate::design::Design;
-use crate::input::InputError;
+use meshwright_input::InputError;
 
 const EPOCH: usize = 64;
 const MOST_ELEMENTS: usize = 64_000;
@@ -45,6 +45,11 @@ pub fn hardware(design: &Design, problem: &Problem) -> Result<Config, InputError
     };
     let is_tour = guided == Some(Kind::Tsp);
     let evaporation = if is_fast { 2 } else { 3 + usize::from(is_tour && judge == Judge::Ranking) };
+    let restart = match kind {
+        Kind::Tsp if is_tour && is_fast => 512,
+        Kind::Tsp | Kind::Qap if is_whole => 1024,
+        _ => 4096,
+    };
     let config = Config {
         problem: kind,
         size,
@@ -59,7 +64,7 @@ pub fn hardware(design: &Design, problem: &Problem) -> Result<Config, InputError
         evaporation: design.count_or(&EVAPORATION, evaporation),
         deposit: design.count_or(&DEPOSIT, if is_fast { 64 } else { 32 }),
         is_cumulative: is_fast && guided == Some(Kind::Tardiness),
-        restart: design.count_or(&RESTART, if is_tour { 1024 } else { 4096 }),
+        restart: design.count_or(&RESTART, restart),
         epoch: EPOCH,
     };
     let elements = slices(&config) * size * size;

@@ -9,7 +9,7 @@ use nom::combinator::opt;
 use nom::{IResult, Parser};
 
 use super::number_files::{check_size, entry};
-use crate::input::{InputError, Location, Record, TextFile, closest, quoted, real_number};
+use meshwright_input::{InputError, Location, Record, TextFile, closest, quoted, real_number};
 
 const METRICS: [&str; 7] = ["explicit", "euc_2d", "ceil_2d", "man_2d", "max_2d", "att", "geo"];
 const FORMATS: [&str; 9] = [
@@ -234,7 +234,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::testing::{config, file, mutated};
+    use meshwright_input::testing::{config, file, mutated};
 
     fn pair(metric: &str) -> String {
         format!(

@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{FAULTS, INPUT, MESSAGES, MOST_BYTES, TRIALS};
 use crate::design::Design;
-use crate::input::{InputError, TextFile};
+use meshwright_input::{InputError, TextFile};
 
 const MOST_HOPS: usize = 20_000_000;
 
@@ -122,7 +122,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::testing::{self, file, mutated};
+    use meshwright_input::testing::{self, file, mutated};
 
     proptest! {
         #![proptest_config(testing::config())]

@@ -13,7 +13,7 @@ use meshwright_hdl::hopfield::{Config, Rule};
 use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use crate::input::InputError;
+use meshwright_input::InputError;
 use topology::{MOST_PORTS, Topology};
 
 const MOST_NEURONS: usize = 150_000;

@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::topology::{MOST_PORTS, MOST_STAGES, Node, Topology};
-use crate::input::{InputError, Record, TextFile, quoted};
+use meshwright_input::{InputError, Record, TextFile, quoted};
 
 const MOST_LINKS: usize = MOST_PORTS * (MOST_STAGES + 1);
 const FORM: &str = "write links as `in0 in1 -> a`, `a -> b c` and `c -> out0`";
@@ -262,7 +262,7 @@ impl Reader<'_> {
 mod tests {
     use proptest::prelude::*;
 
-    use crate::input::testing::{config, file, mutated};
+    use meshwright_input::testing::{config, file, mutated};
 
     proptest! {
         #![proptest_config(config())]

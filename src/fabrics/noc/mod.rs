@@ -16,7 +16,7 @@ use meshwright_reference::noc::{Colony, Config, Grid, Routing, Selection};
 use super::{Bench, Fabric};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use crate::input::InputError;
+use meshwright_input::InputError;
 
 const MOST_CYCLES: u64 = 100_000_000;
 const MOST_PACKET_FLITS: usize = 4096;

@@ -7,7 +7,7 @@ use meshwright_reference::noc::{Grid, Packet, Pattern, Source, Synthetic, Table}
 use super::traffic_file::{self, Format};
 use super::{INPUT, MEASURE_CYCLES, PACKET_FLITS, RATE, TRAFFIC, WARMUP_CYCLES};
 use crate::design::Design;
-use crate::input::InputError;
+use meshwright_input::InputError;
 
 const MOST_BYTES: u64 = 256 << 20;
 

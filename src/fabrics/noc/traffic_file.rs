@@ -3,7 +3,7 @@
 use meshwright_reference::noc::{Flow, Grid, Packet, Table};
 
 use super::{MOST_CYCLES, MOST_PACKET_FLITS};
-use crate::input::{InputError, Record, TextFile, quoted, real_number, whole_number};
+use meshwright_input::{InputError, Record, TextFile, quoted, real_number, whole_number};
 
 const TABLE_LINE: &str = "source destination [pir [por [t_on [t_off [t_period [flits]]]]]]";
 /// The names that a trace's heading may give its columns.
@@ -187,7 +187,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::testing::{config, file, mutated};
+    use meshwright_input::testing::{config, file, mutated};
 
     const GRID: Grid = Grid { rows: 4, columns: 4 };
     const TABLE: &str = "% flows\n0 15 0.05 0.25 10 50 100 3\n3 4 0.01\n5 6\n";

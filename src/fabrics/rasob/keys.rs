@@ -6,7 +6,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{BATCHES, INPUT, KEYS, MOST_STREAMED_KEYS, PATTERN};
 use crate::design::Design;
-use crate::input::{InputError, TextFile, is_grouped, quoted, whole_number};
+use meshwright_input::{InputError, TextFile, is_grouped, quoted, whole_number};
 
 const MOST_BYTES: u64 = 64 << 20;
 const COMMENT_MARKS: &[&str] = &["#", "//"];
@@ -128,7 +128,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::input::testing::{config, file, mutated};
+    use meshwright_input::testing::{config, file, mutated};
 
     proptest! {
         #![proptest_config(config())]

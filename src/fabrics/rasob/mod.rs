@@ -9,7 +9,7 @@ use meshwright_hdl::rasob::{Algorithm, Config, Procedure};
 use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use crate::input::InputError;
+use meshwright_input::InputError;
 
 const MOST_ROW_KEYS: usize = 16_384;
 const MOST_KEYS: usize = 262_144;

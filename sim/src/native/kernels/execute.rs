@@ -145,7 +145,8 @@ unsafe fn on_words<V: Vectors, T: Word, const N: usize>(
     at: [Cursor; 4],
     lanes: usize,
 ) {
-    let ([result, a, b, _], blocks) = (at, lanes.div_ceil(BLOCK));
+    let ([result, a, b, _], blocks) =
+        (at, Blocks { whole: lanes / BLOCK, parts: (lanes % BLOCK).div_ceil(N) });
     let (one, two) = ([result, a, a], [result, a, b]);
     match operation {
         Operation::Copy | Operation::Not => map::<T, N>(one, blocks, |a, _| a),
@@ -178,29 +179,50 @@ unsafe fn on_words<V: Vectors, T: Word, const N: usize>(
     }
 }
 
+/// Whole blocks, and the vectors of one more.
+#[derive(Clone, Copy)]
+struct Blocks {
+    whole: usize,
+    parts: usize,
+}
+
+/// Runs `$body` for each block, with the number of its vectors that are in use.
+macro_rules! each_block {
+    ($blocks:expr, $vectors:expr, |$block:ident, $parts:ident| $body:block) => {
+        for $block in 0..$blocks.whole {
+            let $parts = $vectors;
+            $body
+        }
+        if $blocks.parts > 0 {
+            let ($block, $parts) = ($blocks.whole, $blocks.parts.min($vectors));
+            $body
+        }
+    };
+}
+
 #[inline(always)]
 unsafe fn map<T: Word, const N: usize>(
     [result, a, b]: [Cursor; 3],
-    blocks: usize,
+    blocks: Blocks,
     rule: impl Fn(T, T) -> T,
 ) {
-    for block in 0..blocks {
-        for part in 0..BLOCK / N {
+    each_block!(blocks, BLOCK / N, |block, parts| {
+        for part in 0..parts {
             let (a, b): ([T; N], [T; N]) = (a.read(block, part), b.read(block, part));
             result.write(block, part, each_lane::<T, N>(|lane| rule(a[lane], b[lane])));
         }
-    }
+    });
 }
 
 #[inline(always)]
 unsafe fn convert<S: Word, T: Word, const N: usize>(
     result: Cursor,
     a: Cursor,
-    blocks: usize,
+    blocks: Blocks,
     mask: u64,
 ) {
-    for block in 0..blocks {
-        for part in 0..BLOCK / N {
+    each_block!(blocks, BLOCK / N, |block, parts| {
+        for part in 0..parts {
             let a: [S; N] = a.read(block, part);
             result.write(
                 block,
@@ -208,38 +230,43 @@ unsafe fn convert<S: Word, T: Word, const N: usize>(
                 each_lane::<T, N>(|lane| T::cut(a[lane].widen()) & T::cut(mask)),
             );
         }
-    }
+    });
 }
 
 #[inline(always)]
 unsafe fn compare<V: Vectors, T: Word, const N: usize>(
     operation: Operation,
     [result, a, b]: [Cursor; 3],
-    blocks: usize,
+    blocks: Blocks,
 ) {
-    for block in 0..blocks {
+    each_block!(blocks, BLOCK / N, |block, parts| {
         let mut bits = 0;
-        for part in 0..BLOCK / N {
+        for part in 0..parts {
             bits |= V::compare::<T, N>(operation, a.read(block, part), b.read(block, part))
                 << (part * N);
         }
         result.write(0, block, bits);
-    }
+    });
 }
 
 #[inline(always)]
 unsafe fn select<V: Vectors, T: Word, const N: usize>(
     [result, test, a, b]: [Cursor; 4],
-    blocks: usize,
+    blocks: Blocks,
 ) {
-    for block in 0..blocks {
+    // A register that holds in the whole tile needs no work.
+    let used = blocks.whole + blocks.parts.min(1);
+    if b.start == result.start && (0..used).all(|block| test.read::<u64>(0, block) == 0) {
+        return;
+    }
+    each_block!(blocks, BLOCK / N, |block, parts| {
         let bits: u64 = test.read(0, block);
-        for part in 0..BLOCK / N {
+        for part in 0..parts {
             let chosen =
                 V::select::<T, N>(bits >> (part * N), a.read(block, part), b.read(block, part));
             result.write(block, part, chosen);
         }
-    }
+    });
 }
 
 #[inline(always)]

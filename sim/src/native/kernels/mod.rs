@@ -142,7 +142,8 @@ impl Instruction {
     }
 }
 
-/// Instructions, and the lanes to run them on. Whole blocks are run.
+/// Instructions, and the lanes to run them on. The first block is run from its start, and the rest
+/// of the last is spoilt.
 pub struct Kernel {
     instructions: Arc<[Instruction]>,
     lanes: Range<usize>,

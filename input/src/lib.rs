@@ -1,9 +1,13 @@
 //! Users' files: one place decodes them all, and one form of message refuses them.
+//!
+//! This crate is a part of `meshwright`, whose re-exports are the supported interface.
+
+#![allow(missing_docs, reason = "no item here is part of the supported interface")]
 
 mod error;
 mod number;
 mod records;
-#[cfg(test)]
+#[cfg(feature = "testing")]
 pub mod testing;
 mod text;
 

@@ -1,0 +1,196 @@
+//! One ant's placement, by the pseudorandom proportional rule (equation 3.22).
+
+use meshwright_constraints::{Region, Site};
+use rand::Rng;
+use rand::seq::SliceRandom;
+
+use super::Settings;
+use crate::Random;
+use crate::placement::{Placement, Task};
+
+const NOWHERE: u32 = u32::MAX;
+
+pub struct Pheromone {
+    common: f64,
+    /// For each block, the sites that differ.
+    marked: Vec<Vec<(Site, f64)>>,
+}
+
+impl Pheromone {
+    pub fn new(blocks: usize, common: f64) -> Self {
+        Self { common, marked: vec![vec![]; blocks] }
+    }
+
+    pub fn change_all(&mut self, rule: impl Fn(f64) -> f64) {
+        self.common = rule(self.common);
+        self.marked.iter_mut().flatten().for_each(|mark| mark.1 = rule(mark.1));
+    }
+
+    pub fn change_on(&mut self, sites: &[Site], rule: impl Fn(f64) -> f64) {
+        for (marks, &site) in self.marked.iter_mut().zip(sites) {
+            match marks.iter_mut().find(|mark| mark.0 == site) {
+                Some(mark) => mark.1 = rule(mark.1),
+                None => marks.push((site, rule(self.common))),
+            }
+        }
+    }
+}
+
+/// The free sites of one kind. Each coordinate has a list of its own, so that a scan is quick.
+#[derive(Clone, Default)]
+struct Pool {
+    coordinates: [Vec<u16>; 4],
+    /// The static heuristic, to the power beta.
+    centralities: Vec<f32>,
+}
+
+impl Pool {
+    fn site(&self, index: usize) -> Site {
+        self.coordinates.each_ref().map(|list| list[index]).into()
+    }
+}
+
+pub struct Builder<'a> {
+    task: Task<'a>,
+    settings: Settings,
+    /// Logic blocks, and pads.
+    pools: [Pool; 2],
+    /// Where each site is in its pool.
+    places: Vec<u32>,
+    /// The dynamic heuristic, to the power beta, by distance.
+    nearness: Vec<f32>,
+    /// The blocks that go first, largest net first, each with the one before it on that net.
+    chained: Vec<(usize, Option<usize>)>,
+    others: Vec<(usize, Option<usize>)>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(task: Task<'a>, settings: Settings) -> Self {
+        let Task { netlist, device, regions, .. } = task;
+        // The distances from one coordinate to all those of logic blocks.
+        let spread = |at: u16| {
+            (1..=device.grid).map(|other| other.abs_diff(at.into())).sum::<usize>() as f64 + 0.5
+        };
+        let spreads: Vec<f64> = (0..device.grid as u16 + 2).map(spread).collect();
+        let (mut pools, mut places) =
+            (<[Pool; 2]>::default(), vec![NOWHERE; device.site_numbers()]);
+        for (pool, is_pad) in pools.iter_mut().zip([false, true]) {
+            for site in device.sites(is_pad, Region::ANYWHERE) {
+                places[device.number_of(site)] = pool.centralities.len() as u32;
+                pool.coordinates
+                    .iter_mut()
+                    .zip(site.coordinates())
+                    .for_each(|(list, at)| list.push(at));
+                let total = spreads[usize::from(site.x)] + spreads[usize::from(site.y)];
+                pool.centralities.push(
+                    (2.0 * spreads[device.grid.div_ceil(2)] / total).powf(settings.beta) as f32,
+                );
+            }
+        }
+        let mut nets: Vec<usize> =
+            netlist.nets().filter(|_| settings.has_dynamic_heuristic).collect();
+        nets.sort_by_cached_key(|&net| std::cmp::Reverse(netlist.sinks(net).count()));
+        // Fixed blocks go before all, while their sites are still free.
+        let mut is_listed: Vec<bool> =
+            regions.iter().map(|region| region.low == region.high).collect();
+        let mut chained: Vec<_> = (0..netlist.len())
+            .filter(|&block| is_listed[block])
+            .map(|block| (block, None))
+            .collect();
+        for net in nets {
+            let members: Vec<usize> =
+                [net].into_iter().chain(netlist.sinks(net).map(|sink| sink.1)).collect();
+            let mut previous = members.iter().copied().find(|&block| is_listed[block]);
+            for block in members {
+                if !std::mem::replace(&mut is_listed[block], true) {
+                    chained.push((block, previous));
+                }
+                previous = Some(block);
+            }
+        }
+        let others = (0..netlist.len())
+            .filter(|&block| !is_listed[block])
+            .map(|block| (block, None))
+            .collect();
+        let distances = 0..2 * device.grid + device.layers + 3;
+        let nearness = distances
+            .map(|distance| (distance.max(1) as f64).powf(-settings.beta).max(1e-30) as f32)
+            .collect();
+        Self { task, settings, pools, places, nearness, chained, others }
+    }
+
+    /// `None` if a confined block finds its region full.
+    pub fn construct(&self, pheromone: &Pheromone, random: &mut Random) -> Option<Placement> {
+        let (device, mut others) = (self.task.device, self.others.clone());
+        let (mut pools, mut places) = (self.pools.clone(), self.places.clone());
+        let (mut sites, mut gaps, mut weights) =
+            (vec![Site::default(); self.task.netlist.len()], vec![], vec![]);
+        others.shuffle(random);
+        for &(block, previous) in self.chained.iter().chain(&others) {
+            let (pool, region) = (
+                &mut pools[usize::from(self.task.netlist[block].is_pad())],
+                self.task.regions[block],
+            );
+            let marks = pheromone.marked[block]
+                .iter()
+                .map(|&(site, tau)| (places[device.number_of(site)], tau));
+            let marks = marks.filter(|mark| mark.0 != NOWHERE);
+            let marks = marks.map(|(place, tau)| {
+                (place as usize, (tau / pheromone.common).powf(self.settings.alpha) as f32)
+            });
+            gaps.clear();
+            if let Some(Site { x, y, z, .. }) = previous.map(|previous| sites[previous]) {
+                let [xs, ys, zs, _] = &pool.coordinates;
+                let all = xs.iter().zip(ys).zip(zs);
+                gaps.extend(
+                    all.map(|((a, b), c)| (a.abs_diff(x) + b.abs_diff(y) + c.abs_diff(z)) as i16),
+                );
+            }
+            let is_greedy = random.random::<f64>() < self.settings.q0;
+            let is_plain = region == Region::ANYWHERE && marks.clone().all(|mark| mark.1 >= 1.0);
+            let chosen = if is_greedy && is_plain && !gaps.is_empty() {
+                // Of the unmarked sites, only a nearest can be the best.
+                let least = gaps.iter().copied().min()?;
+                let start = gaps.chunks(32).position(|some| {
+                    some.iter().fold(false, |found, &gap| found | (gap == least))
+                })? * 32;
+                let nearest = start + gaps[start..].iter().position(|&gap| gap == least)?;
+                let weight =
+                    |&(place, tau): &(usize, f32)| tau * self.nearness[gaps[place] as usize];
+                marks.chain([(nearest, 1.0)]).max_by(|a, b| weight(a).total_cmp(&weight(b)))?.0
+            } else {
+                weights.clear();
+                weights.extend(gaps.iter().map(|&gap| self.nearness[gap as usize]));
+                weights.extend(&pool.centralities[gaps.len()..]);
+                marks.for_each(|(place, tau)| weights[place] *= tau);
+                if region != Region::ANYWHERE {
+                    (0..weights.len())
+                        .filter(|&place| !region.holds(pool.site(place)))
+                        .for_each(|place| weights[place] = 0.0);
+                }
+                choose(&weights, (!is_greedy).then(|| random.random()))?
+            };
+            sites[block] = pool.site(chosen);
+            places[device.number_of(pool.site(pool.centralities.len() - 1))] = chosen as u32;
+            places[device.number_of(sites[block])] = NOWHERE;
+            pool.coordinates.iter_mut().for_each(|list| _ = list.swap_remove(chosen));
+            pool.centralities.swap_remove(chosen);
+        }
+        Some(sites)
+    }
+}
+
+/// The heaviest, or with a `share` from 0 to 1, one in proportion to its weight.
+fn choose(weights: &[f32], share: Option<f32>) -> Option<usize> {
+    let Some(share) = share else {
+        // Weights are not negative, so their bits are in their order.
+        let most = weights.iter().map(|weight| weight.to_bits()).max().filter(|&most| most > 0)?;
+        return weights.iter().position(|weight| weight.to_bits() == most);
+    };
+    let mut left = share * weights.iter().sum::<f32>();
+    let drawn = weights.iter().position(|weight| {
+        left -= weight;
+        left < 0.0
+    });
+    drawn.or_else(|| weights.iter().rposition(|&weight| weight > 0.0))
+}

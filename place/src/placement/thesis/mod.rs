@@ -1,0 +1,158 @@
+//! The algorithm of section 3.3 of Danassis's thesis, in which ants only construct.
+//!
+//! A block's pheromone is one common value, but for the few sites that an update has touched. And
+//! the static heuristic's factor for a block cancels in equation 3.22, so only the site's is kept.
+
+mod construct;
+
+use meshwright_constraints::Site;
+use rayon::prelude::*;
+
+use super::{Placement, Progress, Task, wirelength};
+use crate::timing::{Estimator, analyse};
+use construct::{Builder, Pheromone};
+
+/// The exponent of equation 3.30, which the thesis leaves open.
+const CRITICALITY_EXPONENT: i32 = 3;
+/// The cost that is forecast, as a share of the first (section 3.3.1).
+const FORECAST: f64 = 0.4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cost {
+    WireTiming,
+    QuadraticEstimate,
+    Hops,
+}
+
+/// The parameters of Appendix A.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub iterations: usize,
+    pub ants: usize,
+    pub colonies: usize,
+    pub starts_from_heuristic: bool,
+    pub cost: Cost,
+    pub lambda: f64,
+    pub uses_acs: bool,
+    pub has_dynamic_heuristic: bool,
+    pub rho: f64,
+    pub alpha: f64,
+    pub beta: f64,
+    pub q0: f64,
+    pub xi: f64,
+    pub iteration_best_step: usize,
+    pub tau_min_divisor: f64,
+}
+
+type Scored = (f64, Placement);
+
+fn better(first: Scored, second: Scored) -> Scored {
+    if second.0 < first.0 { second } else { first }
+}
+
+struct Colony<'a> {
+    task: Task<'a>,
+    settings: Settings,
+    builder: Builder<'a>,
+    estimator: Estimator<'a>,
+}
+
+/// `start` must be legal.
+pub fn place(task: Task, settings: Settings, start: Placement, progress: Progress) -> Placement {
+    let colony = Colony {
+        task,
+        settings,
+        builder: Builder::new(task, settings),
+        estimator: Estimator::new(task.device),
+    };
+    let run = |number: usize| colony.run(number, &start, progress);
+    (0..settings.colonies).map(run).reduce(better).map_or(start.clone(), |best| best.1)
+}
+
+impl Colony<'_> {
+    fn score(&self, sites: Placement) -> Scored {
+        let (Task { netlist, device, .. }, lambda) = (self.task, self.settings.lambda);
+        let cost = match self.settings.cost {
+            Cost::Hops => {
+                let hops = netlist
+                    .connections()
+                    .flat_map(|(from, to)| self.estimator.hops(sites[from], sites[to]));
+                hops.map(f64::from).sum()
+            }
+            Cost::QuadraticEstimate => netlist.nets().map(|net| self.quadratic(net, &sites)).sum(),
+            Cost::WireTiming if lambda == 0.0 => wirelength(netlist, device, &sites),
+            Cost::WireTiming => {
+                let wiring = self.estimator.wiring(netlist, &sites);
+                let criticalities = analyse(netlist, &device.delays, &wiring).criticalities;
+                // In wires' delays, so that both terms count the same thing.
+                let weighted = wiring
+                    .iter()
+                    .zip(criticalities)
+                    .map(|(delay, one)| delay * one.powi(CRITICALITY_EXPONENT));
+                let timing =
+                    weighted.map(f64::from).sum::<f64>() / f64::from(device.delays.wire.max(1.0));
+                lambda * timing + (1.0 - lambda) * wirelength(netlist, device, &sites)
+            }
+        };
+        (cost.max(1.0), sites)
+    }
+
+    /// The squared lengths between all pairs of a net's k pins, each weighing 1 / (k − 1).
+    fn quadratic(&self, net: usize, sites: &[Site]) -> f64 {
+        let (mut count, mut sums, mut squares) = (0.0, [0.0; 3], 0.0);
+        for block in self.task.netlist.sinks(net).map(|sink| sink.1).chain([net]) {
+            count += 1.0;
+            for (sum, at) in sums.iter_mut().zip(sites[block].coordinates().map(f64::from)) {
+                (*sum, squares) = (*sum + at, squares + at * at);
+            }
+        }
+        (count * squares - sums.iter().map(|sum| sum * sum).sum::<f64>())
+            / f64::max(count - 1.0, 1.0)
+    }
+
+    fn run(&self, number: usize, start: &Placement, progress: Progress) -> Scored {
+        let Settings { iterations, ants, colonies, rho, xi, .. } = self.settings;
+        let walk = |pheromone: &Pheromone, iteration: usize, ant: usize| {
+            let mut random = crate::random(self.task.seed, [number, iteration, ant]);
+            self.score(
+                self.builder.construct(pheromone, &mut random).unwrap_or_else(|| start.clone()),
+            )
+        };
+        let mut best = match self.settings.starts_from_heuristic {
+            true => walk(&Pheromone::new(start.len(), 1.0), 0, 0),
+            false => self.score(start.clone()),
+        };
+        let most = 1.0 / (rho * FORECAST * best.0);
+        let (least, mut pheromone) =
+            (most / self.settings.tau_min_divisor, Pheromone::new(start.len(), most));
+        for iteration in 1..=iterations {
+            let champion = if xi == 0.0 {
+                (0..ants)
+                    .into_par_iter()
+                    .map(|ant| walk(&pheromone, iteration, ant))
+                    .reduce_with(better)
+            } else {
+                // Each ant sees what the last one left, so these cannot run side by side.
+                let walk_and_fade = |ant| {
+                    let walked = walk(&pheromone, iteration, ant);
+                    pheromone.change_on(&walked.1, |tau| ((1.0 - xi) * tau).max(least));
+                    walked
+                };
+                (0..ants).map(walk_and_fade).reduce(better)
+            };
+            let champion = champion.unwrap_or_else(|| best.clone());
+            best = better(best, champion.clone());
+            let (cost, sites) =
+                if iteration % self.settings.iteration_best_step == 0 { &champion } else { &best };
+            if self.settings.uses_acs {
+                pheromone.change_on(sites, |tau| (1.0 - rho) * tau + rho / cost);
+            } else {
+                pheromone.change_all(|tau| (1.0 - rho) * tau);
+                pheromone.change_on(sites, |tau| tau + 1.0 / cost);
+                pheromone.change_all(|tau| tau.max(least).min(most));
+            }
+            progress((number * iterations + iteration) as f64 / (colonies * iterations) as f64);
+        }
+        best
+    }
+}

@@ -1,0 +1,131 @@
+//! Copies between columns that no vector kernel makes: runs, fills and single lanes.
+
+use std::ops::Range;
+
+use super::arena::{Arena, Column};
+use super::operation::Lane;
+
+/// Lanes that follow on from `to` take those from `from`. Both count from the arena's start.
+#[derive(Clone, Copy)]
+struct Run {
+    to: usize,
+    from: usize,
+    lanes: usize,
+}
+
+#[derive(Default)]
+struct Lists {
+    copies: Vec<Run>,
+    /// All the lanes take the one at `from`.
+    fills: Vec<Run>,
+    singles: Vec<(usize, usize)>,
+}
+
+/// Up to a word of bits, from anywhere to within one word.
+struct Splice {
+    word: usize,
+    /// The bit that lands on the word's lowest, whether or not `mask` takes it.
+    from: usize,
+    mask: u64,
+}
+
+/// Moves that do not depend on each other.
+#[derive(Default)]
+pub struct Moves {
+    /// For lanes of 8, 16, 32 and 64 bits.
+    words: [Lists; 4],
+    bit_copies: Vec<Splice>,
+    /// Here `from` is the one bit.
+    bit_fills: Vec<Splice>,
+}
+
+fn position(column: Column, lane: usize) -> usize {
+    column.offset * 8 / column.lane.bits() + lane
+}
+
+/// Each word that `bits` touch, and which of its bits.
+fn pieces(bits: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+    (bits.start / 64..bits.end.div_ceil(64)).map(move |word| {
+        let [low, high] = [bits.start, bits.end].map(|end| end.saturating_sub(64 * word).min(64));
+        (word, ((1_u128 << high) - (1_u128 << low)) as u64)
+    })
+}
+
+impl Moves {
+    /// `lanes` of `to` take as many of `from`, starting with `source`.
+    pub fn copy(&mut self, to: Column, lanes: Range<usize>, from: Column, source: usize) {
+        let run =
+            Run { to: position(to, lanes.start), from: position(from, source), lanes: lanes.len() };
+        match (to.lane, run.lanes) {
+            (Lane::Bit, 1) => self.fill(to, lanes, from, source),
+            (Lane::Bit, _) => {
+                for (word, mask) in pieces(run.to..run.to + run.lanes) {
+                    let from = 64 * word + run.from - run.to;
+                    match self.bit_copies.last_mut() {
+                        Some(last) if (last.word, last.from) == (word, from) => last.mask |= mask,
+                        _ => self.bit_copies.push(Splice { word, from, mask }),
+                    }
+                }
+            }
+            (lane, ..6) => {
+                let singles = (0..run.lanes).map(|step| (run.to + step, run.from + step));
+                self.words[lane as usize - 1].singles.extend(singles);
+            }
+            (lane, _) => self.words[lane as usize - 1].copies.push(run),
+        }
+    }
+
+    /// `lanes` of `to` all take lane `source` of `from`.
+    pub fn fill(&mut self, to: Column, lanes: Range<usize>, from: Column, source: usize) {
+        let run =
+            Run { to: position(to, lanes.start), from: position(from, source), lanes: lanes.len() };
+        if to.lane != Lane::Bit {
+            return self.words[to.lane as usize - 1].fills.push(run);
+        }
+        let splices = pieces(run.to..run.to + run.lanes);
+        self.bit_fills.extend(splices.map(|(word, mask)| Splice { word, from: run.from, mask }));
+    }
+
+    pub fn run(&self, arena: &mut Arena) {
+        self.words[0].run::<u8>(arena.all_mut());
+        self.words[1].run::<u16>(arena.all_mut());
+        self.words[2].run::<u32>(arena.all_mut());
+        self.words[3].run::<u64>(arena.all_mut());
+        let words = arena.all_mut::<u64>();
+        splice(words, &self.bit_copies, |words, from| {
+            ((u128::from(words[from / 64 + 1]) << 64 | u128::from(words[from / 64])) >> (from % 64))
+                as u64
+        });
+        splice(words, &self.bit_fills, |words, from| {
+            (words[from / 64] >> (from % 64) & 1).wrapping_neg()
+        });
+    }
+}
+
+/// Each word is written once for all its pieces that stand together.
+fn splice(words: &mut [u64], pieces: &[Splice], read: impl Fn(&[u64], usize) -> u64) {
+    let Some(mut word) = pieces.first().map(|piece| piece.word) else { return };
+    let (mut bits, mut masks) = (0, 0);
+    for piece in pieces {
+        if piece.word != word {
+            words[word] = words[word] & !masks | bits;
+            (word, bits, masks) = (piece.word, 0, 0);
+        }
+        bits |= read(words, piece.from) & piece.mask;
+        masks |= piece.mask;
+    }
+    words[word] = words[word] & !masks | bits;
+}
+
+impl Lists {
+    fn run<T: Copy>(&self, all: &mut [T]) {
+        for &Run { to, from, lanes } in &self.copies {
+            all.copy_within(from..from + lanes, to);
+        }
+        for &Run { to, from, lanes } in &self.fills {
+            let value = all[from];
+            all[to..to + lanes].fill(value);
+        }
+        self.singles.iter().for_each(|&(to, from)| all[to] = all[from]);
+    }
+}

@@ -1,0 +1,69 @@
+//! The options that `place` and `route` share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use meshwright_input::Location;
+use meshwright_place::netlist::Netlist;
+
+use crate::design::{Design, Override};
+use crate::fabrics::fpga3d::{self, TOP};
+use crate::failure::Failure;
+use crate::flow::source;
+
+#[derive(Args)]
+pub struct DeviceOptions {
+    /// The circuit: BLIF, VPR's .net, Verilog, or a design file
+    #[arg(short, long, value_name = "NETLIST")]
+    pub input: PathBuf,
+    /// The Verilog module to take [default: the one that holds the others]
+    #[arg(long, value_name = "MODULE")]
+    top: Option<String>,
+    /// Logic blocks along a side [default: the fewest that hold the circuit]
+    #[arg(short, long, value_name = "N")]
+    grid: Option<String>,
+    /// Layers [default: 1]
+    #[arg(short = 'c', long, value_name = "N")]
+    layers: Option<String>,
+    /// Grid x grid values, 1 where a switch box has TSVs [default: all have]
+    #[arg(short = 'v', long, value_name = "FILE")]
+    tsv_map: Option<String>,
+    /// A YAML file of device keys, as `meshwright new fpga3d` lists them
+    #[arg(long, value_name = "FILE")]
+    device: Option<PathBuf>,
+    /// Set a device key, such as tsv_ps=300; may be repeated
+    #[arg(short = 'P', long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    /// Seed every random choice
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Draw each layer in this SVG file
+    #[arg(long, visible_alias = "svg", value_name = "FILE")]
+    pub picture: Option<PathBuf>,
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl DeviceOptions {
+    /// The device's keys, and the circuit.
+    pub fn load(&self, channel_width: &Option<String>) -> Result<(Design, Netlist), Failure> {
+        let mut overrides =
+            self.overrides.iter().map(|one| Override::parse(one)).collect::<Result<Vec<_>, _>>()?;
+        let flags = [
+            ("top", &self.top),
+            ("grid", &self.grid),
+            ("layers", &self.layers),
+            ("tsv_map", &self.tsv_map),
+            ("channel_width", channel_width),
+        ];
+        for (key, text) in flags.into_iter().filter_map(|(key, text)| Some((key, text.clone()?))) {
+            let location = Location::Argument(format!("--{} {text}", key.replace('_', "-")));
+            overrides.push(Override { key: key.to_owned(), text, location });
+        }
+        let design = Design::assume(&fpga3d::FABRIC, self.device.as_deref(), overrides)?;
+        let top = design.is_set(&TOP).then(|| design.text(&TOP));
+        let (reading, _) = source::read(&self.input, &Location::File(self.input.clone()), top)?;
+        Ok((design, reading.netlist))
+    }
+}

@@ -1,0 +1,239 @@
+//! `meshwright place`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::{ArgAction, Args, ValueEnum};
+use meshwright_constraints::{Device, MOST_GRID, Region};
+use meshwright_input::{InputError, Location, TextFile, real_number};
+use meshwright_place::netlist::Netlist;
+use meshwright_place::placement::rules::Rules;
+use meshwright_place::placement::{
+    self, Placement, Search, Task, file, scatter, thesis, wirelength,
+};
+use meshwright_place::timing::Estimator;
+
+use super::Verdict;
+use super::device_options::DeviceOptions;
+use super::options::limit_threads;
+use super::report::Report;
+use super::thesis_options::ThesisOptions;
+use crate::failure::Failure;
+use crate::flow::figures::nanoseconds;
+use crate::flow::picture::Floorplan;
+use crate::flow::{MOST_BYTES, device};
+use crate::progress::share_bar;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Algorithm {
+    /// Ants with local search
+    Colony,
+    /// Ants that only construct, as in Danassis's thesis
+    Thesis,
+    /// The local search alone
+    Anneal,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Objective {
+    Timing,
+    Wirelength,
+}
+
+/// Place a netlist on a 2-D or 3-D FPGA
+#[derive(Args)]
+#[command(
+    disable_help_flag = true,
+    after_help = "Example:\n  meshwright place -i counter.blif -c 2 -p counter.p"
+)]
+pub struct Place {
+    #[command(flatten)]
+    common: DeviceOptions,
+    /// The placement file to write
+    #[arg(short, long, value_name = "OUT.p")]
+    placement: PathBuf,
+    /// [default: colony]
+    #[arg(long, ignore_case = true)]
+    algorithm: Option<Algorithm>,
+    /// What colony and anneal shorten; timing shortens the wire too
+    #[arg(long, ignore_case = true, default_value = "timing")]
+    objective: Objective,
+    /// How long colony and anneal work: low, medium, high, or a multiple of medium
+    #[arg(long, default_value = "medium", value_parser = effort)]
+    effort: f32,
+    /// Blocks that must stay where this placement file puts them
+    #[arg(long, value_name = "FILE")]
+    fixed: Option<PathBuf>,
+    /// Lines of `name x1 y1 x2 y2 [z1 z2]` that confine blocks; a name may end in *
+    #[arg(long, value_name = "FILE")]
+    regions: Option<PathBuf>,
+    /// Each block's layer: a placement file, or lines of `name layer`
+    #[arg(short = 'e', long, value_name = "FILE")]
+    layers_file: Option<PathBuf>,
+    /// Also write the packed netlist in VPR's format
+    #[arg(long, value_name = "FILE")]
+    write_net: Option<PathBuf>,
+    /// Also write the packed netlist as BLIF
+    #[arg(long, value_name = "FILE")]
+    write_blif: Option<PathBuf>,
+    /// Use at most this many threads; results do not depend on it [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    threads: Option<String>,
+    /// Not needed: the nets come from the netlist
+    #[arg(short, value_name = "FILE")]
+    nets: Option<PathBuf>,
+    /// Not needed: the paths come from the netlist
+    #[arg(short, value_name = "FILE")]
+    hypernets: Option<PathBuf>,
+    /// Print help
+    #[arg(long, action = ArgAction::Help)]
+    help: Option<bool>,
+    #[command(flatten)]
+    thesis: ThesisOptions,
+}
+
+fn effort(text: &str) -> Result<f32, &'static str> {
+    match &*text.to_lowercase() {
+        "low" => Ok(0.1),
+        "medium" | "default" => Ok(1.0),
+        "high" => Ok(6.0),
+        _ => real_number(text)
+            .filter(|effort| (0.001..=1000.0).contains(effort))
+            .map(|effort| effort as f32)
+            .ok_or("give low, medium, high, or a number from 0.001 to 1000"),
+    }
+}
+
+impl Place {
+    pub fn execute(mut self) -> Result<Verdict, Failure> {
+        let algorithm = self.settle_options()?;
+        let (design, netlist) = self.common.load(&None)?;
+        let mut device = device::choose(&design, &netlist, None)?;
+        let may_grow = !design.is_set(&device::GRID) && device.tsv_map.is_none();
+        let (regions, start) = self.start(&netlist, &mut device, may_grow)?;
+        let unknown = || {
+            Location::File(self.common.input.clone())
+                .refuse("it does not say what its LUTs compute", "leave out --write-blif")
+        };
+        let blif =
+            self.write_blif.as_ref().map(|_| netlist.to_blif().ok_or_else(unknown)).transpose()?;
+
+        let (task, started) = (
+            Task { netlist: &netlist, device: &device, regions: &regions, seed: self.common.seed },
+            Instant::now(),
+        );
+        let (has_ants, is_timing_driven) =
+            (algorithm == Algorithm::Colony, self.objective == Objective::Timing);
+        let mut sites = match algorithm {
+            Algorithm::Thesis => {
+                thesis::place(task, self.thesis.settings(), start, &share_bar("Placing"))
+            }
+            _ => placement::place(
+                task,
+                Search { has_ants, is_timing_driven, effort: self.effort },
+                start,
+                &share_bar("Placing"),
+            ),
+        };
+        file::close_up(&mut sites, |block, site| regions[block].holds(site));
+        let mut report = summarise(task, &sites, algorithm, started.elapsed().as_secs_f64());
+
+        let source = self.write_net.as_ref().unwrap_or(&self.common.input).to_string_lossy();
+        let mut files = vec![(
+            "Placement",
+            &*self.placement,
+            file::write(&netlist, &device, &sites, [&source, "4lut_sanitized.arch"]),
+        )];
+        files.extend(self.write_net.as_deref().map(|path| ("Netlist", path, netlist.to_classic())));
+        files.extend(self.write_blif.as_deref().zip(blif).map(|(path, text)| ("BLIF", path, text)));
+        files.extend(
+            self.common
+                .picture
+                .as_deref()
+                .map(|path| ("Picture", path, Floorplan::new(&netlist, &device, &sites).finish())),
+        );
+        report.save(files)?;
+        report.print(self.common.json)?;
+        Ok(Verdict::Passed)
+    }
+
+    /// Applies `--threads`, and works out the algorithm.
+    fn settle_options(&mut self) -> Result<Algorithm, InputError> {
+        // One of the thesis's own examples writes `-t random` for `-u random`.
+        if let Some(start) = self.threads.take_if(|word| word == "random" || word == "heuristic") {
+            self.thesis.start = Some(start);
+        }
+        let count = |text: &String| {
+            let refusal = || {
+                Location::Argument(format!("--threads {text}"))
+                    .refuse("that is not a count of threads", "give 1 to 1024")
+            };
+            text.parse().ok().filter(|count| (1..=1024).contains(count)).ok_or_else(refusal)
+        };
+        limit_threads(self.threads.as_ref().map(count).transpose()?);
+        match (self.algorithm, self.thesis == ThesisOptions::default()) {
+            (chosen, true) => Ok(chosen.unwrap_or(Algorithm::Colony)),
+            (None | Some(Algorithm::Thesis), false) => Ok(Algorithm::Thesis),
+            _ => Err(Location::Argument("--algorithm".to_owned())
+                .refuse("an option is given that only `thesis` has", "leave out one or the other")),
+        }
+    }
+
+    /// Each block's region, and a legal placement. The grid may grow to hold the fullest layer.
+    fn start(
+        &self,
+        netlist: &Netlist,
+        device: &mut Device,
+        may_grow: bool,
+    ) -> Result<(Vec<Region>, Placement), InputError> {
+        let read = |path: &Path| TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()));
+        let [layers, regions, fixed] = [&self.layers_file, &self.regions, &self.fixed]
+            .map(|path| path.as_deref().map(read).transpose());
+        let (layers, regions, fixed) = (layers?, regions?, fixed?);
+        if let Some(file) = layers.as_ref().filter(|_| may_grow) {
+            let mut rules = Rules::new(netlist, device);
+            rules.assign_layers(file)?;
+            device.grid = device.grid.max(rules.least_grid()).min(MOST_GRID);
+        }
+        let mut rules = Rules::new(netlist, device);
+        layers.iter().try_for_each(|file| rules.assign_layers(file))?;
+        regions.iter().try_for_each(|file| rules.assign_regions(file))?;
+        fixed.iter().try_for_each(|file| rules.fix(file))?;
+        let start =
+            scatter(Task { netlist, device, regions: &rules.regions, seed: self.common.seed });
+        let start = start
+            .map_err(|crowded| rules.refuse(crowded, &Location::File(self.common.input.clone())))?;
+        Ok((rules.regions, start))
+    }
+}
+
+fn summarise(
+    Task { netlist, device, seed, .. }: Task,
+    sites: &Placement,
+    algorithm: Algorithm,
+    seconds: f64,
+) -> Report {
+    let (length, [logic, pads]) =
+        ((100.0 * wirelength(netlist, device, sites)).round() / 100.0, netlist.counts());
+    let delay = nanoseconds(Estimator::new(device).analyse(netlist, sites).critical_path);
+    let name =
+        algorithm.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+    let (mut report, nets, Device { grid, layers, .. }) =
+        (Report::default(), netlist.nets().count(), device);
+    report.line(
+        "Circuit",
+        &format!("{logic} logic blocks, {pads} pads and {nets} nets on {grid} x {grid} x {layers}"),
+    );
+    report.line(
+        "Result",
+        &format!(
+            "wirelength {length:.0}, critical path about {delay:.1} ns; {name} took {seconds:.2} s"
+        ),
+    );
+    report.fields(serde_json::json!({
+        "grid": grid, "layers": layers, "blocks": netlist.len(), "logic_blocks": logic, "pads": pads,
+        "nets": nets, "wirelength": length, "critical_path_ns": delay, "seconds": seconds,
+        "algorithm": name, "seed": seed,
+    }));
+    report
+}

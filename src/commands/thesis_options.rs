@@ -1,0 +1,97 @@
+//! The options of Appendix A of the thesis. Giving one selects its algorithm.
+
+use clap::Args;
+use meshwright_input::real_number;
+use meshwright_place::placement::thesis::{Cost, Settings};
+
+fn number(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        real_number(text)
+            .filter(|number| (least..=most).contains(number))
+            .ok_or(format!("give a number from {least} to {most}"))
+    }
+}
+
+fn count(most: i64) -> impl clap::builder::TypedValueParser<Value = u32> {
+    clap::value_parser!(u32).range(1..=most)
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Options of the thesis's algorithm, each of which selects it")]
+pub struct ThesisOptions {
+    /// Iterations [default: 10]
+    #[arg(short = 'm', long, value_name = "N", value_parser = count(1_000_000))]
+    iterations: Option<u32>,
+    /// The first placement [default: random]
+    #[arg(short = 'u', long, ignore_case = true, value_parser = ["random", "heuristic"])]
+    pub start: Option<String>,
+    /// The cost function [default: hops]
+    #[arg(short = 'f', long, ignore_case = true, value_parser = ["wire_timing", "quadratic_estimate", "hops"])]
+    cost: Option<String>,
+    /// The weight of timing in wire_timing [default: 0]
+    #[arg(short, long, value_parser = number(0.0, 1.0))]
+    lambda: Option<f64>,
+    /// The pheromone update [default: mmas]
+    #[arg(short = 'w', long, ignore_case = true, value_parser = ["mmas", "acs"])]
+    update: Option<String>,
+    /// Use the dynamic heuristic [default: y]
+    #[arg(short = 'z', long, ignore_case = true, value_parser = ["y", "n"])]
+    dynamic: Option<String>,
+    /// The rate of evaporation [default: 0.1]
+    #[arg(short, long, value_parser = number(1e-6, 1.0))]
+    rho: Option<f64>,
+    /// The influence of pheromone [default: 1]
+    #[arg(short, long, value_parser = number(1e-6, 10.0))]
+    alpha: Option<f64>,
+    /// The influence of the heuristic [default: 2]
+    #[arg(short, long, value_parser = number(0.0, 10.0))]
+    beta: Option<f64>,
+    /// How often an ant takes the best site [default: 0.95]
+    #[arg(short, long, value_parser = number(0.0, 1.0))]
+    q0: Option<f64>,
+    /// The rate of the local update; above 0, ants take turns on one thread [default: 0]
+    #[arg(short, long, value_parser = number(0.0, 1.0))]
+    xi: Option<f64>,
+    /// Reward the iteration's best, not the best so far, once in this many [default: 3]
+    #[arg(short = 's', long, value_name = "N", value_parser = count(u32::MAX.into()))]
+    iteration_best_step: Option<u32>,
+    /// The most pheromone over the least [default: 15]
+    #[arg(short = 'd', long, value_name = "N", value_parser = number(1.0, 1e9))]
+    tau_min_divisor: Option<f64>,
+    /// Ants in a colony [default: 256]
+    #[arg(long, value_name = "N", value_parser = count(100_000))]
+    ants: Option<u32>,
+    /// Independent colonies, of which the best wins [default: 1]
+    #[arg(long, value_name = "N", value_parser = count(1000))]
+    colonies: Option<u32>,
+}
+
+impl ThesisOptions {
+    pub fn settings(&self) -> Settings {
+        let is = |option: &Option<String>, word: &str| {
+            option.as_ref().is_some_and(|given| given.eq_ignore_ascii_case(word))
+        };
+        let costs =
+            [("wire_timing", Cost::WireTiming), ("quadratic_estimate", Cost::QuadraticEstimate)];
+        Settings {
+            iterations: self.iterations.unwrap_or(10) as usize,
+            ants: self.ants.unwrap_or(256) as usize,
+            colonies: self.colonies.unwrap_or(1) as usize,
+            starts_from_heuristic: is(&self.start, "heuristic"),
+            cost: costs
+                .into_iter()
+                .find(|cost| is(&self.cost, cost.0))
+                .map_or(Cost::Hops, |cost| cost.1),
+            lambda: self.lambda.unwrap_or(0.0),
+            uses_acs: is(&self.update, "acs"),
+            has_dynamic_heuristic: !is(&self.dynamic, "n"),
+            rho: self.rho.unwrap_or(0.1),
+            alpha: self.alpha.unwrap_or(1.0),
+            beta: self.beta.unwrap_or(2.0),
+            q0: self.q0.unwrap_or(0.95),
+            xi: self.xi.unwrap_or(0.0),
+            iteration_best_step: self.iteration_best_step.unwrap_or(3) as usize,
+            tau_min_divisor: self.tau_min_divisor.unwrap_or(15.0),
+        }
+    }
+}

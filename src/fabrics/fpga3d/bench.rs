@@ -1,0 +1,224 @@
+//! Loads the bitstream, and compares the pads with the source circuit.
+
+use meshwright_constraints::Device;
+use meshwright_gen::netlist::Module;
+use meshwright_gen::testbench::{CycleTest, Testbench};
+use meshwright_hdl::{Part, RESET, fpga3d};
+use meshwright_input::quoted;
+use meshwright_place::bitstream::Bitstream;
+use meshwright_place::netlist::Netlist;
+use meshwright_place::placement::{self, Placement};
+use meshwright_place::route::{self, Routing};
+use meshwright_sim::{Display, Mismatch, SimError, Simulation, Trace};
+use serde_json::json;
+
+use super::stimulus::{Stimulus, Vector};
+use crate::fabrics::{Bench, Outcome};
+use crate::failure::Failure;
+use crate::flow::figures::Figures;
+use crate::flow::picture::Floorplan;
+
+const TESTBENCH_VECTORS: u64 = 200;
+const STREAM: [&str; 3] = ["s_axis_tvalid", "s_axis_tdata", "s_axis_tlast"];
+
+pub struct Fpga {
+    pub netlist: Netlist,
+    pub device: Device,
+    /// With a stored bitstream only the pads' sites are known, and there is no routing.
+    pub sites: Placement,
+    pub routing: Option<Routing>,
+    pub bitstream: Bitstream,
+    pub stimulus: Stimulus,
+}
+
+/// What the pads did.
+#[derive(Default)]
+struct Comparison {
+    vectors: u64,
+    mismatches: u64,
+    first: Option<String>,
+    /// Kept only for a guest's bench.
+    outputs: Vec<Vec<u64>>,
+}
+
+impl Fpga {
+    /// The values of [`STREAM`] in each cycle of loading, and after it.
+    fn transfers(&self) -> impl Iterator<Item = [u64; 3]> {
+        let words = &self.bitstream.words;
+        words.iter().enumerate().map(|(index, &word)| [1, word, (index + 1 == words.len()).into()])
+    }
+
+    fn load(&self, on: &mut Simulation) -> Result<(), SimError> {
+        let (reset, [valid, data, last]) = (on.input(RESET)?, STREAM.map(|port| on.input(port)));
+        let stream = [valid?, data?, last?];
+        on.set(reset, 1);
+        on.step()?;
+        on.set(reset, 0);
+        for values in self.transfers() {
+            stream.into_iter().zip(values).for_each(|(port, value)| on.set(port, value));
+            on.step()?;
+        }
+        on.set(stream[0], 0);
+        Ok(())
+    }
+
+    fn compare(&self, on: &mut Simulation) -> Result<Comparison, SimError> {
+        let inputs = self
+            .stimulus
+            .port_names("in")
+            .iter()
+            .map(|name| on.input(name))
+            .collect::<Result<Vec<_>, _>>()?;
+        let outputs = self
+            .stimulus
+            .port_names("out")
+            .iter()
+            .map(|name| on.output(name))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (configured, mut seen) = (on.output("configured")?, Comparison::default());
+        for vector in self.stimulus.vectors() {
+            inputs.iter().zip(&vector.inputs).for_each(|(&port, &word)| on.set(port, word));
+            match on.step() {
+                // Only a wrong bitstream closes a loop.
+                Err(unsettled @ SimError::Oscillation { .. }) => {
+                    let first =
+                        seen.first.or(Some(format!("vector {}: {unsettled}", seen.vectors)));
+                    return Ok(Comparison { mismatches: seen.mismatches + 1, first, ..seen });
+                }
+                stepped => stepped?,
+            }
+            let found: Vec<u64> = outputs.iter().map(|&port| on.get(port)).collect();
+            if found != vector.outputs || on.get(configured) == 0 {
+                seen.mismatches += 1;
+                seen.first.get_or_insert_with(|| {
+                    self.mismatch(seen.vectors, &found, &vector).to_string()
+                });
+            }
+            seen.vectors += 1;
+            seen.outputs.extend(self.stimulus.visit.is_some().then_some(found));
+        }
+        Ok(seen)
+    }
+
+    fn mismatch(&self, number: u64, found: &[u64], vector: &Vector) -> Mismatch {
+        let bits =
+            self.stimulus.outputs.iter().map(|one| {
+                (one, [found, &vector.outputs].map(|words| words[one.port] >> one.bit & 1))
+            });
+        match bits.into_iter().find(|(_, bits)| bits[0] != bits[1]) {
+            Some((output, bits)) => Mismatch::new(
+                format!("vector {number}, {}", quoted(&output.name)),
+                bits[0],
+                bits[1],
+                self.stimulus.seed,
+            ),
+            None => Mismatch::new(
+                format!("vector {number}"),
+                "an unused pad high or `configured` low",
+                "neither",
+                self.stimulus.seed,
+            ),
+        }
+    }
+}
+
+impl Bench for Fpga {
+    fn mesh(&self, name: &str) -> Result<Part, Failure> {
+        Ok(fpga3d::build(name, &self.device)?)
+    }
+
+    fn title(&self) -> String {
+        let (Device { grid, layers, .. }, [logic, pads]) = (&self.device, self.netlist.counts());
+        format!("{grid} x {grid} x {layers} FPGA, holding {logic} logic blocks and {pads} pads")
+    }
+
+    fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure> {
+        let cycles =
+            1 + self.bitstream.words.len() + self.stimulus.count.min(TESTBENCH_VECTORS) as usize;
+        let (mut transfers, mut vectors) = (self.transfers(), self.stimulus.vectors());
+        let [inputs, outputs] = ["in", "out"].map(|way| self.stimulus.port_names(way));
+        Ok(Box::new(CycleTest::record(top, cycles, self.stimulus.seed, |cycle| {
+            let transfer = (cycle.number() > 0).then(|| transfers.next());
+            STREAM
+                .into_iter()
+                .zip(transfer.flatten().unwrap_or_default())
+                .for_each(|(port, value)| cycle.set(port, value));
+            cycle.expect("configured", (transfer == Some(None)).into());
+            let Some(vector) = transfer.filter(Option::is_none).and_then(|_| vectors.next()) else {
+                return inputs.iter().for_each(|port| cycle.set(port, 0));
+            };
+            inputs.iter().zip(vector.inputs).for_each(|(port, word)| cycle.set(port, word));
+            outputs.iter().zip(vector.outputs).for_each(|(port, word)| cycle.expect(port, word));
+        })?))
+    }
+
+    fn files(&self) -> Vec<(&'static str, &'static str, String)> {
+        let Self { netlist, device, sites, .. } = self;
+        let mut files = vec![("Bitstream", "bit", self.bitstream.write(device))];
+        if let Some(routing) = &self.routing {
+            files.push((
+                "Placement",
+                "p",
+                placement::file::write(netlist, device, sites, ["circuit", "fpga3d"]),
+            ));
+            files.push(("Routing", "r", route::file::write(netlist, device, sites, routing)));
+        }
+        files
+    }
+
+    fn view(&self, mut trace: Trace) -> Trace {
+        trace = trace
+            .heading("Loading")
+            .show("loader.config_frame", Display::Decimal)
+            .show("configured", Display::Decimal);
+        trace = trace.heading("The circuit's first outputs");
+        for output in self.stimulus.outputs.iter().take(24) {
+            let per_layer = self.device.pads_per_layer().div_ceil(fpga3d::PADS_PER_PORT);
+            let (layer, pad) = (
+                output.port / per_layer,
+                output.port % per_layer * fpga3d::PADS_PER_PORT + output.bit,
+            );
+            trace = trace.show(&format!("layer_z{layer}.pad_{pad}.outward"), Display::Decimal);
+        }
+        let loaded = self.bitstream.words.len() as u64;
+        trace.focus(loaded - 10..loaded + self.stimulus.count.min(100))
+    }
+
+    fn expected_cycles(&self) -> u64 {
+        1 + self.bitstream.words.len() as u64 + self.stimulus.count
+    }
+
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+        let Self { netlist, device, sites, .. } = self;
+        self.load(simulation)?;
+        let Comparison { vectors, mismatches, first, outputs } = self.compare(simulation)?;
+        let result = json!({
+            "vectors": vectors, "mismatches": mismatches,
+            "grid": device.grid, "layers": device.layers, "channel_width": device.channel_width,
+            "wirelength": null, "critical_path_ns": null, "tsvs_used": null,
+        });
+        let summary = format!("{vectors} vectors, {mismatches} of them wrong");
+        let mut outcome = Outcome { result, summary, mismatch: first, picture: None };
+        if let Some(routing) = &self.routing {
+            let (figures, mut plan) = (
+                Figures::new(netlist, device, sites, routing),
+                Floorplan::new(netlist, device, sites),
+            );
+            plan.add_routing(routing, &figures.report);
+            figures
+                .json
+                .as_object()
+                .into_iter()
+                .flatten()
+                .for_each(|(name, value)| outcome.result[name] = value.clone());
+            outcome.summary += &format!("\n{}", figures.summary);
+            outcome.picture = Some(plan.finish());
+        }
+        if let Some(visit) = self.stimulus.visit.as_ref().filter(|_| outcome.mismatch.is_none()) {
+            let hosted = visit.judge(&self.stimulus.outputs, &outputs)?;
+            outcome.summary += &format!("\non the FPGA: {}", hosted.summary);
+            (outcome.result["hosted"], outcome.mismatch) = (hosted.result, hosted.mismatch);
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,102 @@
+//! Runs another fabric's own test on the FPGA.
+//!
+//! A run of that fabric by itself records what its bench feeds it. Those inputs then go into the
+//! pads, and the bench runs once more, reading what the pads gave.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use meshwright_gen::netlist::SignalKind;
+use meshwright_sim::{Engine, EngineOptions, SimError, Simulation};
+
+use super::stimulus::Terminal;
+use crate::fabrics::Outcome;
+use crate::failure::Failure;
+use crate::flow::source::Guest;
+
+/// Which of the guest's ports a pad belongs to, and which bit of it. The clock has none.
+type Bit = Option<(usize, u32)>;
+
+pub struct Visit {
+    guest: Guest,
+    input_bits: Vec<Bit>,
+    output_bits: Vec<Bit>,
+    /// The guest's input ports in each cycle.
+    inputs: Vec<Vec<u64>>,
+}
+
+/// Gives the guest's output ports as they were in each cycle, and then zeros.
+struct Playback(std::vec::IntoIter<Vec<u64>>);
+
+impl Engine for Playback {
+    fn step(&mut self, _: &[u64], outputs: &mut [u64], _: &mut [u64]) -> Result<(), SimError> {
+        outputs.copy_from_slice(&self.0.next().unwrap_or_else(|| vec![0; outputs.len()]));
+        Ok(())
+    }
+}
+
+impl Visit {
+    pub fn record(
+        guest: Guest,
+        inputs: &[Terminal],
+        outputs: &[Terminal],
+    ) -> Result<Self, Failure> {
+        let [input_bits, output_bits] =
+            [(SignalKind::Input, inputs), (SignalKind::Output, outputs)].map(
+                |(kind, terminals)| {
+                    let ports: HashMap<&str, usize> = guest
+                        .netlist
+                        .top()
+                        .signals_of(kind)
+                        .map(|port| &*port.1.name)
+                        .zip(0..)
+                        .collect();
+                    let bit = |terminal: &Terminal| {
+                        let (port, index) = terminal
+                            .name
+                            .trim_end_matches(']')
+                            .split_once('[')
+                            .unwrap_or((&terminal.name, "0"));
+                        ports.get(port).copied().zip(index.parse().ok())
+                    };
+                    terminals.iter().map(bit).collect()
+                },
+            );
+        let (mut alone, recording) = (
+            Simulation::start(&guest.netlist, &EngineOptions::default(), None)?,
+            Rc::new(RefCell::new(vec![])),
+        );
+        let shared = recording.clone();
+        alone.observe(move |inputs, _| shared.borrow_mut().push(inputs.to_vec()));
+        guest.bench.run(&mut alone)?;
+        Ok(Self { guest, input_bits, output_bits, inputs: recording.take() })
+    }
+
+    pub fn cycles(&self) -> u64 {
+        self.inputs.len() as u64
+    }
+
+    pub fn input(&self, cycle: u64, terminal: usize) -> bool {
+        self.input_bits[terminal]
+            .is_some_and(|(port, bit)| self.inputs[cycle as usize][port] >> bit & 1 == 1)
+    }
+
+    /// What the guest's bench makes of `pads`, which has the output pad ports in each cycle.
+    pub fn judge(&self, terminals: &[Terminal], pads: &[Vec<u64>]) -> Result<Outcome, Failure> {
+        let count = self.guest.netlist.top().signals_of(SignalKind::Output).count();
+        let ports = |words: &Vec<u64>| {
+            let mut ports = vec![0; count];
+            for (terminal, (port, bit)) in terminals
+                .iter()
+                .zip(&self.output_bits)
+                .filter_map(|(one, bit)| Some((one, (*bit)?)))
+            {
+                ports[port] |= (words[terminal.port] >> terminal.bit & 1) << bit;
+            }
+            ports
+        };
+        let playback = Playback(pads.iter().map(ports).collect::<Vec<_>>().into_iter());
+        self.guest.bench.run(&mut Simulation::on(&self.guest.netlist, Box::new(playback)))
+    }
+}

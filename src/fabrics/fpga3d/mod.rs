@@ -1,0 +1,159 @@
+//! The `fpga3d` fabric: its design keys, and the way from a circuit to a bitstream.
+
+mod bench;
+mod guest;
+mod stimulus;
+
+use meshwright_constraints::{Device, Region};
+use meshwright_input::{InputError, TextFile};
+use meshwright_place::bitstream::Bitstream;
+use meshwright_place::netlist::{self, Netlist};
+use meshwright_place::placement::{self, Placement, Search, Task, file, scatter};
+
+use super::{Bench, Fabric};
+use crate::design::{Design, Key, Kind};
+use crate::failure::Failure;
+use crate::flow::{MOST_BYTES, device, route_on, source};
+use crate::progress::share_bar;
+
+/// Logic blocks in a fabric that is built, and not only placed and routed.
+const MOST_BUILT: usize = 20_000;
+
+/// A 4-bit counter with an enable.
+const COUNTER: &str = "\
+.model counter
+.inputs clock enable
+.outputs q0 q1 q2 q3
+.subckt stage carry=enable next=c1 q=q0 clock=clock
+.subckt stage carry=c1 next=c2 q=q1 clock=clock
+.subckt stage carry=c2 next=c3 q=q2 clock=clock
+.subckt stage carry=c3 q=q3 clock=clock
+.model stage
+.inputs clock carry
+.outputs next q
+.latch d q re clock 0
+.names carry q d
+10 1
+01 1
+.names carry q next
+11 1
+";
+
+const INPUT: Key = Key::optional(
+    "input",
+    Kind::File,
+    "circuit.blif",
+    "The circuit: BLIF, Verilog or another design file; without it, a 4-bit counter.",
+);
+pub const TOP: Key = Key::optional(
+    "top",
+    Kind::Identifier,
+    "my_circuit",
+    "The Verilog module to take; by default the one that holds the others.",
+);
+const VECTORS: Key = Key::optional(
+    "vectors",
+    Kind::Whole(1, 100_000_000),
+    "1000",
+    "Cycles of random inputs; by default 1000, or for a design file its own test.",
+);
+const PLACEMENT: Key =
+    Key::optional("placement", Kind::File, "circuit.p", "Use this placement, and only route.");
+const BITSTREAM: Key = Key::optional(
+    "bitstream",
+    Kind::File,
+    "circuit.bit",
+    "Load this bitstream, and neither place nor route.",
+);
+
+pub const FABRIC: Fabric = Fabric {
+    name: "fpga3d",
+    summary: "A 3-D FPGA, with a circuit placed, routed and running on it.",
+    keys: &[
+        INPUT,
+        TOP,
+        VECTORS,
+        device::GRID,
+        device::LAYERS,
+        device::CHANNEL_WIDTH,
+        device::TSVS,
+        device::TSV_MAP,
+        PLACEMENT,
+        BITSTREAM,
+        device::INPUT_PAD,
+        device::OUTPUT_PAD,
+        device::LUT,
+        device::SETUP,
+        device::CLOCK_TO_OUTPUT,
+        device::PIN,
+        device::WIRE,
+        device::TSV,
+    ],
+    prepare,
+};
+
+fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
+    let named = design.blame(&[&INPUT]);
+    let (reading, guest) = match design.path_of(&INPUT) {
+        Some(path) => source::read(&path, &named, design.is_set(&TOP).then(|| design.text(&TOP)))?,
+        None => {
+            (netlist::read(&TextFile { path: "counter".into(), text: COUNTER.to_owned() })?, None)
+        }
+    };
+    let netlist = reading.netlist;
+    let circuit = reading.circuit.ok_or_else(|| {
+        named.refuse("a .net file does not say what its LUTs compute", "give the BLIF")
+    })?;
+    let (device, sites, routing, bitstream) =
+        if let Some(file) = design.file(&BITSTREAM, MOST_BYTES)? {
+            let bitstream = Bitstream::read(&file)?;
+            let device = buildable(
+                design,
+                device::choose(design, &netlist, Some((&bitstream.sizes, file.whole())))?,
+            )?;
+            let sites = bitstream.fit(&file, &netlist, &device)?;
+            (device, sites, None, bitstream)
+        } else {
+            let (mut device, sites) = place(design, &netlist, seed)?;
+            let routing = route_on(&netlist, &mut device, &sites)
+                .map_err(|jam| Failure::Unroutable(jam.message))?;
+            let bitstream = Bitstream::new(&netlist, &device, &sites, &routing);
+            (device, sites, Some(routing), bitstream)
+        };
+    let guest = guest.filter(|_| !design.is_set(&VECTORS));
+    let stimulus =
+        stimulus::Stimulus::new((&circuit, &device, &sites), guest, design.whole(&VECTORS), seed)?;
+    Ok(Box::new(bench::Fpga { netlist, device, sites, routing, bitstream, stimulus }))
+}
+
+fn buildable(design: &Design, device: Device) -> Result<Device, InputError> {
+    let cause = format!(
+        "it has {} logic blocks, and RTL is built for at most {MOST_BUILT}",
+        device.logic_capacity()
+    );
+    match device.logic_capacity() {
+        ..=MOST_BUILT => Ok(device),
+        _ => Err(design
+            .blame(&[&device::GRID, &INPUT])
+            .refuse(cause, "use `meshwright place` and `route`, which go further")),
+    }
+}
+
+fn place(design: &Design, netlist: &Netlist, seed: u64) -> Result<(Device, Placement), InputError> {
+    if let Some(placed) = design.file(&PLACEMENT, MOST_BYTES)? {
+        let listing = file::list(&placed, netlist)?;
+        let size = listing.size.as_ref().map(|size| (&size[..], placed.at(2)));
+        let device = buildable(design, device::choose(design, netlist, size)?)?;
+        return listing.placement(&placed, netlist, &device).map(|sites| (device, sites));
+    }
+    let device = buildable(design, device::choose(design, netlist, None)?)?;
+    let task =
+        Task { netlist, device: &device, regions: &vec![Region::ANYWHERE; netlist.len()], seed };
+    let start = scatter(task).map_err(|_| {
+        design.blame(&[&device::GRID]).refuse("the circuit does not fit", "use a larger grid")
+    })?;
+    let search = Search { has_ants: true, is_timing_driven: true, effort: 1.0 };
+    let mut sites = placement::place(task, search, start, &share_bar("Placing"));
+    file::close_up(&mut sites, |_, _| true);
+    Ok((device, sites))
+}

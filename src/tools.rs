@@ -1,0 +1,51 @@
+//! Runs outside programs. Arguments never pass through a shell.
+
+use std::io::ErrorKind;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use meshwright_gen::WriteError;
+use tempfile::TempDir;
+
+use crate::failure::Failure;
+
+/// How much of a failed tool's output to repeat.
+const LAST_LINES: usize = 12;
+
+pub const INSTALL_YOSYS: &str = "`apt install yosys`, `dnf install yosys` or `brew install yosys`";
+
+pub fn scratch_folder() -> Result<TempDir, Failure> {
+    let folder = tempfile::Builder::new().prefix("meshwright-").tempdir();
+    Ok(folder.map_err(|cause| WriteError::new(&std::env::temp_dir(), cause))?)
+}
+
+/// Runs `command` in `folder`. Returns whether it succeeded, and all that it printed.
+pub fn attempt(
+    command: &mut Command,
+    folder: &Path,
+    install: &str,
+) -> Result<(bool, String), Failure> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    match command.current_dir(folder).stdin(Stdio::null()).output() {
+        Ok(done) => Ok((
+            done.status.success(),
+            String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned(),
+        )),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => {
+            Err(Failure::Tool(format!("`{program}` was not found; install it with {install}")))
+        }
+        Err(cause) => Err(Failure::Tool(format!("`{program}` did not start: {cause}"))),
+    }
+}
+
+pub fn failed(command: &Command, output: &str) -> Failure {
+    let lines: Vec<&str> = output.lines().collect();
+    let tail = lines[lines.len().saturating_sub(LAST_LINES)..].join("\n");
+    Failure::Tool(format!("`{}` failed:\n{tail}", command.get_program().to_string_lossy()))
+}
+
+/// The same, for a command that must succeed.
+pub fn run(command: &mut Command, folder: &Path, install: &str) -> Result<String, Failure> {
+    let (succeeded, output) = attempt(command, folder, install)?;
+    if succeeded { Ok(output) } else { Err(failed(command, &output)) }
+}
