@@ -15,12 +15,14 @@ pub struct Site {
 }
 
 impl Site {
+    #[inline]
     pub fn coordinates(self) -> [u16; 4] {
         [self.x, self.y, self.z, self.subblock]
     }
 }
 
 impl From<[u16; 4]> for Site {
+    #[inline]
     fn from([x, y, z, subblock]: [u16; 4]) -> Self {
         Self { x, y, z, subblock }
     }

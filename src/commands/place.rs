@@ -94,7 +94,7 @@ pub struct Place {
 
 fn effort(text: &str) -> Result<f32, &'static str> {
     match &*text.to_lowercase() {
-        "low" => Ok(0.1),
+        "low" => Ok(0.2),
         "medium" | "default" => Ok(1.0),
         "high" => Ok(6.0),
         _ => real_number(text)
@@ -122,7 +122,7 @@ impl Place {
             Task { netlist: &netlist, device: &device, regions: &regions, seed: self.common.seed },
             Instant::now(),
         );
-        let (has_ants, is_timing_driven) =
+        let (has_pheromone, is_timing_driven) =
             (algorithm == Algorithm::Colony, self.objective == Objective::Timing);
         let mut sites = match algorithm {
             Algorithm::Thesis => {
@@ -130,7 +130,7 @@ impl Place {
             }
             _ => placement::place(
                 task,
-                Search { has_ants, is_timing_driven, effort: self.effort },
+                Search { has_pheromone, is_timing_driven, effort: self.effort },
                 start,
                 &share_bar("Placing"),
             ),

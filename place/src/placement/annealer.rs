@@ -5,39 +5,47 @@ use meshwright_constraints::Region;
 use rand::Rng;
 use rayon::prelude::*;
 
-use super::moves::{Springs, Strip, Sweep};
-use super::nets::{Lists, Nets, UNIT};
-use super::{Placement, Task, wirelength};
-use crate::timing::{Estimator, Timing};
+use super::moves::{MOVES_IN_A_SWEEP, Strip, Sweep};
+use super::nets::Nets;
+use super::springs::Pulls;
+use super::{Placement, Progress, Task, wirelength};
+use crate::timing::Estimator;
 
-pub fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
-/// Moves that each block makes in a sweep.
-const ROUNDS: usize = 16;
+/// The range of a move shrinks or grows until this share of moves is made.
+const ACCEPTANCE: f32 = 0.15;
+/// Timing analyses in a whole placement.
+const ANALYSES: f32 = 300.0;
 
 /// A stretch of cooling.
 #[derive(Clone, Copy)]
 pub struct Course {
     pub temperatures: [f32; 2],
-    /// For each block.
-    pub moves: f32,
-    /// It has the threads to itself.
-    pub is_alone: bool,
+    /// Of all the moves.
+    pub share: f32,
+    /// How many run side by side, this one included.
+    pub ants: usize,
+}
+
+/// A placement, and what its search remembers.
+#[derive(Clone)]
+pub struct State {
+    pub sites: Placement,
+    pub pulls: Pulls,
 }
 
 pub struct Annealer<'a> {
     task: Task<'a>,
     nets: Nets,
+    /// For each block, in all.
+    moves: f32,
     /// Only if the objective is timing.
     estimator: Option<Estimator<'a>>,
 }
 
 impl<'a> Annealer<'a> {
-    pub fn new(task: Task<'a>, is_timing_driven: bool) -> Self {
+    pub fn new(task: Task<'a>, is_timing_driven: bool, moves: f32) -> Self {
         let estimator = is_timing_driven.then(|| Estimator::new(task.device));
-        Self { task, nets: Nets::new(task), estimator }
+        Self { task, nets: Nets::new(task), moves, estimator }
     }
 
     /// What decides between two placements.
@@ -48,46 +56,42 @@ impl<'a> Annealer<'a> {
         wirelength(netlist, device, sites) * f64::from(delay).sqrt()
     }
 
-    /// `part` tells this run's random numbers from others'. `done` hears of the moves as they go.
+    /// `part` tells this run's random numbers from others'. `done` hears of each share of the work.
     pub fn cool(
         &self,
-        sites: &mut Placement,
+        State { sites, pulls }: &mut State,
         course: Course,
         part: usize,
-        done: &(dyn Fn(f32) + Sync),
+        done: Progress,
     ) {
-        let (task, blocks) = (self.task, sites.len());
-        let count = match blocks {
-            _ if !course.is_alone => 1,
-            ..400 => 1,
-            400..10_000 => 2,
-            10_000..40_000 => 4,
-            _ => 8,
-        };
+        let (task, [hot, cold]) = (self.task, course.temperatures);
+        let workers = 1 << [400, 10_000, 40_000].partition_point(|&size| size <= sites.len());
+        let count = (workers / course.ants).max(1);
         let mut strips: Vec<Strip> = std::iter::repeat_with(Strip::default).take(count).collect();
-        let rounds = knob("ROUNDS", ROUNDS as f32) as usize;
-        let sweeps = (course.moves / rounds as f32).ceil().max(4.0) as usize;
-        let ([hot, cold], grid) = (course.temperatures, task.device.grid as f32);
-        let (mut range, mut pulls, mut springs) = (hot.clamp(2.0, grid.max(2.0)), vec![], None);
-        let mut best: Option<(f64, Placement)> = None;
+        let sweeps = (course.share * self.moves / MOVES_IN_A_SWEEP as f32).ceil().max(2.0) as usize;
+        let period = (self.moves / MOVES_IN_A_SWEEP as f32 / ANALYSES).ceil().max(3.0) as usize;
+        let within_grid = |range: f32| range.min(task.device.grid as f32).max(1.5);
+        let (mut range, mut springs, mut best) = (within_grid(1.5 * hot.powf(1.5)), None, None);
         let is_constrained = task.regions.iter().any(|region| *region != Region::ANYWHERE);
         let mut random = crate::random(task.seed, [1, part, 0]);
-        let period = sweeps.div_ceil(knob("STA", 150.0) as usize);
         for index in 0..sweeps {
             let share = index as f32 / (sweeps - 1) as f32;
+            let temperature = hot * (cold / hot).powf(share);
             if let Some(estimator) = self.estimator.as_ref().filter(|_| index % period == 0) {
-                let timing = estimator.analyse(task.netlist, sites);
-                springs = Some(self.springs(&timing, &mut pulls, hot * (cold / hot).powf(share)));
+                springs = Some(pulls.renew(
+                    task.netlist,
+                    &estimator.analyse(task.netlist, sites),
+                    temperature,
+                ));
             }
-            let (cuts_x, is_last) = (index % 2 == 0, index + 1 == sweeps && cold < 0.5);
+            let (cuts_x, is_quench) = (index % 2 == 0, course.ants == 1 && share > 0.98);
             let sweep = Sweep {
                 task,
                 nets: &self.nets,
                 springs: springs.as_ref(),
                 is_constrained,
-                temperature: if is_last { 0.0 } else { hot * (cold / hot).powf(share) },
+                temperature: if is_quench { 0.0 } else { temperature },
                 range: range.round() as u16,
-                rounds,
                 cuts_x,
                 owners: &cut(sites, (cuts_x, task.device.grid + 2), count, random.random()),
             };
@@ -106,45 +110,21 @@ impl<'a> Annealer<'a> {
             }
             let [taken, tried] = [0, 1]
                 .map(|kind| strips.iter().map(|strip| strip.tally[kind]).sum::<usize>() as f32);
-            range = (range * (1.0 - knob("ACC", 0.2) + taken / tried.max(1.0)))
-                .clamp(knob("RMIN", 1.5), grid.max(2.0));
-            if knob("LOG", 0.0) > 0.0 && index % (sweeps / 25).max(1) == 0 {
-                eprintln!(
-                    "T {:.2} range {range:.1} acc {:.2} wl {:.0}",
-                    sweep.temperature,
-                    taken / tried,
-                    wirelength(task.netlist, task.device, sites)
-                );
-            }
+            range = within_grid(range * (1.0 - ACCEPTANCE + taken / tried.max(1.0)));
             // The critical path jumps about from sweep to sweep, so the last is seldom the best.
-            if self.estimator.is_some() && share > 0.9 && (is_last || index % period == 0) {
+            if springs.is_some()
+                && course.ants == 1
+                && share > 0.8
+                && (sweeps - 1 - index).is_multiple_of(period)
+            {
                 let score = self.score(sites);
-                best = best.filter(|best| best.0 <= score).or_else(|| Some((score, sites.clone())));
+                best = best
+                    .filter(|best: &(f64, _)| best.0 <= score)
+                    .or_else(|| Some((score, sites.clone())));
             }
-            done(course.moves / sweeps as f32);
+            done(f64::from(course.share) / sweeps as f64);
         }
         best.into_iter().for_each(|best| *sites = best.1);
-    }
-
-    /// Ties the ends of each connection together by how critical it is, and has lately been.
-    fn springs(&self, timing: &Timing, pulls: &mut Vec<f32>, temperature: f32) -> Springs {
-        let netlist = self.task.netlist;
-        let exponent = (knob("EXP", 12.0) / (1.0 + temperature / knob("ET", 4.0))).ceil() as i32;
-        let memory = if pulls.is_empty() { 0.0 } else { knob("MEM", 0.8) };
-        pulls.resize(timing.criticalities.len(), 0.0);
-        let total: f32 = timing.criticalities.iter().map(|one| one.powi(exponent)).sum();
-        let scale =
-            (knob("TW", 0.5) * netlist.len() as f32 / total.max(1.0)).min(knob("CAP", 20.0));
-        for (pull, criticality) in pulls.iter_mut().zip(&timing.criticalities) {
-            *pull = memory * *pull + (1.0 - memory) * scale * criticality.powi(exponent);
-        }
-        let least = knob("LEAST", 0.06);
-        Lists::new((0..netlist.len()).map(|block| {
-            let ends = netlist.drivers(block).chain(netlist.sinks(block));
-            let strong =
-                ends.filter(move |&(_, end)| end != block).filter(|end| pulls[end.0] > least);
-            strong.map(|(connection, end)| (end as u32, (pulls[connection] * UNIT) as i16))
-        }))
     }
 }
 

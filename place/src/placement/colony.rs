@@ -1,63 +1,74 @@
-//! Ants with local search, and the same search with no ants.
+//! Ants with local search, and the same search with no pheromone.
+//!
+//! While it is hot, where whole clusters and the pads go is still open. In each generation the ants
+//! then build placements from the pheromone and cool them a little, and the best deposits. The last
+//! of those is cooled to the end.
 
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::annealer::{Annealer, Course, knob};
+use super::annealer::{Annealer, Course, State};
 use super::trails::Trails;
 use super::{Placement, Progress, Task};
 
+const ANTS: usize = 2;
+const GENERATIONS: usize = 6;
+/// The ants' share of all moves.
+const SHARE: f32 = 0.5;
+/// Temperatures are in units of wirelength. The first two are for each block along a side.
+const HOT: f32 = 0.5;
+const WARM: f32 = 0.1;
+const COLD: f32 = 0.25;
+
 #[derive(Clone, Copy)]
 pub struct Search {
-    pub has_ants: bool,
+    pub has_pheromone: bool,
     pub is_timing_driven: bool,
     /// Time is in proportion to it, and 1 is usual.
     pub effort: f32,
 }
 
+/// Moves for each block at the usual effort. They rise with the size of the circuit, as the ways
+/// between good placements lengthen, and then fall, so that the largest stay within minutes.
+fn usual_moves(blocks: f32) -> f32 {
+    14_500.0 * (blocks / 1000.0).min(8.0).powf(0.42) * (10_000.0 / blocks).min(1.0).powf(0.3)
+}
+
 /// Improves `sites`, which must be legal.
-pub fn place(task: Task, search: Search, mut sites: Placement, progress: Progress) -> Placement {
-    let (annealer, size) = (Annealer::new(task, search.is_timing_driven), sites.len() as f32);
-    let moves = search.effort * knob("MOVES", 1200.0) * size.clamp(1.0, 8000.0).cbrt();
+pub fn place(task: Task, search: Search, sites: Placement, progress: Progress) -> Placement {
+    let size = sites.len().max(1) as f32;
+    let annealer = Annealer::new(task, search.is_timing_driven, search.effort * usual_moves(size));
     let spent = Mutex::new(0.0);
-    let done = |more: f32| {
+    let done = |more: f64| {
         if let Ok(mut spent) = spent.lock() {
-            *spent += f64::from(more / moves);
+            *spent += more;
             progress(*spent);
         }
     };
-    let side = (size / task.device.layers as f32).sqrt().max(4.0);
-    let (hot, warm, cold) = (knob("HOT", 0.5) * side, knob("WARM", 0.15) * side, knob("COLD", 0.2));
-    let alone =
-        |from: f32, moves: f32| Course { temperatures: [from, cold], moves, is_alone: true };
-    if !search.has_ants {
-        annealer.cool(&mut sites, alone(hot, moves), 0, &done);
-        return sites;
-    }
-    let (ants, generations, share) =
-        (knob("ANTS", 2.0) as usize, knob("GENS", 2.0) as usize, knob("SHARE", 0.25));
-    let (mut trails, mut best) = (Trails::new(sites.len()), f64::MAX);
-    for generation in 0..generations {
-        let from = if generation == 0 { hot } else { warm * knob("REHEAT", 1.5) };
-        let each = moves * share / (ants * generations) as f32;
-        let course =
-            Course { temperatures: [from, knob("MID", 1.0)], moves: each, is_alone: false };
-        let walk = |ant: usize| {
-            let part = 1 + generation * ants + ant;
-            let mut own =
-                trails.construct(task, sites.clone(), &mut crate::random(task.seed, [1, part, 1]));
-            annealer.cool(&mut own, course, part, &done);
-            (annealer.score(&own), own)
+    let side = (size / task.device.layers as f32).sqrt().max(8.0);
+    let (mut trails, mut state) =
+        (Trails::new(sites.len()), State { sites, pulls: Default::default() });
+    for generation in 0..GENERATIONS {
+        let temperature = |end: usize| {
+            side * HOT * (WARM / HOT).powf((generation + end) as f32 / GENERATIONS as f32)
         };
-        let walked: Vec<(f64, Placement)> = (0..ants).into_par_iter().map(walk).collect();
-        if let Some((score, champion)) = walked.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-            trails.deposit(&champion);
-            if score < best {
-                (best, sites) = (score, champion);
+        let share = SHARE / (ANTS * GENERATIONS) as f32;
+        let course = Course { temperatures: [0, 1].map(temperature), share, ants: ANTS };
+        let walk = |ant: usize| {
+            let (part, mut own) = (1 + generation * ANTS + ant, state.clone());
+            if search.has_pheromone {
+                own.sites =
+                    trails.construct(task, own.sites, &mut crate::random(task.seed, [1, part, 1]));
             }
-        }
+            annealer.cool(&mut own, course, part, &done);
+            (annealer.score(&own.sites), own)
+        };
+        let walked: Vec<(f64, State)> = (0..ANTS).into_par_iter().map(walk).collect();
+        state = walked.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(state, |best| best.1);
+        trails.deposit(&state.sites);
     }
-    annealer.cool(&mut sites, alone(warm, moves * (1.0 - share)), 0, &done);
-    sites
+    let course = Course { temperatures: [side * WARM, COLD], share: 1.0 - SHARE, ants: 1 };
+    annealer.cool(&mut state, course, 0, &done);
+    state.sites
 }

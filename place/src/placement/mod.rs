@@ -1,12 +1,14 @@
 //! Gives every block a site.
 
-pub(crate) mod annealer;
+mod annealer;
 mod colony;
 pub mod file;
 mod initial;
 mod moves;
 mod nets;
+mod proposal;
 pub mod rules;
+mod springs;
 pub mod thesis;
 mod trails;
 

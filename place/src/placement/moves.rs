@@ -1,17 +1,22 @@
 //! The local search: swaps at one temperature, within one strip of the device.
 
-use meshwright_constraints::{Region, Site};
+use meshwright_constraints::Site;
 use rand::RngCore;
 use wide::{i16x8, i32x4};
 
 use super::Task;
-use super::nets::{Bounds, Lists, NO_NET, Nets, SLOTS, UNIT};
+use super::nets::{Bounds, NO_NET, Nets, SLOTS, UNIT};
+use super::proposal::{Bits, Window, median};
+use super::springs::Springs;
 use crate::Random;
 
 const NOBODY: u32 = u32::MAX;
-
-/// For each block, the others that a critical connection ties it to, each with its weight.
-pub type Springs = Lists<(u32, i16)>;
+/// Each block is visited this often in a sweep, and tries this many sites at each visit.
+const VISITS: usize = 4;
+const TRIES: usize = 2;
+pub const MOVES_IN_A_SWEEP: usize = VISITS * TRIES;
+/// One visit in this many looks near the best place for the block, and not near its own.
+const AIMED: usize = 3;
 
 /// What all strips share in one sweep.
 pub struct Sweep<'a> {
@@ -22,7 +27,6 @@ pub struct Sweep<'a> {
     pub temperature: f32,
     /// How far a random move may go.
     pub range: u16,
-    pub rounds: usize,
     /// The strips are cut across x, or else y, and `owners` has the strip of each coordinate.
     pub cuts_x: bool,
     pub owners: &'a [u8],
@@ -41,15 +45,14 @@ pub struct Strip {
     pub tally: [usize; 2],
 }
 
-/// Takes the next few random bits.
-struct Bits(u64);
+impl Sweep<'_> {
+    #[inline(always)]
+    fn owner(&self, site: Site) -> u8 {
+        self.owners[usize::from(if self.cuts_x { site.x } else { site.y })]
+    }
 
-impl Bits {
-    #[inline]
-    fn below(&mut self, bound: u32, bits: u32) -> u32 {
-        let taken = self.0 & ((1 << bits) - 1);
-        self.0 >>= bits;
-        ((taken * u64::from(bound)) >> bits) as u32
+    fn allows(&self, block: u32, site: Site) -> bool {
+        self.task.regions.get(block as usize).is_none_or(|region| region.holds(site))
     }
 }
 
@@ -60,55 +63,54 @@ impl Strip {
         let allowances: [i32; 256] = std::array::from_fn(|draw| {
             (-sweep.temperature * UNIT * ((draw as f32 + 0.5) / 256.0).ln()) as i32
         });
-        let (device, mut tally, aimed) =
-            (sweep.task.device, [0; 2], super::annealer::knob("AIM", 8.0) as usize);
-        for round in 0..sweep.rounds {
+        self.tally = [0; 2];
+        for round in 0..VISITS {
             for index in 0..self.blocks.len() {
-                let (block, mut bits) = (self.blocks[index] as usize, Bits(random.next_u64()));
-                let is_aimed = round % aimed == aimed - 1;
-                let (from, centre) = (
-                    self.sites[block],
-                    if is_aimed { self.median(sweep, block, &mut bits) } else { self.sites[block] },
-                );
-                let to = self.propose(
-                    sweep,
-                    block,
-                    (centre, if is_aimed { 1 + sweep.range / 4 } else { sweep.range }),
-                    &mut bits,
-                );
-                if to == from
-                    || sweep.owners[usize::from(if sweep.cuts_x { to.x } else { to.y })] != own
-                {
-                    continue;
+                let block = self.blocks[index] as usize;
+                let (links, from, here) =
+                    (&sweep.nets.links[block], self.sites[block], self.points[block]);
+                let (mut boxes, mut before) = ([i16x8::ZERO; SLOTS], i32x4::ZERO);
+                for (slot, without) in boxes.iter_mut().enumerate() {
+                    let bounds = self.bounds[links.nets[slot] as usize];
+                    *without = bounds.without(here);
+                    before += bounds.outer.dot(i16x8::splat(links.weights[slot]));
                 }
-                let other = self.occupants[device.number_of(to)];
-                let fits = |block: u32, site| {
-                    sweep
-                        .task
-                        .regions
-                        .get(block as usize)
-                        .is_none_or(|region: &Region| region.holds(site))
-                };
-                if sweep.is_constrained && !(fits(block as u32, to) && fits(other, from)) {
-                    continue;
-                }
-                let point = sweep.nets.point(to);
-                let is_taken = self.change(sweep, block, other, point)
-                    <= allowances[bits.below(256, 8) as usize];
-                if is_taken {
-                    let left = self.points[block];
-                    self.shift(sweep, block, to, point);
-                    self.occupants[device.number_of(from)] = NOBODY;
-                    if other != NOBODY {
-                        self.shift(sweep, other as usize, from, left);
+                let is_aimed = (round + index) % AIMED == 0 && links.count > 0;
+                let (centre, range) = match is_aimed {
+                    true => {
+                        let [x, y, z] =
+                            median(&boxes[..links.count.into()], &mut Bits(random.next_u64()));
+                        (
+                            Site { x, y, z: z / sweep.nets.layer_pitch as u16, ..from },
+                            1 + sweep.range / 3,
+                        )
                     }
-                }
-                if !is_aimed {
-                    tally = [tally[0] + usize::from(is_taken), tally[1] + 1];
+                    false => (from, sweep.range),
+                };
+                let window = Window::new(sweep.task.device, links.is_pad, centre, range);
+                for _ in 0..TRIES {
+                    let mut bits = Bits(random.next_u64());
+                    let (to, allowance) =
+                        (window.draw(&mut bits), allowances[usize::from(bits.below(256, 8)) % 256]);
+                    let (there, other) =
+                        (sweep.nets.point(to), self.occupants[sweep.task.device.number_of(to)]);
+                    let mut sum = self.pull(sweep, other, [there, here]) - before;
+                    for (without, &weight) in boxes.iter().zip(&links.weights) {
+                        sum += without.max(there).dot(i16x8::splat(weight));
+                    }
+                    let least = sum.reduce_add()
+                        + self.stretch(sweep, [block as u32, other], [here, there]);
+                    let is_possible = (sweep.owner(to) == own) & (other != block as u32);
+                    self.tally[1] += usize::from(is_possible & !is_aimed);
+                    if is_possible & (least <= allowance)
+                        && self.swap(sweep, (block, other), to, allowance - least)
+                    {
+                        self.tally[0] += usize::from(!is_aimed);
+                        break;
+                    }
                 }
             }
         }
-        self.tally = tally;
     }
 
     fn refresh(&mut self, sweep: &Sweep, own: u8, all: &[Site]) {
@@ -120,11 +122,9 @@ impl Strip {
         all.clone_into(&mut self.sites);
         self.points.clear();
         self.points.extend(all.iter().map(|&site| nets.point(site)));
-        let is_own = |site: Site| {
-            sweep.owners[usize::from(if sweep.cuts_x { site.x } else { site.y })] == own
-        };
         self.blocks.clear();
-        self.blocks.extend((0..all.len() as u32).filter(|&block| is_own(all[block as usize])));
+        self.blocks
+            .extend((0..all.len() as u32).filter(|&block| sweep.owner(all[block as usize]) == own));
         self.bounds.resize(nets.members.len(), Bounds::EMPTY);
         self.is_fresh.clear();
         self.is_fresh.resize(nets.members.len(), false);
@@ -138,100 +138,66 @@ impl Strip {
         }
     }
 
-    /// A place where the block's nets would be shortest.
-    fn median(&self, sweep: &Sweep, block: usize, bits: &mut Bits) -> Site {
-        let (nets, site) = (sweep.nets.links[block].nets, self.sites[block]);
-        let count = nets.iter().filter(|&&net| net != NO_NET).count();
-        let mut edges = [i16x8::splat(i16::MAX); 2 * SLOTS];
-        for (pair, net) in edges.chunks_exact_mut(2).zip(nets).take(count) {
-            let high = self.bounds[net as usize].without(self.points[block]);
-            let [_, _, _, _, x, y, z, _] = (-high).to_array();
-            (pair[0], pair[1]) = (high, i16x8::new([x, y, z, 0, 0, 0, 0, 0]));
+    /// How the cost of the nets of `block`, if there is one, changes when it alone moves.
+    #[inline(always)]
+    fn pull(&self, sweep: &Sweep, block: u32, [from, to]: [i16x8; 2]) -> i32x4 {
+        let (links, mut sum) = (sweep.nets.links_of(block), i32x4::ZERO);
+        for slot in 0..SLOTS {
+            let bounds = self.bounds[links.nets[slot] as usize];
+            sum += (bounds.without(from).max(to) - bounds.outer)
+                .dot(i16x8::splat(links.weights[slot]));
         }
-        for next in 1..edges.len() {
-            for at in (0..next).rev() {
-                (edges[at], edges[at + 1]) =
-                    (edges[at].min(edges[at + 1]), edges[at].max(edges[at + 1]));
-            }
-        }
-        let [low, high] = [count.saturating_sub(1), count].map(|rank| edges[rank].to_array());
-        let mut between = |axis: usize| {
-            (low[axis] as u32 + bits.below((high[axis] - low[axis]) as u32 + 1, 5)) as u16
-        };
-        if count == 0 {
-            site
-        } else {
-            Site {
-                x: between(0),
-                y: between(1),
-                z: between(2) / sweep.nets.layer_pitch as u16,
-                ..site
-            }
-        }
+        sum
     }
 
-    /// A site of the block's kind, about `range` or less from `centre`.
-    #[inline]
-    fn propose(
-        &self,
-        sweep: &Sweep,
-        block: usize,
-        (centre, range): (Site, u16),
-        bits: &mut Bits,
-    ) -> Site {
-        let (grid, layers) = (sweep.task.device.grid as u16, sweep.task.device.layers as u16);
-        let mut near = |at: u16, range: u16, (least, most): (u16, u16), width: u32| {
-            let (low, high) = (at.saturating_sub(range).max(least), (at + range).min(most));
-            low + bits.below((high + 1 - low).into(), width) as u16
-        };
-        let z = near(centre.z, range, (0, layers - 1), 8);
-        if !sweep.nets.links[block].is_pad {
-            return Site {
-                x: near(centre.x, range, (1, grid), 14),
-                y: near(centre.y, range, (1, grid), 14),
-                z,
-                subblock: 0,
-            };
-        }
-        let [x, y] = [centre.x, centre.y].map(|at| near(at, range + 1, (0, grid + 1), 14));
-        let rim = |at: u16| if 2 * at > grid { (grid + 1 - at, grid + 1) } else { (at, 0) };
-        let subblock = bits.below(2, 1) as u16;
-        match rim(x).0 < rim(y).0 {
-            true => Site { x: rim(x).1, y: y.clamp(1, grid), z, subblock },
-            false => Site { x: x.clamp(1, grid), y: rim(y).1, z, subblock },
-        }
-    }
-
-    /// How the cost changes if `block` goes to `there`, and any `other` takes its place.
-    #[inline]
-    fn change(&self, sweep: &Sweep, block: usize, other: u32, there: i16x8) -> i32 {
-        let (here, mover, idle) =
-            (self.points[block], &sweep.nets.links[block], Default::default());
-        let displaced = sweep.nets.links.get(other as usize).unwrap_or(&idle);
+    /// How the cost of the springs changes when two blocks change places.
+    #[inline(always)]
+    fn stretch(&self, sweep: &Sweep, blocks: [u32; 2], points: [i16x8; 2]) -> i32 {
+        let Some(springs) = sweep.springs else { return 0 };
         let mut sum = i32x4::ZERO;
-        for (links, others, from, to) in
-            [(mover, displaced, here, there), (displaced, mover, there, here)]
-        {
-            for (net, weight) in links.nets.into_iter().zip(links.weights) {
-                // A net that has both blocks keeps its box.
-                let is_shared =
-                    others.nets.iter().fold(false, |found, &theirs| found | (theirs == net));
-                let bounds = self.bounds[net as usize];
-                sum += (bounds.without(from).max(to) - bounds.outer)
-                    .dot(i16x8::splat(weight * i16::from(!is_shared)));
-            }
-        }
-        if let Some(springs) = sweep.springs {
-            for (own, theirs, from, to) in
-                [(block as u32, other, here, there), (other, block as u32, there, here)]
-            {
-                for &(end, weight) in if own == NOBODY { &[] } else { springs.of(own as usize) } {
-                    let end = if end == theirs { continue } else { self.points[end as usize] };
-                    sum += (end.max(to) - end.max(from)).dot(i16x8::splat(weight));
-                }
+        for own in (0..2).filter(|&own| blocks[own] != NOBODY) {
+            for &(end, weight) in springs.of(blocks[own] as usize) {
+                let (point, weight) =
+                    (self.points[end as usize], weight * i16::from(end != blocks[1 - own]));
+                sum +=
+                    (point.max(points[1 - own]) - point.max(points[own])).dot(i16x8::splat(weight));
             }
         }
         sum.reduce_add()
+    }
+
+    /// Makes the move if it is allowed, and costs at most `slack` more than was reckoned. That took
+    /// each block as moving alone, which shrinks a net that has both although its box stays.
+    fn swap(
+        &mut self,
+        sweep: &Sweep,
+        (block, other): (usize, u32),
+        to: Site,
+        mut slack: i32,
+    ) -> bool {
+        let (from, here, there) = (self.sites[block], self.points[block], sweep.nets.point(to));
+        let (own, theirs) = (&sweep.nets.links[block], sweep.nets.links_of(other));
+        for (net, weight) in own.nets.into_iter().zip(own.weights).take(own.count.into()) {
+            if theirs.nets.iter().fold(false, |found, &one| found | (one == net)) {
+                let bounds = self.bounds[net as usize];
+                let reckoned = bounds.without(here).max(there) + bounds.without(there).max(here)
+                    - bounds.outer
+                    - bounds.outer;
+                slack += reckoned.dot(i16x8::splat(weight)).reduce_add();
+            }
+        }
+        if slack < 0
+            || sweep.is_constrained
+                && !(sweep.allows(block as u32, to) && sweep.allows(other, from))
+        {
+            return false;
+        }
+        self.shift(sweep, block, to, there);
+        self.occupants[sweep.task.device.number_of(from)] = NOBODY;
+        if other != NOBODY {
+            self.shift(sweep, other as usize, from, here);
+        }
+        true
     }
 
     #[inline]

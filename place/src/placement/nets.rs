@@ -11,7 +11,7 @@ use super::{Task, crossings};
 use crate::timing::Estimator;
 
 /// Costs are whole numbers, with this many to a unit of wirelength.
-pub const UNIT: f32 = 32.0;
+pub const UNIT: f32 = 256.0;
 /// The most nets that a block is on.
 pub const SLOTS: usize = LUT_INPUTS + 1;
 /// Stands in a block's unused slots, with no weight.
@@ -44,6 +44,7 @@ impl Bounds {
 pub struct Links {
     pub nets: [u32; SLOTS],
     pub weights: [i16; SLOTS],
+    pub count: u8,
     pub is_pad: bool,
 }
 
@@ -75,6 +76,7 @@ impl<T> Lists<T> {
 }
 
 pub struct Nets {
+    /// For each block, and then one with no nets.
     pub links: Vec<Links>,
     /// Each net's blocks, once each.
     pub members: Lists<u32>,
@@ -89,7 +91,7 @@ impl Nets {
             .blocks()
             .map(|block| Links { is_pad: block.is_pad(), ..Links::default() })
             .collect();
-        let (mut members, mut used) = (vec![vec![]], vec![0; netlist.len()]);
+        let mut members = vec![vec![]];
         for driver in netlist.nets() {
             let mut blocks: Vec<u32> =
                 netlist.sinks(driver).map(|(_, sink)| sink as u32).chain([driver as u32]).collect();
@@ -97,14 +99,16 @@ impl Nets {
             blocks.sort_unstable();
             blocks.dedup();
             if blocks.len() > 1 {
-                for block in blocks.iter().map(|&block| block as usize) {
-                    links[block].nets[used[block]] = members.len() as u32;
-                    links[block].weights[used[block]] = weight.min(4096);
-                    used[block] += 1;
+                for &block in &blocks {
+                    let (own, slot) = (block as usize, usize::from(links[block as usize].count));
+                    (links[own].nets[slot], links[own].weights[slot]) =
+                        (members.len() as u32, weight);
+                    links[own].count += 1;
                 }
                 members.push(blocks);
             }
         }
+        links.push(Links::default());
         let layer_pitch = (1.0 + 2.0 * Estimator::new(device).mean_detour()).min(60.0) as i16;
         Self {
             links,
@@ -114,9 +118,15 @@ impl Nets {
         }
     }
 
-    #[inline]
+    /// No nets, if there is no such block.
+    #[inline(always)]
+    pub fn links_of(&self, block: u32) -> &Links {
+        &self.links[(block as usize).min(self.links.len() - 1)]
+    }
+
+    #[inline(always)]
     pub fn point(&self, site: Site) -> i16x8 {
-        let [x, y] = [site.x, site.y].map(|at| at.max(1).min(self.grid) as i16);
+        let (x, y) = (site.x.max(1).min(self.grid) as i16, site.y.max(1).min(self.grid) as i16);
         let z = site.z as i16 * self.layer_pitch;
         i16x8::new([x, y, z, 0, -x, -y, -z, 0])
     }

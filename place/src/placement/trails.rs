@@ -8,9 +8,9 @@ use crate::Random;
 
 const CELL: u16 = 4;
 const REMEMBERED: usize = 4;
-const EVAPORATION: f32 = 0.5;
+const EVAPORATION: f32 = 0.8;
 /// As in MAX–MIN Ant System, no choice is ever certain: this is the weight of "anywhere near".
-const FLOOR: f32 = 0.05;
+const FLOOR: f32 = 0.01;
 
 pub struct Trails(Vec<[(Site, f32); REMEMBERED]>);
 

@@ -9,12 +9,20 @@ use super::graph::{Graph, centre_of};
 use super::search::{Goal, NONE, Searcher, Twig};
 use super::{Branch, Resource, Routing};
 use crate::netlist::Netlist;
-use crate::placement::annealer::knob;
 use crate::timing::{Estimator, analyse};
 
 const MOST_ITERATIONS: usize = 400;
 /// Nets with more sinks than this keep the branches that are not in trouble.
 const SMALL_NET: usize = 6;
+/// But not once in this many iterations, or their trees would grow crooked.
+const AFRESH: usize = 8;
+/// What sharing a node costs. A slow rise gives nets the time to make way.
+const FIRST_PRESSURE: f32 = 0.3;
+const GROWTH: f32 = 1.2;
+const MOST_PRESSURE: f32 = 30.0;
+const HISTORY: f32 = 0.3;
+/// It gives up if the overuse has not fallen by 30% in this many iterations.
+const PATIENCE: usize = 12;
 
 /// The segments that were still wanted by too many nets, each with by how many, worst first.
 pub struct Congestion(pub Vec<(Segment, usize)>);
@@ -44,9 +52,7 @@ pub fn route(netlist: &Netlist, device: &Device, sites: &[Site]) -> Result<Routi
     let mut nets: Vec<usize> = netlist.nets().collect();
     nets.sort_by_cached_key(|&net| std::cmp::Reverse(netlist.sinks(net).count()));
     let mut fewest = Vec::<usize>::new();
-    let (growth, history, window) =
-        (knob("GROW", 1.2), knob("HIST", 0.3), knob("WIN", 12.0) as usize);
-    router.searcher.pressure = knob("PRES", 0.3);
+    router.searcher.pressure = FIRST_PRESSURE;
     for iteration in 0..MOST_ITERATIONS {
         router.weigh_connections();
         if !nets.iter().all(|&net| router.reroute(net, iteration)) {
@@ -55,25 +61,18 @@ pub fn route(netlist: &Netlist, device: &Device, sites: &[Site]) -> Result<Routi
         let mut overuse = 0;
         for node in router.searcher.nodes.iter_mut().filter(|node| node.users > 1) {
             overuse += usize::from(node.users - 1);
-            node.history += history * f32::from(node.users - 1);
-        }
-        if knob("LOG", 0.0) > 0.0 && (iteration % 5 == 0 || overuse == 0) {
-            eprintln!(
-                "W {} it {iteration} overuse {overuse} cp {}",
-                device.channel_width,
-                analyse(netlist, &device.delays, &router.wiring).critical_path
-            );
+            node.history += HISTORY * f32::from(node.users - 1);
         }
         if overuse == 0 {
             return Ok(router.routing());
         }
         fewest.push(fewest.last().map_or(overuse, |&before| before.min(overuse)));
         // A few conflicts are cheap to work on, and often yield late.
-        let window = window * if fewest[iteration] < 30 { 5 } else { 1 };
+        let window = PATIENCE * if fewest[iteration] < 30 { 5 } else { 1 };
         if iteration > window && 10 * fewest[iteration] > 7 * fewest[iteration - window] {
             break;
         }
-        router.searcher.pressure = (router.searcher.pressure * growth).min(knob("PMAX", 30.0));
+        router.searcher.pressure = (router.searcher.pressure * GROWTH).min(MOST_PRESSURE);
     }
     Err(router.congestion())
 }
@@ -81,9 +80,8 @@ pub fn route(netlist: &Netlist, device: &Device, sites: &[Site]) -> Result<Routi
 impl Router<'_> {
     fn weigh_connections(&mut self) {
         let timing = analyse(self.netlist, &self.searcher.graph.device.delays, &self.wiring);
-        let (exponent, memory) = (knob("REXP", 4.0) as i32, knob("RMEM", 0.7));
         for (kept, now) in self.criticalities.iter_mut().zip(timing.criticalities) {
-            *kept = now.powi(exponent).max(memory * *kept).min(0.99);
+            *kept = now.powi(4).max(0.7 * *kept).min(0.99);
         }
     }
 
@@ -101,9 +99,8 @@ impl Router<'_> {
         if iteration > 1 && !is_crowded && late.is_empty() {
             return true;
         }
-        let keeps_some = iteration > 1
-            && sinks.len() > SMALL_NET
-            && (iteration + net) % knob("FULL", 8.0) as usize != 0;
+        let keeps_some =
+            iteration > 1 && sinks.len() > SMALL_NET && (iteration + net) % AFRESH != 0;
         let mut tree = self.prune(net, keeps_some.then_some(&late));
         let mut reached: Vec<usize> =
             tree.iter().filter_map(|twig| Some(self.searcher.parts(twig.node).err()?.0)).collect();

@@ -152,7 +152,7 @@ fn place(design: &Design, netlist: &Netlist, seed: u64) -> Result<(Device, Place
     let start = scatter(task).map_err(|_| {
         design.blame(&[&device::GRID]).refuse("the circuit does not fit", "use a larger grid")
     })?;
-    let search = Search { has_ants: true, is_timing_driven: true, effort: 1.0 };
+    let search = Search { has_pheromone: true, is_timing_driven: true, effort: 1.0 };
     let mut sites = placement::place(task, search, start, &share_bar("Placing"));
     file::close_up(&mut sites, |_, _| true);
     Ok((device, sites))
