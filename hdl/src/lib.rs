@@ -2,6 +2,8 @@
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
+#![allow(clippy::collapsible_match, reason = "a cell cannot have a match guard")]
+
 pub mod aco;
 pub mod bus;
 pub mod fpga3d;

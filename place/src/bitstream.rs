@@ -86,7 +86,7 @@ impl Bitstream {
             set(
                 place(site),
                 frame::FLAGS,
-                flop.map_or(0, |high| frame::USES_FLOP | u64::from(high) * frame::STARTS_HIGH),
+                flop.map_or(0, |high| frame::USES_FLOP | (u64::from(high) * frame::STARTS_HIGH)),
             );
         }
         let pads = netlist.blocks().zip(sites).filter(|pad| pad.0.is_pad());

@@ -76,7 +76,7 @@ pub fn choose(
             key.check(&made.to_string(), &location)?;
             if design.is_set(key) && *size != made {
                 let cause = format!(
-                    "it was made for `{}` {made}, and {} gives {size}",
+                    "it was made for `{}` {made}, not {size} ({})",
                     key.name,
                     design.blame(&[key])
                 );

@@ -73,6 +73,9 @@ pub fn read(
     }
     let reading = netlist::read(&file)?;
     reading.warnings.iter().take(10).for_each(|warning| warn(warning));
+    if reading.netlist.is_empty() {
+        warn(&format!("{}: the circuit is empty", file.whole()));
+    }
     Ok((reading, guest))
 }
 

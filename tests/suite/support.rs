@@ -106,10 +106,20 @@ impl Folder {
     /// The Verilog here lints without a warning or a waiver, synthesises without a latch, and
     /// passes its testbench.
     pub fn assert_good_verilog(&self) {
+        assert!(self.read("files.f").lines().all(|file| !self.read(file).contains("lint_off")));
+        self.assert_good_circular_verilog();
+    }
+
+    /// The same, but it may waive combinational loops.
+    pub fn assert_good_circular_verilog(&self) {
         let lint = self.tool("verilator", &["--lint-only", "-Wall", "-f", "files.f"]);
         assert!(lint.status.success() && lint.stderr.is_empty(), "{}", text(&lint.stderr));
         let list = self.read("files.f");
-        assert!(list.lines().all(|file| !self.read(file).contains("lint_off")));
+        let sources: String = list.lines().map(|file| self.read(file)).collect();
+        assert_eq!(
+            sources.matches("lint_off").count(),
+            sources.matches("lint_on UNOPTFLAT").count()
+        );
         let files = list.replace('\n', " ");
         let script = format!(
             "read_verilog {files}; synth -auto-top; check -assert; select -assert-none t:*LATCH*"
@@ -153,6 +163,6 @@ pub fn prove(part: &Part, cycles: usize, model: impl FnMut(&mut meshwright::Cycl
     }
     circuit.check(&test, EngineKind::Native, None).unwrap();
     circuit.export(folder.path(""), Some(&test)).unwrap();
-    folder.assert_good_verilog();
+    folder.assert_good_circular_verilog();
     folder
 }

@@ -91,7 +91,7 @@ pub fn first_fault(
             let (wanted, reached) = (wanted.len(), reached.len());
             return Some((
                 net,
-                format!("ends at {reached} pins, which are not those of its {wanted} sinks"),
+                format!("does not end at its sinks: it has {wanted}, and reaches {reached} pins"),
             ));
         }
     }

@@ -100,7 +100,7 @@ impl Router<'_> {
             return true;
         }
         let keeps_some =
-            iteration > 1 && sinks.len() > SMALL_NET && (iteration + net) % AFRESH != 0;
+            iteration > 1 && sinks.len() > SMALL_NET && !(iteration + net).is_multiple_of(AFRESH);
         let mut tree = self.prune(net, keeps_some.then_some(&late));
         let mut reached: Vec<usize> =
             tree.iter().filter_map(|twig| Some(self.searcher.parts(twig.node).err()?.0)).collect();

@@ -144,8 +144,11 @@ impl Generator {
     }
 
     fn instantiate(&mut self, top: &mut Module, inputs: Vec<Expr>) -> Vec<SignalId> {
-        let kind =
-            if top.instances.len() % 13 == 0 { SignalKind::Output } else { SignalKind::Wire };
+        let kind = if top.instances.len().is_multiple_of(13) {
+            SignalKind::Output
+        } else {
+            SignalKind::Wire
+        };
         let ports = self.cell.signals_of(SignalKind::Output);
         let outputs: Vec<SignalId> = ports.map(|(_, port)| add(top, port.width, kind)).collect();
         let widths: Vec<u32> =

@@ -151,22 +151,24 @@ pub fn trace(file: &TextFile, grid: Grid, usual: usize) -> Result<Vec<Vec<Packet
     let fix = "write `cycle source destination flits` on every line";
     let mut nodes = vec![Vec::<Packet>::new(); grid.nodes()];
     // Where the cycle, the source, the destination and any size stand.
-    let mut places = Vec::new();
+    let (mut places, mut width) = (Vec::new(), 0);
     for record in records(file) {
         let record = record?;
         let count = record.fields.len();
         if places.is_empty() && is_heading(&record) {
             let place = |column| record.fields.iter().position(|f| trace_column(f) == Some(column));
-            places = (0..4).map_while(place).collect();
-            if places.len() < count.max(3) {
+            (places, width) = ((0..4).map_while(place).collect(), count);
+            // Other columns are passed over, unless one of them may be the size.
+            if places.len() < count.clamp(3, 4) {
                 return Err(record.refuse("these are not a trace's columns", fix));
             }
             continue;
         } else if places.is_empty() {
-            places = (0..if count == 3 { 3 } else { 4 }).collect();
+            width = if count == 3 { 3 } else { 4 };
+            places = (0..width).collect();
         }
-        if count != places.len() {
-            return Err(record.refuse(format!("it has {count} fields, not {}", places.len()), fix));
+        if count != width {
+            return Err(record.refuse(format!("it has {count} fields, not {width}"), fix));
         }
         let fields: Vec<&str> = places.iter().map(|&place| record.fields[place]).collect();
         let created = whole(&record, fields[0], "a cycle", [0, MOST_CYCLES])?;

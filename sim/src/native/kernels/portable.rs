@@ -12,7 +12,7 @@ static SPREAD: [[i8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut entry = 0;
     while entry < 256 * 8 {
-        table[entry / 8][entry % 8] = -((entry / 8 >> (entry % 8) & 1) as i8);
+        table[entry / 8][entry % 8] = -(((entry / 8) >> (entry % 8) & 1) as i8);
         entry += 1;
     }
     table
