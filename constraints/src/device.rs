@@ -77,6 +77,18 @@ pub struct Delays {
     pub tsv: f32,
 }
 
+/// For the switch box of each logic block, with x changing fastest: if it has TSVs, how many boxes
+/// before it have.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TsvMap(pub(crate) Vec<Option<u32>>);
+
+impl TsvMap {
+    pub fn new(has_tsvs: &[bool]) -> Self {
+        let mut ranks = 0..;
+        Self(has_tsvs.iter().map(|&has| if has { ranks.next() } else { None }).collect())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Device {
     pub grid: usize,
@@ -84,9 +96,8 @@ pub struct Device {
     pub channel_width: usize,
     /// To each neighbouring layer.
     pub tsvs_per_switch_box: usize,
-    /// Whether the switch box above and right of each logic block has TSVs, with x changing
-    /// fastest. Without a map all of those do.
-    pub tsv_map: Option<Vec<bool>>,
+    /// Without a map, the switch box above and right of each logic block has TSVs.
+    pub tsv_map: Option<TsvMap>,
     pub delays: Delays,
 }
 

@@ -8,7 +8,7 @@ mod device;
 pub mod frame;
 mod wiring;
 
-pub use device::{Delays, Device, Region, Site};
+pub use device::{Delays, Device, Region, Site, TsvMap};
 pub use wiring::{Axis, Corner, Segment};
 
 pub const LUT_INPUTS: usize = 4;

@@ -38,10 +38,17 @@ impl Device {
             .flat_map(move |z| (0..=far).flat_map(move |y| (0..=far).map(move |x| [x, y, z])))
     }
 
+    /// If the switch boxes at x and y have TSVs, a number that differs by one from their neighbours'.
+    fn turn(&self, x: usize, y: usize) -> Option<usize> {
+        match &self.tsv_map {
+            _ if self.layers == 1 || x == 0 || y == 0 => None,
+            Some(map) => map.0[(y - 1) * self.grid + x - 1].map(|rank| rank as usize),
+            None => Some(x + y),
+        }
+    }
+
     pub fn has_tsvs(&self, x: u16, y: u16) -> bool {
-        let (x, y) = (usize::from(x), usize::from(y));
-        let is_mapped = || self.tsv_map.as_ref().is_none_or(|map| map[(y - 1) * self.grid + x - 1]);
-        self.layers > 1 && x > 0 && y > 0 && is_mapped()
+        self.turn(x.into(), y.into()).is_some()
     }
 
     /// A bit for each track that `segment` has, or 0 if there is no such segment. The TSVs of
@@ -52,11 +59,12 @@ impl Device {
             _ if x.max(y) > self.grid || z >= self.layers => 0,
             Axis::X if x > 0 => u64::MAX >> (64 - width),
             Axis::Y if y > 0 => u64::MAX >> (64 - width),
-            Axis::Z if z + 1 < self.layers && self.has_tsvs(at[0], at[1]) => {
-                let count = self.tsvs_per_switch_box;
-                let first = (x + y) % width.div_ceil(count) * count;
-                (first..first + count).fold(0, |tracks, track| tracks | 1 << (track % width))
-            }
+            Axis::Z if z + 1 < self.layers => self.turn(x, y).map_or(0, |turn| {
+                let (count, first) =
+                    (self.tsvs_per_switch_box, turn % width.div_ceil(self.tsvs_per_switch_box));
+                (first * count..(first + 1) * count)
+                    .fold(0, |tracks, track| tracks | 1 << (track % width))
+            }),
             _ => 0,
         }
     }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use meshwright_gen::netlist::{Netlist, SignalPath};
 
-use crate::native::{Native, VectorLevel};
+use crate::native::{self, VectorLevel};
+use crate::plain::Plain;
 use crate::rust_hdl::RustHdl;
 use crate::{SimError, external};
 
@@ -51,11 +52,14 @@ pub enum EngineKind {
     Verilator,
     /// The generated Verilog in Icarus, which also finds X and Z.
     Icarus,
+    /// The netlist, one value at a time: slow, and the witness for the native engine.
+    Plain,
 }
 
 impl EngineKind {
     /// Every engine.
-    pub const ALL: &[Self] = &[Self::Native, Self::RustHdl, Self::Verilator, Self::Icarus];
+    pub const ALL: &[Self] =
+        &[Self::Native, Self::RustHdl, Self::Verilator, Self::Icarus, Self::Plain];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -64,6 +68,7 @@ impl EngineKind {
             Self::RustHdl => "rust-hdl",
             Self::Verilator => "verilator",
             Self::Icarus => "icarus",
+            Self::Plain => "plain",
         }
     }
 }
@@ -88,6 +93,9 @@ pub struct EngineOptions {
     pub verilator: Option<PathBuf>,
     /// Has Verilator build its fastest model, which takes longer to compile.
     pub optimise: bool,
+    /// Uses all `threads` in the simulation itself, even where that is slower.
+    #[doc(hidden)]
+    pub always_split: bool,
 }
 
 impl From<EngineKind> for EngineOptions {
@@ -105,7 +113,8 @@ impl EngineOptions {
         probes: &[SignalPath],
     ) -> Result<Box<dyn Engine>, SimError> {
         Ok(match self.kind {
-            EngineKind::Native => Box::new(Native::start(netlist, probes, self)?),
+            EngineKind::Native => Box::new(native::start(netlist, probes, self)?),
+            EngineKind::Plain => Box::new(Plain::start(netlist, probes)?),
             EngineKind::RustHdl => Box::new(RustHdl::start(netlist, probes)?),
             EngineKind::Verilator => Box::new(external::Verilator::start(netlist, probes, self)?),
             EngineKind::Icarus => Box::new(external::Icarus::start(netlist, probes)?),

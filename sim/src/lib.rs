@@ -1,4 +1,4 @@
-//! Simulates a netlist on one of four engines, traces it, and checks it against a test.
+//! Simulates a netlist on one of several engines, traces it, and checks it against a test.
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
@@ -8,6 +8,7 @@ mod error;
 mod external;
 mod flat;
 mod native;
+mod plain;
 mod rust_hdl;
 mod simulation;
 mod trace;

@@ -95,6 +95,9 @@ pub struct EngineSettings {
     /// The native engine's vector instructions [default: the widest that the processor has]
     #[arg(long, value_name = "LEVEL", ignore_case = true, value_parser = one_of(VectorLevel::ALL, VectorLevel::name))]
     simd: Option<VectorLevel>,
+    /// Simulate on all --threads even where that is slower; this also makes Verilator's model use them
+    #[arg(long)]
+    always_split: bool,
     /// The Verilator to run [default: the one on the PATH]
     #[arg(long, value_name = "PATH")]
     verilator: Option<PathBuf>,
@@ -103,7 +106,7 @@ pub struct EngineSettings {
 impl EngineSettings {
     pub fn options(&self, kind: EngineKind, threads: Option<u16>) -> EngineOptions {
         let mut options = EngineOptions::from(kind);
-        options.vectors = self.simd;
+        (options.vectors, options.always_split) = (self.simd, self.always_split);
         options.verilator.clone_from(&self.verilator);
         options.threads = threads.map(usize::from);
         options

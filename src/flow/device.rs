@@ -1,6 +1,6 @@
 //! The keys that describe a device, in a device file or an `fpga3d` design.
 
-use meshwright_constraints::{Delays, Device, MOST_GRID, MOST_LAYERS, MOST_TRACKS};
+use meshwright_constraints::{Delays, Device, MOST_GRID, MOST_LAYERS, MOST_TRACKS, TsvMap};
 use meshwright_input::{InputError, Location};
 use meshwright_place::netlist::Netlist;
 use meshwright_place::placement::rules::tsv_map;
@@ -97,7 +97,7 @@ pub fn choose(
             let cause = format!("the map is {side} x {side}, and the grid {grid} x {grid}");
             return Err(file.whole().refuse(cause, "give a value for each logic block of a layer"));
         }
-        (grid, map) = (side, Some(values));
+        (grid, map) = (side, Some(TsvMap::new(&values)));
     }
     let (grid, at) =
         (if grid == 0 { least } else { grid }, design.blame(&[&GRID, &TSV_MAP, &LAYERS]));

@@ -74,6 +74,16 @@ fn layers_shorten_wires_and_timing_shortens_paths() {
 }
 
 #[test]
+fn few_nets_change_layers_where_tsvs_are_scarce() {
+    let folder = with_circuit(&lattice(12));
+    folder.write("map.txt", "0 0 0 0 0 0 0 0 0\n".repeat(8) + "0 0 0 0 0 1 1 1 1");
+    folder.succeed(&format!("{PLACE} -c 2 -v map.txt"));
+    assert!(
+        folder.json("route -i c.blif -p c.p -o c.r -v map.txt")["tsvs_used"].as_u64() <= Some(24)
+    );
+}
+
+#[test]
 fn the_threads_change_nothing_and_the_seed_does() {
     let folder = with_circuit(&random_blif(500, 4, 2));
     for algorithm in ["--effort 0.05", "-m 2 --ants 8"] {

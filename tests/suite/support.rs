@@ -131,21 +131,25 @@ impl Folder {
 
     /// Every engine passes `d.yaml`, with the same value on every signal in every cycle.
     pub fn assert_engines_agree(&self, engines: &[EngineKind]) {
-        let run = |engine| {
+        let run = |engine: &str| {
             let report =
                 self.json(&format!("sim d.yaml --engine {engine} --trace t.vcd --trace-signals *"));
             (report["result"].clone(), self.read("t.vcd"))
         };
-        let native = run(EngineKind::Native);
+        let native = run("native");
+        assert!(
+            run("native --simd portable --threads 2 --always-split") == native,
+            "two threads differ"
+        );
         for &engine in engines.iter().filter(|engine| **engine != EngineKind::Native) {
-            assert!(run(engine) == native, "{engine} differs from the native engine");
+            assert!(run(engine.name()) == native, "{engine} differs from the native engine");
         }
     }
 }
 
 /// The engines that start at once.
 pub const QUICK_ENGINES: &[EngineKind] =
-    &[EngineKind::RustHdl, EngineKind::Native, EngineKind::Icarus];
+    &[EngineKind::RustHdl, EngineKind::Native, EngineKind::Plain, EngineKind::Icarus];
 
 /// `part` meets `model`, every signal in it agrees with rust-hdl's own simulation on the native
 /// engine and in Icarus, and its Verilog is good. Returns the folder of that Verilog.

@@ -43,9 +43,9 @@ pub struct Annealer<'a> {
 }
 
 impl<'a> Annealer<'a> {
-    pub fn new(task: Task<'a>, is_timing_driven: bool, moves: f32) -> Self {
+    pub fn new(task: Task<'a>, is_timing_driven: bool, moves: f32, layer_pitch: i16) -> Self {
         let estimator = is_timing_driven.then(|| Estimator::new(task.device));
-        Self { task, nets: Nets::new(task), moves, estimator }
+        Self { task, nets: Nets::new(task, layer_pitch), moves, estimator }
     }
 
     /// What decides between two placements.

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use super::annealer::{Annealer, Course, State};
 use super::trails::Trails;
-use super::{Placement, Progress, Task};
+use super::{Placement, Progress, Task, tsv_demand};
+use crate::timing::Estimator;
 
 const ANTS: usize = 2;
 const GENERATIONS: usize = 6;
@@ -20,6 +21,10 @@ const SHARE: f32 = 0.5;
 const HOT: f32 = 0.5;
 const WARM: f32 = 0.1;
 const COLD: f32 = 0.25;
+/// The most that a layer counts for, beside a row.
+const MOST_PITCH: f32 = 120.0;
+/// The router cannot use every TSV, since each serves one track.
+const USABLE_TSVS: f64 = 0.75;
 
 #[derive(Clone, Copy)]
 pub struct Search {
@@ -35,10 +40,29 @@ fn usual_moves(blocks: f32) -> f32 {
     14_500.0 * (blocks / 1000.0).min(8.0).powf(0.42) * (10_000.0 / blocks).min(1.0).powf(0.3)
 }
 
-/// Improves `sites`, which must be legal.
+/// Improves `sites`, which must be legal. While more nets change layers than the TSVs can take, it
+/// starts again with that made dearer.
 pub fn place(task: Task, search: Search, sites: Placement, progress: Progress) -> Placement {
-    let size = sites.len().max(1) as f32;
-    let annealer = Annealer::new(task, search.is_timing_driven, search.effort * usual_moves(size));
+    let demand = |sites: &Placement| tsv_demand(task.netlist, task.device, sites);
+    let mut pitch = (1.0 + 2.0 * Estimator::new(task.device).mean_detour()).min(MOST_PITCH);
+    let mut best = attempt(task, search, (sites.clone(), pitch), progress);
+    while demand(&best) > USABLE_TSVS && pitch < MOST_PITCH {
+        pitch = (4.0 * pitch).min(MOST_PITCH);
+        let next = attempt(task, search, (sites.clone(), pitch), progress);
+        best = if demand(&next) < demand(&best) { next } else { best };
+    }
+    best
+}
+
+fn attempt(
+    task: Task,
+    search: Search,
+    (sites, pitch): (Placement, f32),
+    progress: Progress,
+) -> Placement {
+    let (size, is_timing_driven) = (sites.len().max(1) as f32, search.is_timing_driven);
+    let annealer =
+        Annealer::new(task, is_timing_driven, search.effort * usual_moves(size), pitch as i16);
     let spent = Mutex::new(0.0);
     let done = |more: f64| {
         if let Ok(mut spent) = spent.lock() {
@@ -47,12 +71,12 @@ pub fn place(task: Task, search: Search, sites: Placement, progress: Progress) -
         }
     };
     let side = (size / task.device.layers as f32).sqrt().max(8.0);
+    let (hot, warm) = ((side * HOT).max(1.5 * pitch), side * WARM);
     let (mut trails, mut state) =
         (Trails::new(sites.len()), State { sites, pulls: Default::default() });
     for generation in 0..GENERATIONS {
-        let temperature = |end: usize| {
-            side * HOT * (WARM / HOT).powf((generation + end) as f32 / GENERATIONS as f32)
-        };
+        let temperature =
+            |end: usize| hot * (warm / hot).powf((generation + end) as f32 / GENERATIONS as f32);
         let share = SHARE / (ANTS * GENERATIONS) as f32;
         let course = Course { temperatures: [0, 1].map(temperature), share, ants: ANTS };
         let walk = |ant: usize| {
@@ -68,7 +92,7 @@ pub fn place(task: Task, search: Search, sites: Placement, progress: Progress) -
         state = walked.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(state, |best| best.1);
         trails.deposit(&state.sites);
     }
-    let course = Course { temperatures: [side * WARM, COLD], share: 1.0 - SHARE, ants: 1 };
+    let course = Course { temperatures: [warm, COLD], share: 1.0 - SHARE, ants: 1 };
     annealer.cool(&mut state, course, 0, &done);
     state.sites
 }

@@ -70,3 +70,14 @@ pub fn wirelength(netlist: &Netlist, device: &Device, sites: &[Site]) -> f64 {
     };
     netlist.nets().map(length).fold(0.0, |sum, length| sum + length)
 }
+
+/// The most nets that pass between two neighbouring layers, as a share of the TSVs there.
+pub fn tsv_demand(netlist: &Netlist, device: &Device, sites: &[Site]) -> f64 {
+    let boxes = device.corners().filter(|&[x, y, z]| z == 0 && device.has_tsvs(x, y)).count();
+    let crosses = |net: usize, z: u16| {
+        netlist.sinks(net).any(|(_, sink)| (sites[sink].z < z) != (sites[net].z < z))
+    };
+    let crossings =
+        (1..device.layers as u16).map(|z| netlist.nets().filter(|&net| crosses(net, z)).count());
+    crossings.max().map_or(0.0, |most| most as f64 / (boxes * device.tsvs_per_switch_box) as f64)
+}

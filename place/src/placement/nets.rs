@@ -8,7 +8,6 @@ use meshwright_constraints::{LUT_INPUTS, Site};
 use wide::i16x8;
 
 use super::{Task, crossings};
-use crate::timing::Estimator;
 
 /// Costs are whole numbers, with this many to a unit of wirelength.
 pub const UNIT: f32 = 256.0;
@@ -86,7 +85,7 @@ pub struct Nets {
 }
 
 impl Nets {
-    pub fn new(Task { netlist, device, .. }: Task) -> Self {
+    pub fn new(Task { netlist, device, .. }: Task, layer_pitch: i16) -> Self {
         let mut links: Vec<Links> = netlist
             .blocks()
             .map(|block| Links { is_pad: block.is_pad(), ..Links::default() })
@@ -109,7 +108,6 @@ impl Nets {
             }
         }
         links.push(Links::default());
-        let layer_pitch = (1.0 + 2.0 * Estimator::new(device).mean_detour()).min(60.0) as i16;
         Self {
             links,
             members: Lists::new(members.into_iter()),

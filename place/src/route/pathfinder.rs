@@ -9,6 +9,7 @@ use super::graph::{Graph, centre_of};
 use super::search::{Goal, NONE, Searcher, Twig};
 use super::{Branch, Resource, Routing};
 use crate::netlist::Netlist;
+use crate::placement::tsv_demand;
 use crate::timing::{Estimator, analyse};
 
 const MOST_ITERATIONS: usize = 400;
@@ -53,6 +54,9 @@ pub fn route(netlist: &Netlist, device: &Device, sites: &[Site]) -> Result<Routi
     nets.sort_by_cached_key(|&net| std::cmp::Reverse(netlist.sinks(net).count()));
     let mut fewest = Vec::<usize>::new();
     router.searcher.pressure = FIRST_PRESSURE;
+    // Where TSVs are scarce, a net should go a long way round before it takes a second.
+    let scarcity = tsv_demand(netlist, device, sites).min(1.0) as f32;
+    router.searcher.price_tsvs(1.0 + 4.0 * device.grid as f32 * (scarcity - 0.25).max(0.0));
     for iteration in 0..MOST_ITERATIONS {
         router.weigh_connections();
         if !nets.iter().all(|&net| router.reroute(net, iteration)) {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use meshwright_constraints::LUT_INPUTS;
+use meshwright_constraints::{Axis, LUT_INPUTS};
 
 use super::graph::Graph;
 
@@ -61,6 +61,16 @@ impl<'a> Searcher<'a> {
         let unused = Node { users: 0, history: 1.0, visit: 0, cost: 0.0, previous: NONE };
         let nodes = vec![unused; (graph.device.channel_width << shift) + LUT_INPUTS * blocks];
         Self { graph, nodes, pressure: 0.0, shift, visit: 0, frontier: BinaryHeap::new() }
+    }
+
+    /// Makes every TSV cost as much as this many wires, from the start.
+    pub fn price_tsvs(&mut self, wires: f32) {
+        for segment in
+            (0..self.graph.links.len()).filter(|&at| self.graph.segment(at).axis == Axis::Z)
+        {
+            (0..self.graph.device.channel_width)
+                .for_each(|track| self.nodes[track << self.shift | segment].history = wires);
+        }
     }
 
     pub fn pin(&self, block: usize, pin: usize) -> u32 {

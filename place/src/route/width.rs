@@ -4,7 +4,7 @@ use meshwright_constraints::{Device, MOST_TRACKS, Site};
 
 use super::{Congestion, Routing, route};
 use crate::netlist::Netlist;
-use crate::placement::wirelength;
+use crate::placement::{tsv_demand, wirelength};
 
 /// About how many times the mean demand a channel must hold.
 const HEADROOM: f64 = 1.7;
@@ -19,6 +19,10 @@ pub fn least_width(
     let segments = 2 * device.grid * (device.grid + 1) * device.layers;
     let mut width =
         (HEADROOM * wirelength(netlist, device, sites) / segments as f64).ceil() as usize;
+    if tsv_demand(netlist, device, sites) > 1.0 {
+        // No width can help, and one try shows where it is short.
+        too_few = MOST_TRACKS - 1;
+    }
     let (mut best, mut step) = (None::<(usize, Routing)>, 1);
     loop {
         width = width.max(too_few + 1).min(MOST_TRACKS);

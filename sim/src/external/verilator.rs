@@ -48,6 +48,9 @@ impl Verilator {
         verilate.args(["--converge-limit", "100000", "-f", FILE_LIST, "harness.sv", "harness.cpp"]);
         verilate.args(["--x-assign", "fast", "--x-initial", "fast"]);
         verilate.args(options.optimise.then_some("-O3"));
+        if options.always_split {
+            verilate.args(["--threads", &options.thread_limit().to_string()]);
+        }
         run(&mut verilate, folder.path(), PACKAGE)?;
 
         let flags = if options.optimise { "-O3 -march=native" } else { "-O1" };

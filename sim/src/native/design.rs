@@ -16,7 +16,7 @@ pub struct Site {
 }
 
 /// Where one value comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     Constant(u64),
     Input(usize),
@@ -29,13 +29,30 @@ pub struct Group {
     pub logic: Logic,
     /// Each member's leaf.
     pub leaves: Vec<usize>,
-    /// Each member's lane.
+    /// Each member's lane in its shard.
     pub lanes: Vec<usize>,
+    /// How many shards have a stretch of its members.
+    pub shards: usize,
+}
+
+impl Group {
+    pub fn shard_of(&self, member: usize) -> usize {
+        member * self.shards / self.leaves.len()
+    }
+
+    /// Its members in one shard.
+    pub fn size(&self, shard: usize) -> usize {
+        let start =
+            |shard: usize| (shard.min(self.shards) * self.leaves.len()).div_ceil(self.shards);
+        start(shard + 1) - start(shard)
+    }
 }
 
 pub struct Design<'a> {
     pub flat: &'a Flat<'a>,
     pub groups: Vec<Group>,
+    /// The parts into which it is split, one for each thread.
+    pub shards: usize,
     /// Each leaf's group, and which member it is.
     members: Vec<(usize, usize)>,
     pub input_lanes: Vec<Lane>,
@@ -95,14 +112,14 @@ impl<'a> Design<'a> {
                 _ => None,
             };
             let logic = Logic::new(&module, fixed);
-            groups.push(Group { logic, lanes: (0..leaves.len()).collect(), leaves });
+            groups.push(Group { logic, lanes: (0..leaves.len()).collect(), leaves, shards: 1 });
             modules.push(module);
         }
 
         let inputs = netlist.top().signals_of(SignalKind::Input);
         let input_lanes = inputs.map(|(_, port)| Lane::of(port.width)).collect();
         let mut design =
-            Self { flat, groups, members, input_lanes, outputs: vec![], probes: vec![] };
+            Self { flat, groups, shards: 1, members, input_lanes, outputs: vec![], probes: vec![] };
         design.outputs = flat.outputs.iter().map(|net| design.origin(*net)).collect();
         let probe = |path| match flat.locate(path) {
             Place::Net(net) => design.origin(net),

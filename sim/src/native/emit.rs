@@ -1,272 +1,303 @@
-//! Gives every column its place and puts the schedule's steps in order.
+//! Puts the schedule's steps in order, for each shard.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::arena::{Arena, Column, Shape};
+use super::columns::{Columns, Lasting};
+use super::crew::Plan;
 use super::design::{Design, Origin, Site};
 use super::graph::{Kind, NodeId};
 use super::kernels::{Instruction, Kernel, Processor};
-use super::links::{Links, Wire};
+use super::links::Links;
 use super::loops::Loop;
 use super::operation::BLOCK;
 use super::phase::{Phase, Scratch};
 use super::ports::{Inputs, Tap, Taps};
-use super::program::{LoopWires, Program, Settle, Step};
+use super::program::{Exchange, LoopWires, Program, Settle, Step};
 use super::schedule::{Schedule, Time};
 
-struct Emitter<'a> {
-    design: &'a Design<'a>,
-    schedule: &'a Schedule,
+/// An argument, and for some of a shard's members the lane and what drives it.
+type Feeds = (Site, Vec<(usize, Origin)>);
+
+struct Shard<'a> {
     arena: Arena,
     scratch: Scratch,
-    /// Every column that outlives a tile.
-    columns: HashMap<Site, Column>,
+    columns: Columns<'a>,
     inputs: Inputs,
+}
+
+/// Every list of steps here has one list for each shard.
+struct Emitter<'a> {
+    design: &'a Design<'a>,
+    shards: Vec<Shard<'a>>,
     /// The computed nodes of each time and group.
     phases: BTreeMap<(Time, usize), Vec<NodeId>>,
+    mailboxes: Vec<usize>,
 }
 
-pub fn program(design: &Design, schedule: &Schedule, processor: Processor) -> Program {
-    let mut arena = Arena::new();
-    let inputs = Inputs::new(design, &mut arena);
+pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan {
+    let lasting = Lasting::new(design, schedule);
+    let shard = |shard: usize| {
+        let mut arena = Arena::new();
+        let (columns, inputs) = Columns::new(design, &lasting, shard, &mut arena);
+        Shard { arena, scratch: Scratch::default(), columns, inputs }
+    };
     let mut emitter = Emitter {
         design,
-        schedule,
-        arena,
-        scratch: Scratch::default(),
-        columns: HashMap::new(),
-        inputs,
+        shards: (0..design.shards).map(shard).collect(),
         phases: BTreeMap::new(),
+        mailboxes: vec![],
     };
-    emitter.place_columns();
-
-    let at_start = emitter.kernels(Time::Start);
     let mut arguments = vec![vec![]; schedule.stages];
     for (site, time) in schedule.sites() {
-        if let (Time::Stage(stage), Kind::Argument(_)) = (time, design.node(site).kind) {
-            arguments[stage].push(site);
-        }
-    }
-    let mut before_sample = Vec::new();
-    for (stage, arguments) in arguments.into_iter().enumerate() {
-        before_sample.extend(emitter.link(&arguments));
-        for (index, (_, found)) in
-            schedule.loops.iter().enumerate().filter(|(_, entry)| entry.0 == stage)
-        {
-            before_sample.extend(emitter.loop_steps(index, found));
-        }
-        before_sample.extend(emitter.kernels(Time::Stage(stage)).into_iter().map(Step::Run));
-    }
-    let at_edge = emitter.kernels(Time::Edge).into_iter().map(Step::Run).collect();
-
-    let [outputs, probes] = [&design.outputs, &design.probes]
-        .map(|origins| Taps::new(origins.iter().map(|origin| emitter.tap(*origin))));
-    let Emitter { mut arena, inputs, .. } = emitter;
-    arena.seal();
-    at_start.iter().for_each(|kernel| kernel.run(processor, arena.all_mut()));
-    Program { arena, inputs, before_sample, outputs, probes, at_edge }
-}
-
-impl Emitter<'_> {
-    fn place_columns(&mut self) {
-        let (design, schedule) = (self.design, self.schedule);
-        let mut lasting = schedule.exported.clone();
-        for (site, time) in schedule.sites() {
-            let logic = &design.groups[site.group].logic;
-            let at_edge = match design.node(site).kind {
-                Kind::Register(index) => vec![logic.registers[index].next],
-                Kind::Memory(index) => logic.memories[index].write.into_iter().flatten().collect(),
-                Kind::Computed(_) => {
-                    self.phases.entry((time, site.group)).or_default().push(site.node);
-                    lasting.extend(
-                        design.operands(site).filter(|operand| schedule.time(*operand) != time),
-                    );
-                    continue;
-                }
-                _ => vec![],
-            };
-            let at_edge = at_edge.into_iter().map(|node| Site { node, ..site });
-            lasting.extend(at_edge.filter(|need| schedule.time(*need) != Time::Edge));
-            lasting.insert(site);
-            self.phases.entry((Time::Edge, site.group)).or_default();
-        }
-        let mut constants = HashMap::new();
-        for site in lasting {
-            let column = match design.node(site).kind {
-                Kind::Constant(_) => {
-                    *constants.entry(design.node(site)).or_insert_with(|| self.place(site))
-                }
-                _ => self.place(site),
-            };
-            self.columns.insert(site, column);
-        }
-    }
-
-    /// A column for `site`, holding its first values.
-    fn place(&mut self, site: Site) -> Column {
-        let (group, node) = (&self.design.groups[site.group], self.design.node(site));
-        let (shape, lanes) = match node.kind {
-            Kind::Memory(index) => {
-                let memory = &group.logic.memories[index];
-                let words = memory.contents.len();
-                memory.write.map_or((Shape::Words(0), words), |_| {
-                    (Shape::Words(words), words * group.leaves.len())
-                })
-            }
-            Kind::Constant(_) => (Shape::Uniform, Column::uniform_lanes(node.lane)),
-            _ if self.is_broadcast(site) => (Shape::Uniform, Column::uniform_lanes(node.lane)),
-            _ => (Shape::Full, group.leaves.len()),
-        };
-        let column = self.arena.allocate(node.lane, shape, lanes);
-        match node.kind {
-            Kind::Constant(value) => self.arena.fill(column, 0..lanes, value),
-            Kind::Register(index) => {
-                self.arena.fill(column, 0..lanes, group.logic.registers[index].initial)
-            }
-            Kind::Memory(index) => {
-                let words = group.logic.memories[index].contents.iter().cycle();
-                (0..lanes)
-                    .zip(words)
-                    .for_each(|(place, value)| self.arena.set(column, place, *value));
+        emitter.phases.entry((Time::Edge, site.group)).or_default();
+        match (time, design.node(site).kind) {
+            (Time::Stage(stage), Kind::Argument(_)) => arguments[stage].push(site),
+            (_, Kind::Computed(_)) => {
+                emitter.phases.entry((time, site.group)).or_default().push(site.node)
             }
             _ => {}
         }
-        for (origin, &lane) in self.design.feeds(site).zip(&group.lanes) {
-            if let Origin::Constant(value) = origin {
-                self.arena.set(column, lane, value);
+    }
+    let [mut at_start, mut before_sample, mut at_edge] = [0; 3].map(|_| emitter.no_steps());
+    emitter.compute(Time::Start, &mut at_start);
+    for (stage, arguments) in arguments.into_iter().enumerate() {
+        emitter.link_all(&arguments, &mut before_sample);
+        for (index, (_, found)) in
+            schedule.loops.iter().enumerate().filter(|(_, entry)| entry.0 == stage)
+        {
+            match &found.depths {
+                Some(depths) => emitter.level_by_level(index, found, depths, &mut before_sample),
+                None => emitter.settle(index, found, &mut before_sample),
             }
         }
-        column
+        emitter.compute(Time::Stage(stage), &mut before_sample);
+    }
+    emitter.compute(Time::Edge, &mut at_edge);
+
+    let steps = at_start.into_iter().zip(before_sample).zip(at_edge);
+    let program = |(index, (shard, ((at_start, before_sample), at_edge))): (usize, (Shard, _))| {
+        let Shard { mut arena, columns, inputs, .. } = shard;
+        let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::Member(..));
+        let [outputs, probes] = [&design.outputs, &design.probes].map(|origins| {
+            Taps::new(origins.iter().map(|origin| columns.tap(*origin).filter(|_| is_own(origin))))
+        });
+        arena.seal();
+        Program { arena, inputs, before_sample, outputs, probes, at_edge }
+            .started(at_start, processor)
+    };
+    Plan {
+        programs: emitter.shards.into_iter().zip(steps).enumerate().map(program).collect(),
+        mailboxes: emitter.mailboxes,
+    }
+}
+
+impl Emitter<'_> {
+    fn no_steps(&self) -> Vec<Vec<Step>> {
+        self.shards.iter().map(|_| vec![]).collect()
     }
 
-    /// Whether `site` is an input that one wire drives in every member.
-    fn is_broadcast(&self, site: Site) -> bool {
-        let mut feeds = self.design.feeds(site);
-        matches!(self.schedule.time(site), Time::Stage(_))
-            && self.design.groups[site.group].leaves.len() > 1
-            && feeds.next().is_some_and(|first| feeds.all(|other| other == first))
+    fn link_all(&mut self, sites: &[Site], steps: &mut [Vec<Step>]) {
+        let all = |shard: &Shard| {
+            let feeds = |&site: &Site| {
+                (site, shard.columns.feeds(site).map(|(_, lane, origin)| (lane, origin)).collect())
+            };
+            sites.iter().map(feeds).collect()
+        };
+        self.link(self.shards.iter().map(all).collect(), steps);
     }
 
-    fn tap(&self, origin: Origin) -> Tap {
-        match origin {
-            Origin::Constant(value) => Tap::Constant(value),
-            Origin::Input(number) => self.inputs.tap(number),
-            Origin::Member(site, member) => match self.columns[&site] {
-                column if column.shape == Shape::Uniform => Tap::Lane(column, 0),
-                column => Tap::Lane(column, self.design.groups[site.group].lanes[member]),
-            },
-        }
-    }
-
-    /// The wire into each member's `site`, unless that is tied to a constant.
-    fn wires(&self, site: Site) -> impl Iterator<Item = Option<Wire>> {
-        let lanes = &self.design.groups[site.group].lanes;
-        self.design.feeds(site).zip(lanes).map(|(origin, &lane)| match self.tap(origin) {
-            Tap::Lane(from, source) => Some((lane, from, source)),
-            Tap::Constant(_) => None,
-        })
-    }
-
-    fn link(&mut self, sites: &[Site]) -> Vec<Step> {
-        let mut links = Links::default();
-        for &site in sites {
-            let (to, wires) = (self.columns[&site], self.wires(site).flatten());
-            if to.shape == Shape::Uniform {
-                let members = self.design.groups[site.group].leaves.len();
-                let lanes = 0..Column::uniform_lanes(to.lane).min(members);
-                wires.take(1).for_each(|(_, from, source)| {
-                    links.moves().fill(to, lanes.clone(), from, source)
+    /// Carries values to the arguments that each shard lists.
+    fn link(&mut self, wanted: Vec<Vec<Feeds>>, steps: &mut [Vec<Step>]) {
+        let imports = self.exchange(&wanted, steps);
+        for (((shard, wanted), imports), steps) in
+            self.shards.iter_mut().zip(wanted).zip(imports).zip(steps)
+        {
+            let mut links = Links::default();
+            for (site, feeds) in wanted {
+                let (to, members) = (shard.columns.placed[&site], feeds.len());
+                let wires = feeds.into_iter().filter_map(|(lane, origin)| {
+                    match shard.columns.tap(origin).unwrap_or_else(|| imports[&origin]) {
+                        Tap::Lane(from, source) => Some((lane, from, source)),
+                        Tap::Constant(_) => None,
+                    }
                 });
-            } else {
-                let wires = wires.collect();
-                links.carry(&mut self.arena, to, wires);
+                if to.shape == Shape::Uniform {
+                    let lanes = 0..Column::uniform_lanes(to.lane).min(members);
+                    wires.take(1).for_each(|(_, from, source)| {
+                        links.moves().fill(to, lanes.clone(), from, source)
+                    });
+                } else {
+                    links.carry(&mut shard.arena, to, wires.collect());
+                }
+            }
+            steps.extend(links.steps());
+        }
+    }
+
+    /// Has the shards send each other what they want. Returns where each then has those values.
+    fn exchange(
+        &mut self,
+        wanted: &[Vec<Feeds>],
+        steps: &mut [Vec<Step>],
+    ) -> Vec<HashMap<Origin, Tap>> {
+        let (design, first_mailbox) = (self.design, self.mailboxes.len());
+        let mut exchanges: Vec<Exchange> = wanted.iter().map(|_| Exchange::default()).collect();
+        let mut imports = vec![HashMap::new(); wanted.len()];
+        for (receiver, wanted) in wanted.iter().enumerate() {
+            let mut foreign = Vec::new();
+            for &(_, origin) in wanted.iter().flat_map(|feeds| &feeds.1) {
+                if let Origin::Member(site, member) = origin
+                    && let group = &design.groups[site.group]
+                    && group.shard_of(member) != receiver
+                {
+                    foreign.push((group.shard_of(member), site, group.lanes[member], member));
+                }
+            }
+            foreign.sort_unstable();
+            foreign.dedup();
+            for values in foreign.chunk_by(|a, b| a.0 == b.0) {
+                let (sender, mailbox) = (values[0].0, self.mailboxes.len());
+                let origin = |place: usize| Origin::Member(values[place].1, values[place].3);
+                let taps =
+                    (0..values.len()).map(|place| self.shards[sender].columns.tap(origin(place)));
+                exchanges[sender].sends.push((mailbox, Taps::new(taps)));
+                let lanes: Vec<_> =
+                    values.iter().map(|value| design.node(value.1).lane).enumerate().collect();
+                let found =
+                    |place: usize, tap: Tap| _ = imports[receiver].insert(origin(place), tap);
+                exchanges[receiver]
+                    .receives
+                    .push((mailbox, Inputs::new(&mut self.shards[receiver].arena, &lanes, found)));
+                self.mailboxes.push(values.len());
             }
         }
-        links.steps().collect()
-    }
-
-    /// Each group's instructions for one time.
-    fn instructions(&mut self, time: Time) -> BTreeMap<usize, Arc<[Instruction]>> {
-        let mut all = BTreeMap::new();
-        for (&(_, group), nodes) in self.phases.range((time, 0)..=(time, usize::MAX)) {
-            let logic = &self.design.groups[group].logic;
-            let lasting = |node| self.columns.get(&Site { group, node }).copied();
-            let phase = Phase::new(logic, nodes, &lasting, time == Time::Edge);
-            let instructions = phase.emit(&mut self.arena, &mut self.scratch);
-            if !instructions.is_empty() {
-                all.insert(group, instructions.into());
-            }
+        if self.mailboxes.len() > first_mailbox {
+            steps
+                .iter_mut()
+                .zip(exchanges)
+                .for_each(|(steps, exchange)| steps.push(Step::Exchange(exchange)));
         }
-        all
+        imports
     }
 
-    fn kernels(&mut self, time: Time) -> Vec<Kernel> {
-        let all = self.instructions(time).into_iter();
-        all.map(|(group, instructions)| {
-            Kernel::new(instructions, 0..self.design.groups[group].leaves.len())
-        })
-        .collect()
+    /// For each shard, the instructions at one time of each group that it has members of.
+    fn instructions(&mut self, time: Time) -> Vec<BTreeMap<usize, Arc<[Instruction]>>> {
+        let of_shard = |(index, shard): (usize, &mut Shard)| {
+            let mut all = BTreeMap::new();
+            for (&(_, group), nodes) in self.phases.range((time, 0)..=(time, usize::MAX)) {
+                let (logic, members) =
+                    (&self.design.groups[group].logic, self.design.groups[group].size(index));
+                let lasting = |node| shard.columns.placed.get(&Site { group, node }).copied();
+                let phase =
+                    (members > 0).then(|| Phase::new(logic, nodes, &lasting, time == Time::Edge));
+                let instructions =
+                    phase.map(|phase| phase.emit(members, &mut shard.arena, &mut shard.scratch));
+                all.extend(
+                    instructions.filter(|some| !some.is_empty()).map(|some| (group, some.into())),
+                );
+            }
+            all
+        };
+        self.shards.iter_mut().enumerate().map(of_shard).collect()
     }
 
-    fn loop_steps(&mut self, index: usize, found: &Loop) -> Vec<Step> {
-        let Some(depths) = &found.depths else { return vec![self.settle(index, found)] };
-        let mut levels = BTreeMap::<usize, BTreeMap<Site, Vec<Wire>>>::new();
-        let mut spans = BTreeMap::<(usize, usize), (usize, usize)>::new();
+    fn compute(&mut self, time: Time, steps: &mut [Vec<Step>]) {
+        for (shard, (groups, steps)) in self.instructions(time).into_iter().zip(steps).enumerate() {
+            let kernel = |(group, instructions): (usize, _)| {
+                Kernel::new(instructions, 0..self.design.groups[group].size(shard))
+            };
+            steps.extend(groups.into_iter().map(kernel).map(Step::Run));
+        }
+    }
+
+    fn level_by_level(
+        &mut self,
+        index: usize,
+        found: &Loop,
+        depths: &[Vec<usize>],
+        steps: &mut [Vec<Step>],
+    ) {
+        let count = depths.iter().flatten().max().map_or(0, |deepest| deepest + 1);
+        let mut levels = vec![vec![Vec::<Feeds>::new(); self.shards.len()]; count];
         for (&site, depths) in found.arguments.iter().zip(depths) {
-            let lanes = &self.design.groups[site.group].lanes;
-            for ((wire, &level), &lane) in self.wires(site).zip(depths).zip(lanes) {
-                levels.entry(level).or_default().entry(site).or_default().extend(wire);
-                let span = spans.entry((level, site.group)).or_insert((lane, lane));
-                *span = (span.0.min(lane), span.1.max(lane));
+            for (number, shard) in self.shards.iter().enumerate() {
+                for (member, lane, origin) in shard.columns.feeds(site) {
+                    match &mut levels[depths[member]][number] {
+                        wanted if wanted.last().is_none_or(|last| last.0 != site) => {
+                            wanted.push((site, vec![(lane, origin)]))
+                        }
+                        wanted => wanted
+                            .last_mut()
+                            .into_iter()
+                            .for_each(|last| last.1.push((lane, origin))),
+                    }
+                }
             }
         }
         // A lane that runs too early is run again later, and one that runs again does not change.
         let instructions = self.instructions(Time::Loop(index));
-        let mut steps = Vec::new();
-        for (level, sites) in levels {
-            let mut links = Links::default();
-            for (site, wires) in sites {
-                links.carry(&mut self.arena, self.columns[&site], wires);
-            }
-            steps.extend(links.steps());
-            for (&(_, group), &(first, last)) in spans.range((level, 0)..(level + 1, 0)) {
-                let end =
-                    (last + 1).next_multiple_of(BLOCK).min(self.design.groups[group].leaves.len());
-                let kernel =
-                    instructions.get(&group).map(|shared| Kernel::new(shared.clone(), first..end));
-                steps.extend(kernel.map(Step::Run));
-            }
+        for wanted in levels {
+            let kernels = |(shard, wanted): (usize, &Vec<Feeds>)| {
+                let kernel = |feeds: &[Feeds]| {
+                    let (group, lanes) = (feeds[0].0.group, || {
+                        feeds.iter().flat_map(|one| &one.1).map(|feed| feed.0)
+                    });
+                    let end = (lanes().max()? + 1)
+                        .next_multiple_of(BLOCK)
+                        .min(self.design.groups[group].size(shard));
+                    Some(Step::Run(Kernel::new(
+                        instructions[shard].get(&group)?.clone(),
+                        lanes().min()?..end,
+                    )))
+                };
+                wanted.chunk_by(|a, b| a.0.group == b.0.group).filter_map(kernel).collect()
+            };
+            let kernels: Vec<Vec<Step>> = wanted.iter().enumerate().map(kernels).collect();
+            self.link(wanted, steps);
+            steps.iter_mut().zip(kernels).for_each(|(steps, kernels)| steps.extend(kernels));
         }
-        steps
     }
 
-    fn settle(&mut self, index: usize, found: &Loop) -> Step {
+    fn settle(&mut self, index: usize, found: &Loop, steps: &mut [Vec<Step>]) {
         // Each group sees what the one before it has just given, which halves the passes.
-        let (instructions, mut steps) = (self.instructions(Time::Loop(index)), Vec::new());
+        let (instructions, mut passes) = (self.instructions(Time::Loop(index)), self.no_steps());
         for sites in found.arguments.chunk_by(|a, b| a.group == b.group) {
-            let members = 0..self.design.groups[sites[0].group].leaves.len();
-            steps.extend(self.link(sites));
-            steps.extend(
-                instructions
-                    .get(&sites[0].group)
-                    .map(|own| Step::Run(Kernel::new(own.clone(), members))),
-            );
+            self.link_all(sites, &mut passes);
+            for (shard, (pass, own)) in passes.iter_mut().zip(&instructions).enumerate() {
+                let members = 0..self.design.groups[sites[0].group].size(shard);
+                pass.extend(
+                    own.get(&sites[0].group)
+                        .map(|own| Step::Run(Kernel::new(own.clone(), members))),
+                );
+            }
         }
-        let (design, mut names) = (self.design, HashMap::<usize, Arc<[String]>>::new());
-        let describe = |&site: &Site| {
-            let group = &design.groups[site.group];
-            let instances = names.entry(site.group).or_insert_with(|| {
-                let mut by_lane: Vec<_> = group.lanes.iter().zip(&group.leaves).collect();
-                by_lane.sort();
-                by_lane.into_iter().map(|(_, &leaf)| design.flat.leaf_name(leaf)).collect()
-            });
-            let port = match design.node(site).kind {
-                Kind::Argument(input) => design.flat.input_name(group.leaves[0], input).to_owned(),
-                _ => String::new(),
-            };
-            LoopWires { column: self.columns[&site], port, instances: instances.clone() }
+        let longest_path =
+            found.arguments.iter().map(|site| self.design.groups[site.group].leaves.len()).sum();
+        for (shard, (pass, steps)) in passes.into_iter().zip(steps).enumerate() {
+            let wires = found
+                .arguments
+                .chunk_by(|a, b| a.group == b.group)
+                .flat_map(|sites| self.describe(shard, sites));
+            steps.push(Step::Settle(Settle::new(pass, wires.collect(), longest_path)));
+        }
+    }
+
+    /// One group's arguments on a loop.
+    fn describe(&self, shard: usize, sites: &[Site]) -> Vec<LoopWires> {
+        let (flat, columns, group) =
+            (self.design.flat, &self.shards[shard].columns, &self.design.groups[sites[0].group]);
+        let mut by_lane: Vec<(usize, usize)> =
+            columns.feeds(sites[0]).map(|(member, lane, _)| (lane, group.leaves[member])).collect();
+        by_lane.sort_unstable();
+        let instances: Arc<[String]> =
+            by_lane.into_iter().map(|(_, leaf)| flat.leaf_name(leaf)).collect();
+        let wires = |&site: &Site| {
+            let Kind::Argument(input) = self.design.node(site).kind else { return None };
+            let port = flat.input_name(group.leaves[0], input).to_owned();
+            Some(LoopWires { column: columns.placed[&site], port, instances: instances.clone() })
         };
-        Step::Settle(Settle { steps, wires: found.arguments.iter().map(describe).collect() })
+        sites.iter().filter_map(wires).collect()
     }
 }

@@ -23,30 +23,30 @@ fn breaks(design: &Design, schedule: &Schedule) -> usize {
     schedule.sites().map(|(site, _)| breaks_of(site)).sum()
 }
 
-/// Members on one level of a loop are neighbours. Within that, they are either in the design's
-/// order, or with each beside its counterparts in the other copies of its mesh.
-pub fn arrange(design: &mut Design, schedule: &Schedule) {
-    let mut depths: Vec<Vec<usize>> =
-        design.groups.iter().map(|group| vec![0; group.leaves.len()]).collect();
-    for (_, found) in &schedule.loops {
-        for (site, member, level) in found.levels() {
-            depths[site.group][member] = depths[site.group][member].max(level);
-        }
-    }
-    let [in_order, across] = [false, true].map(|across| {
-        sort(design, &depths, across);
+/// Whether it is better to put each member beside its counterparts in the other copies of its mesh
+/// than to keep the design's order.
+pub fn best_order(design: &mut Design, schedule: &Schedule) -> bool {
+    let [in_order, across] = [false, true].map(|is_across| {
+        arrange(design, schedule, is_across);
         breaks(design, schedule)
     });
-    if in_order <= across {
-        sort(design, &depths, false);
-    }
+    across < in_order
 }
 
-fn sort(design: &mut Design, depths: &[Vec<usize>], across: bool) {
+/// Numbers the lanes of each shard. Members on one level of a loop are neighbours in any case.
+pub fn arrange(design: &mut Design, schedule: &Schedule, is_across: bool) {
+    let mut depths: Vec<Vec<usize>> =
+        design.groups.iter().map(|group| vec![0; group.leaves.len()]).collect();
+    for (site, member, level) in schedule.loops.iter().flat_map(|found| found.1.levels()) {
+        depths[site.group][member] = depths[site.group][member].max(level);
+    }
     for (group, depths) in design.groups.iter_mut().zip(depths) {
-        let mut members: Vec<usize> = (0..depths.len()).collect();
-        let role = |member: usize| across.then(|| design.flat.role(group.leaves[member]));
+        let (mut members, mut taken) = (Vec::from_iter(0..depths.len()), vec![0; group.shards]);
+        let role = |member: usize| is_across.then(|| design.flat.role(group.leaves[member]));
         members.sort_by_cached_key(|&member| (depths[member], role(member)));
-        members.into_iter().enumerate().for_each(|(lane, member)| group.lanes[member] = lane);
+        for member in members {
+            let next = &mut taken[group.shard_of(member)];
+            group.lanes[member] = std::mem::replace(next, *next + 1);
+        }
     }
 }

@@ -8,9 +8,9 @@ use super::kernels::{Instruction, Operand};
 use super::operation::{BLOCK, Lane, Operation};
 use super::translate::Logic;
 
-/// Scratch columns that are free, by lane. All phases share them.
+/// Scratch columns that are free, by lane and length. All phases share them.
 #[derive(Default)]
-pub struct Scratch(HashMap<Lane, Vec<Column>>);
+pub struct Scratch(HashMap<(Lane, usize), Vec<Column>>);
 
 /// One instruction, still in terms of nodes.
 #[derive(Clone)]
@@ -156,7 +156,14 @@ impl<'a> Phase<'a> {
         self.nodes.get(node).map_or_else(|| self.spares[node - self.nodes.len()], |node| node.lane)
     }
 
-    pub fn emit(self, arena: &mut Arena, Scratch(free): &mut Scratch) -> Vec<Instruction> {
+    pub fn emit(
+        self,
+        members: usize,
+        arena: &mut Arena,
+        Scratch(free): &mut Scratch,
+    ) -> Vec<Instruction> {
+        // Columns that lie close together do not compete for the same cache sets.
+        let length = members.next_power_of_two().clamp(BLOCK, TILE_BLOCKS * BLOCK);
         let mut last_use = HashMap::new();
         for (index, task) in self.tasks.iter().enumerate() {
             last_use.extend(task.operands.iter().map(|&node| (node, index)));
@@ -171,13 +178,12 @@ impl<'a> Phase<'a> {
             for node in task.operands.iter().filter(|node| last_use[*node] == index) {
                 held.remove(node)
                     .into_iter()
-                    .for_each(|column| free.entry(column.lane).or_default().push(column));
+                    .for_each(|column| free.entry((column.lane, length)).or_default().push(column));
             }
             let result = (self.lasting)(task.result).unwrap_or_else(|| {
                 let lane = self.lane_of(task.result);
-                let reused = free.entry(lane).or_default().pop();
-                let column = reused
-                    .unwrap_or_else(|| arena.allocate(lane, Shape::Scratch, TILE_BLOCKS * BLOCK));
+                let reused = free.entry((lane, length)).or_default().pop();
+                let column = reused.unwrap_or_else(|| arena.allocate(lane, Shape::Scratch, length));
                 *held.entry(task.result).or_insert(column)
             });
             let lane = if task.operation.is_comparison() {

@@ -1,9 +1,8 @@
-//! Moves the top module's ports, and probes, between the caller's words and the columns.
+//! Moves values between a list of words and the columns: ports, probes, and what threads exchange.
 
 use std::collections::BTreeMap;
 
 use super::arena::{Arena, Column, Shape};
-use super::design::{Design, Origin, Site};
 use super::operation::{BLOCK, Lane};
 
 /// Where one value is.
@@ -13,54 +12,43 @@ pub enum Tap {
     Lane(Column, usize),
 }
 
-/// Inputs of one lane type share a column.
+/// Values to take in. Those of one lane type share a column.
 pub struct Inputs {
-    /// Each column, and the input in each of its lanes.
+    /// Each column, and the place in the list of each of its lanes.
     columns: [(Column, Vec<u32>); 5],
-    places: Vec<Tap>,
 }
 
 impl Inputs {
-    /// Inputs that feed one port of every member of a group lie in the members' order, so that
-    /// they reach it in one shifted copy.
-    pub fn new(design: &Design, arena: &mut Arena) -> Self {
-        let mut first_use = vec![None; design.input_lanes.len()];
-        for (index, group) in design.groups.iter().enumerate() {
-            for site in (0..group.logic.graph.nodes.len()).map(|node| Site { group: index, node }) {
-                for (origin, &lane) in design.feeds(site).zip(&group.lanes) {
-                    if let Origin::Input(number) = origin {
-                        first_use[number].get_or_insert((site, lane));
-                    }
-                }
-            }
-        }
-        let mut places = vec![Tap::Constant(0); first_use.len()];
+    /// Gives lanes to `wanted`, in that order. Each is a place in the list and a lane type, and
+    /// `found` hears where it went.
+    pub fn new(
+        arena: &mut Arena,
+        wanted: &[(usize, Lane)],
+        mut found: impl FnMut(usize, Tap),
+    ) -> Self {
         let columns = Lane::ALL.map(|lane| {
-            let is_here = |&number: &usize| design.input_lanes[number] == lane;
-            let mut numbers: Vec<usize> = (0..first_use.len()).filter(is_here).collect();
-            numbers.sort_by_key(|&number| first_use[number]);
-            let column = arena.allocate(lane, Shape::Full, numbers.len());
-            numbers
+            let places: Vec<u32> =
+                wanted.iter().filter(|one| one.1 == lane).map(|one| one.0 as u32).collect();
+            let column = arena.allocate(lane, Shape::Full, places.len());
+            places
                 .iter()
                 .zip(0..)
-                .for_each(|(&number, at)| places[number] = Tap::Lane(column, at));
-            (column, numbers.into_iter().map(|number| number as u32).collect())
+                .for_each(|(&place, at)| found(place as usize, Tap::Lane(column, at)));
+            (column, places)
         });
-        Self { columns, places }
-    }
-
-    pub fn tap(&self, number: usize) -> Tap {
-        self.places[number]
+        Self { columns }
     }
 
     pub fn write(&self, arena: &mut Arena, values: &[u64]) {
-        fn fill<T>(lanes: &mut [T], numbers: &[u32], values: &[u64], cut: impl Fn(u64) -> T) {
-            let pairs = lanes.iter_mut().zip(numbers);
-            pairs.for_each(|(lane, &number)| *lane = cut(values[number as usize]));
+        fn fill<T>(lanes: &mut [T], places: &[u32], values: &[u64], cut: impl Fn(u64) -> T) {
+            lanes
+                .iter_mut()
+                .zip(places)
+                .for_each(|(lane, &place)| *lane = cut(values[place as usize]));
         }
         let [bits, bytes, halves, words, longs] = &self.columns;
-        for (word, numbers) in arena.view_mut(bits.0).iter_mut().zip(bits.1.chunks(BLOCK)) {
-            *word = numbers.iter().rfold(0_u64, |word, &one| word << 1 | values[one as usize]);
+        for (word, places) in arena.view_mut(bits.0).iter_mut().zip(bits.1.chunks(BLOCK)) {
+            *word = places.iter().rfold(0_u64, |word, &one| word << 1 | values[one as usize]);
         }
         fill(arena.view_mut(bytes.0), &bytes.1, values, |value| value as u8);
         fill(arena.view_mut(halves.0), &halves.1, values, |value| value as u16);
@@ -73,22 +61,35 @@ impl Inputs {
 #[derive(Default)]
 pub struct Taps {
     constants: Vec<(usize, u64)>,
-    /// Each pair is a place in the caller's words, and a lane.
+    /// Each pair is a place in the list, and a lane.
     columns: Vec<(Column, Vec<(u32, u32)>)>,
 }
 
 impl Taps {
-    pub fn new(taps: impl Iterator<Item = Tap>) -> Self {
+    /// A place whose tap is `None` is left alone.
+    pub fn new(taps: impl Iterator<Item = Option<Tap>>) -> Self {
         let (mut constants, mut columns) = (Vec::new(), BTreeMap::<Column, Vec<_>>::new());
-        for (index, tap) in taps.enumerate() {
+        for (place, tap) in taps.enumerate() {
             match tap {
-                Tap::Constant(value) => constants.push((index, value)),
-                Tap::Lane(column, lane) => {
-                    columns.entry(column).or_default().push((index as u32, lane as u32))
+                Some(Tap::Constant(value)) => constants.push((place, value)),
+                Some(Tap::Lane(column, lane)) => {
+                    columns.entry(column).or_default().push((place as u32, lane as u32))
                 }
+                None => {}
             }
         }
         Self { constants, columns: columns.into_iter().collect() }
+    }
+
+    /// How many it reads from columns.
+    pub fn len(&self) -> usize {
+        self.columns.iter().map(|column| column.1.len()).sum()
+    }
+
+    /// Has those fill a list of their own, with no gaps. Returns the place that each had.
+    pub fn close_up(&mut self) -> Vec<u32> {
+        let pairs = self.columns.iter_mut().flat_map(|column| &mut column.1);
+        pairs.zip(0..).map(|(pair, place)| std::mem::replace(&mut pair.0, place)).collect()
     }
 
     pub fn read(&self, arena: &Arena, values: &mut [u64]) {

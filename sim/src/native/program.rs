@@ -1,4 +1,4 @@
-//! A compiled design, and the loop that runs it.
+//! One shard of a compiled design, and the loop that runs it.
 
 use std::sync::Arc;
 
@@ -6,18 +6,36 @@ use super::arena::{Arena, Column};
 use super::kernels::{Kernel, Processor};
 use super::moves::Moves;
 use super::ports::{Inputs, Taps};
+use super::team::Team;
 use crate::SimError;
+
+/// The flags of the meeting that ends a pass over a loop.
+const HAS_CHANGED: u8 = 1;
+const IS_NEW: u8 = 2;
+
+pub type Context<'a> = (Processor, &'a Team);
 
 pub enum Step {
     Run(Kernel),
     Move(Box<Moves>),
+    Exchange(Exchange),
     Settle(Settle),
+}
+
+/// Values that cross between shards, by mailbox.
+#[derive(Default)]
+pub struct Exchange {
+    pub sends: Vec<(usize, Taps)>,
+    pub receives: Vec<(usize, Inputs)>,
 }
 
 /// Steps on circular wiring, which repeat until no wire changes.
 pub struct Settle {
-    pub steps: Vec<Step>,
-    pub wires: Vec<LoopWires>,
+    steps: Vec<Step>,
+    wires: Vec<LoopWires>,
+    longest_path: usize,
+    /// The wires after the last pass, and after some earlier one.
+    snapshots: [Vec<u8>; 2],
 }
 
 /// One input of one group.
@@ -38,81 +56,112 @@ pub struct Program {
 }
 
 impl Program {
+    /// Runs the kernels of what never changes.
+    pub fn started(mut self, steps: Vec<Step>, processor: Processor) -> Self {
+        for step in steps {
+            if let Step::Run(kernel) = step {
+                kernel.run(processor, self.arena.all_mut());
+            }
+        }
+        self
+    }
+
+    /// The inputs must be in place.
     pub fn cycle(
         &mut self,
-        processor: Processor,
-        inputs: &[u64],
+        context: Context,
         outputs: &mut [u64],
         probes: &mut [u64],
     ) -> Result<(), SimError> {
-        self.inputs.write(&mut self.arena, inputs);
-        run(&self.before_sample, &mut self.arena, processor)?;
+        run(&mut self.before_sample, &mut self.arena, context)?;
         self.outputs.read(&self.arena, outputs);
         if !probes.is_empty() {
             self.probes.read(&self.arena, probes);
         }
-        run(&self.at_edge, &mut self.arena, processor)
+        run(&mut self.at_edge, &mut self.arena, context)
     }
 }
 
-fn run(steps: &[Step], arena: &mut Arena, processor: Processor) -> Result<(), SimError> {
+fn run(
+    steps: &mut [Step],
+    arena: &mut Arena,
+    context @ (processor, team): Context,
+) -> Result<(), SimError> {
     for step in steps {
         match step {
             Step::Run(kernel) => kernel.run(processor, arena.all_mut()),
             Step::Move(moves) => moves.run(arena),
-            Step::Settle(settle) => settle.run(arena, processor)?,
+            Step::Exchange(Exchange { sends, receives }) => {
+                sends
+                    .iter()
+                    .for_each(|(mailbox, taps)| taps.read(arena, &mut team.mailbox(*mailbox)));
+                team.meet(0);
+                receives
+                    .iter()
+                    .for_each(|(mailbox, inputs)| inputs.write(arena, &team.mailbox(*mailbox)));
+            }
+            Step::Settle(settle) => settle.run(arena, context)?,
         }
     }
     Ok(())
 }
 
+impl LoopWires {
+    fn bytes<'a>(&self, arena: &'a Arena) -> &'a [u8] {
+        arena.bytes_of(self.column, self.instances.len())
+    }
+}
+
 impl Settle {
-    fn run(&self, arena: &mut Arena, processor: Processor) -> Result<(), SimError> {
-        let longest_path: usize = self.wires.iter().map(|wires| wires.instances.len()).sum();
-        // The first pass carries values left from the last cycle, so it proves nothing.
-        run(&self.steps, arena, processor)?;
-        let (mut before, mut after, mut landmark) = (Vec::new(), Vec::new(), Vec::new());
-        self.snapshot(arena, &mut before);
-        for pass in 1_usize.. {
-            run(&self.steps, arena, processor)?;
-            self.snapshot(arena, &mut after);
-            if after == before {
+    pub fn new(steps: Vec<Step>, wires: Vec<LoopWires>, longest_path: usize) -> Self {
+        Self { steps, wires, longest_path, snapshots: Default::default() }
+    }
+
+    fn run(&mut self, arena: &mut Arena, context: Context) -> Result<(), SimError> {
+        let [mut last, mut landmark] = std::mem::take(&mut self.snapshots);
+        for pass in 0_usize.. {
+            run(&mut self.steps, arena, context)?;
+            // The first pass carries values left from the last cycle, so it proves nothing.
+            let has_changed = pass == 0 || self.first_difference(arena, &last).is_some();
+            let is_new = pass < 2 || self.first_difference(arena, &landmark).is_some();
+            let flags =
+                context.1.meet((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
+            if flags & HAS_CHANGED == 0 {
                 break;
             }
             // Brent's method: a return to an earlier state is a period.
-            if after == landmark || pass > 64 * longest_path {
+            if flags & IS_NEW == 0 || pass > 64 * self.longest_path {
                 return Err(SimError::Oscillation {
-                    signal: self.first_difference(arena, &before),
+                    signal: self.name_of_difference(arena, &last).unwrap_or_default(),
                 });
             }
+            last.clear();
+            self.wires.iter().for_each(|wires| last.extend_from_slice(wires.bytes(arena)));
             if pass.is_power_of_two() {
-                landmark.clone_from(&after);
+                landmark.clone_from(&last);
             }
-            std::mem::swap(&mut before, &mut after);
         }
+        self.snapshots = [last, landmark];
         Ok(())
     }
 
-    fn snapshot(&self, arena: &Arena, bytes: &mut Vec<u8>) {
-        bytes.clear();
-        self.wires
-            .iter()
-            .for_each(|wires| bytes.extend(arena.bytes_of(wires.column, wires.instances.len())));
+    /// The first wires that are not as in `snapshot`, and what they were.
+    fn first_difference<'a>(
+        &self,
+        arena: &Arena,
+        mut snapshot: &'a [u8],
+    ) -> Option<(&LoopWires, &'a [u8])> {
+        self.wires.iter().find_map(|wires| {
+            let before = snapshot.split_off(..wires.bytes(arena).len())?;
+            (before != wires.bytes(arena)).then_some((wires, before))
+        })
     }
 
-    fn first_difference(&self, arena: &Arena, mut before: &[u8]) -> String {
-        for wires in &self.wires {
-            let now = arena.bytes_of(wires.column, wires.instances.len());
-            if let Some(byte) = now.iter().zip(before).position(|(now, before)| now != before) {
-                let bit = 8 * byte + (now[byte] ^ before[byte]).trailing_zeros() as usize;
-                return format!(
-                    "{}.{}",
-                    wires.instances[bit / wires.column.lane.bits()],
-                    wires.port
-                );
-            }
-            before = &before[now.len()..];
-        }
-        String::new()
+    fn name_of_difference(&self, arena: &Arena, snapshot: &[u8]) -> Option<String> {
+        let (wires, before) = self.first_difference(arena, snapshot)?;
+        let changes = wires.bytes(arena).iter().zip(before).map(|(now, before)| now ^ before);
+        let (byte, change) = changes.enumerate().find(|change| change.1 != 0)?;
+        let lane = (8 * byte + change.trailing_zeros() as usize) / wires.column.lane.bits();
+        Some(format!("{}.{}", wires.instances.get(lane)?, wires.port))
     }
 }

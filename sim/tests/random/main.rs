@@ -1,5 +1,5 @@
-//! Seeded random netlists give the same values on the native engine, at every vector level, as
-//! their Verilog does in Icarus and Verilator.
+//! Seeded random netlists give the same values on the native engine, at every vector level and
+//! on several threads, as on the plain one and as their Verilog does in Icarus and Verilator.
 
 mod netlists;
 
@@ -34,13 +34,14 @@ fn compare(netlist: &Netlist, peer: EngineKind, seed: u64) {
     let every = probes.len() / 1500 + 1;
     probes = probes.into_iter().step_by(every).collect();
     let expected = run(netlist, &peer.into(), &probes, seed);
-    for &level in VectorLevel::ALL {
+    for (&level, threads) in VectorLevel::ALL.iter().cycle().zip([1, 1, 1, 3, 2]) {
         if !level.is_available() {
             eprintln!("this processor lacks {}, so that level is not tested", level.name());
             continue;
         }
         let mut options = EngineOptions::default();
-        options.vectors = Some(level);
+        (options.vectors, options.threads, options.always_split) =
+            (Some(level), Some(threads), true);
         // Probes change what is kept and when it is computed, so run with and without.
         for watched in [&probes[..], &[]] {
             for (cycle, (found, expected)) in
@@ -52,7 +53,7 @@ fn compare(netlist: &Netlist, peer: EngineKind, seed: u64) {
                         .checked_sub(first_probe)
                         .map_or("an output".into(), |at| netlist.name_of(&probes[at]));
                     panic!(
-                        "seed {seed}, {level:?}, cycle {cycle}: {name} is {}, {peer} has {}",
+                        "seed {seed}, {level:?} on {threads} threads, cycle {cycle}: {name} is {}, {peer} has {}",
                         found[at], expected[at]
                     );
                 }
@@ -84,6 +85,14 @@ fn random_meshes_agree_with_icarus() {
 fn meshes_of_several_tiles_agree_with_icarus() {
     for seed in 100..102 {
         compare(&Generator::new(seed).mesh(1100, 3), EngineKind::Icarus, seed);
+    }
+}
+
+#[test]
+fn random_meshes_agree_with_the_plain_evaluator() {
+    for seed in 300..400 {
+        let copies = [1, 9, 17, 33, 64, 200, 1030][seed as usize % 7];
+        compare(&Generator::new(seed).mesh(copies, 12), EngineKind::Plain, seed);
     }
 }
 
