@@ -21,6 +21,11 @@ pub trait Engine {
         probes: &mut [u64],
     ) -> Result<(), SimError>;
 
+    /// The most bytes that the process which simulates has held so far, if that is known.
+    fn peak_memory(&self) -> Option<u64> {
+        crate::memory::peak_of("self")
+    }
+
     /// Runs `cycles` cycles whose inputs are known in advance.
     fn replay(
         &mut self,

@@ -7,6 +7,7 @@ mod engine;
 mod error;
 mod external;
 mod flat;
+mod memory;
 mod native;
 mod plain;
 mod rust_hdl;

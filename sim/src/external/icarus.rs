@@ -39,6 +39,10 @@ impl Icarus {
 }
 
 impl Engine for Icarus {
+    fn peak_memory(&self) -> Option<u64> {
+        self.server.peak_memory()
+    }
+
     fn step(
         &mut self,
         inputs: &[u64],

@@ -71,6 +71,10 @@ impl Server {
         Ok(Self { requests, replies, child, name: package.0, _folder: folder })
     }
 
+    pub fn peak_memory(&self) -> Option<u64> {
+        crate::memory::peak_of(&self.child.id().to_string())
+    }
+
     pub fn failure(&self, cause: &io::Error) -> SimError {
         let output = format!("the simulation stopped answering ({cause})");
         SimError::ToolFailed { program: self.name.to_owned(), output }

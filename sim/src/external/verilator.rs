@@ -81,6 +81,10 @@ impl Verilator {
 }
 
 impl Engine for Verilator {
+    fn peak_memory(&self) -> Option<u64> {
+        self.server.peak_memory()
+    }
+
     fn step(
         &mut self,
         inputs: &[u64],

@@ -8,6 +8,9 @@ use super::kernels::{Instruction, Operand};
 use super::operation::{BLOCK, Lane, Operation};
 use super::translate::Logic;
 
+/// A task may move past others that have this many lanes together. More would spill the cache.
+const CLUSTER_LANES: usize = 1 << 15;
+
 /// Scratch columns that are free, by lane and length. All phases share them.
 #[derive(Default)]
 pub struct Scratch(HashMap<(Lane, usize), Vec<Column>>);
@@ -152,18 +155,45 @@ impl<'a> Phase<'a> {
         }
     }
 
+    /// The lane type in which a task works.
+    fn working_lane(&self, task: &Task) -> Lane {
+        self.lane_of(if task.operation.is_comparison() { task.operands[0] } else { task.result })
+    }
+
+    /// Brings like tasks together where nothing between them is in the way. The processor then
+    /// foresees which kernel comes next, which on short columns is most of the cost.
+    fn cluster(&mut self, window: usize) {
+        let kind = |task: &Task| (std::mem::discriminant(&task.operation), self.working_lane(task));
+        let is_tied = |a: &Task, b: &Task| {
+            a.result == b.result || a.operands.contains(&b.result) || b.operands.contains(&a.result)
+        };
+        let mut ordered = Vec::<Task>::new();
+        for task in &self.tasks {
+            let recent = ordered.iter().enumerate().rev().take(window);
+            let stop = recent
+                .into_iter()
+                .find(|(_, earlier)| kind(earlier) == kind(task) || is_tied(earlier, task));
+            let place = stop
+                .filter(|(_, earlier)| kind(earlier) == kind(task))
+                .map_or(ordered.len(), |found| found.0 + 1);
+            ordered.insert(place, task.clone());
+        }
+        self.tasks = ordered;
+    }
+
     fn lane_of(&self, node: NodeId) -> Lane {
         self.nodes.get(node).map_or_else(|| self.spares[node - self.nodes.len()], |node| node.lane)
     }
 
     pub fn emit(
-        self,
+        mut self,
         members: usize,
         arena: &mut Arena,
         Scratch(free): &mut Scratch,
     ) -> Vec<Instruction> {
         // Columns that lie close together do not compete for the same cache sets.
         let length = members.next_power_of_two().clamp(BLOCK, TILE_BLOCKS * BLOCK);
+        self.cluster(CLUSTER_LANES / length);
         let mut last_use = HashMap::new();
         for (index, task) in self.tasks.iter().enumerate() {
             last_use.extend(task.operands.iter().map(|&node| (node, index)));
@@ -186,11 +216,7 @@ impl<'a> Phase<'a> {
                 let column = reused.unwrap_or_else(|| arena.allocate(lane, Shape::Scratch, length));
                 *held.entry(task.result).or_insert(column)
             });
-            let lane = if task.operation.is_comparison() {
-                self.lane_of(task.operands[0])
-            } else {
-                result.lane
-            };
+            let lane = self.working_lane(task);
             instructions.push(Instruction::new(task.operation, lane, result.into(), &operands));
         }
         instructions

@@ -1,11 +1,11 @@
 //! Streams samples to a VCD file. Cycle `c` starts with the clock's rise at `10 c` ns.
 
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 
 use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
 use meshwright_gen::{StagedFile, WriteError};
-use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
+use vcd::{IdCode, ReferenceIndex, TimescaleUnit, VarType, Writer};
 
 use super::gtkw::View;
 use super::{PERIOD, Selection, Trace, TraceSummary};
@@ -14,8 +14,9 @@ pub struct Recorder {
     file: StagedFile,
     window: Range<u64>,
     clock: IdCode,
-    /// Each signal's code and width.
-    variables: Vec<(IdCode, u32)>,
+    /// What follows each signal's digits, and whether it is a vector.
+    endings: Vec<(Box<[u8]>, bool)>,
+    changes: Vec<u8>,
     previous: Vec<u64>,
     view: View,
     summary: TraceSummary,
@@ -45,7 +46,11 @@ impl Recorder {
             cycles: 0,
         };
         let previous = vec![0; variables.len()];
-        Ok(Self { file, window: trace.cycles.clone(), clock, variables, previous, view, summary })
+        let ending = |(code, width): (IdCode, u32)| {
+            (format!("{}{code}\n", if width > 1 { " " } else { "" }).into_bytes().into(), width > 1)
+        };
+        let (window, endings) = (trace.cycles.clone(), variables.into_iter().map(ending).collect());
+        Ok(Self { file, window, clock, endings, changes: vec![], previous, view, summary })
     }
 
     pub fn covers(&self, cycle: u64) -> bool {
@@ -60,23 +65,19 @@ impl Recorder {
         let mut writer = Writer::new(&mut self.file);
         writer.timestamp(cycle * PERIOD)?;
         writer.change_scalar(self.clock, true)?;
-        let is_first = self.summary.cycles == 0;
-        for ((&value, previous), &(code, width)) in
-            values.iter().zip(&mut self.previous).zip(&self.variables)
-        {
-            if std::mem::replace(previous, value) == value && !is_first {
-                continue;
-            }
-            if width == 1 {
-                writer.change_scalar(code, value == 1)?;
-            } else {
-                let significant = (64 - value.leading_zeros()).max(1);
-                writer.change_vector(
-                    code,
-                    (0..significant).rev().map(|bit| Value::from(value >> bit & 1 == 1)),
-                )?;
+        // The crate's writer formats digit by digit, which would be most of a traced run.
+        let (is_first, changes) = (self.summary.cycles == 0, &mut self.changes);
+        changes.clear();
+        for (index, (&value, previous)) in values.iter().zip(&mut self.previous).enumerate() {
+            if std::mem::replace(previous, value) != value || is_first {
+                let (ending, is_vector) = &self.endings[index];
+                changes.extend(is_vector.then_some(b'b'));
+                let digits = (0..=(value | 1).ilog2()).rev();
+                changes.extend(digits.map(|bit| b'0' + (value >> bit & 1) as u8));
+                changes.extend_from_slice(ending);
             }
         }
+        writer.writer().write_all(changes)?;
         self.summary.cycles += 1;
         writer.timestamp(cycle * PERIOD + PERIOD / 2)?;
         writer.change_scalar(self.clock, false)

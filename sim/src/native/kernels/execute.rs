@@ -82,19 +82,36 @@ impl Cursor {
 pub unsafe fn run<V: Vectors>(instructions: &[Instruction], lanes: Range<usize>, arena: *mut u8) {
     for first in lanes.clone().step_by(TILE_BLOCKS * BLOCK) {
         let count = (lanes.end - first).min(TILE_BLOCKS * BLOCK);
-        let cursor = |operand: &Operand| Cursor {
-            start: arena.wrapping_add(operand.offset + first / BLOCK * operand.advance),
-            step: operand.step,
-        };
-        for Instruction { operation, lane, operands: [result, a, b, c] } in instructions {
-            let at = [cursor(result), cursor(a), cursor(b), cursor(c)];
-            match lane {
-                Lane::Bit => on_bits(*operation, at, count.div_ceil(BLOCK)),
-                Lane::U8 => on_words::<V, u8, 64>(*operation, at, count),
-                Lane::U16 => on_words::<V, u16, 32>(*operation, at, count),
-                Lane::U32 => on_words::<V, u32, 16>(*operation, at, count),
-                Lane::U64 => on_words::<V, u64, 8>(*operation, at, count),
-            }
+        // With the size known, the loops of a small group's instructions disappear.
+        match (first, count) {
+            (0, ..=16) => run_tile::<V>(instructions, 0, 16, count, arena),
+            (0, 241..=256) => run_tile::<V>(instructions, 0, 256, count, arena),
+            _ => run_tile::<V>(instructions, first, count, count, arena),
+        }
+    }
+}
+
+/// Runs `count` lanes from `first` on, and may run the rest of `padded` too.
+#[inline(always)]
+unsafe fn run_tile<V: Vectors>(
+    instructions: &[Instruction],
+    first: usize,
+    padded: usize,
+    count: usize,
+    arena: *mut u8,
+) {
+    let cursor = |operand: &Operand| Cursor {
+        start: arena.wrapping_add(operand.offset + first / BLOCK * operand.advance),
+        step: operand.step,
+    };
+    for Instruction { operation, lane, operands: [result, a, b, c] } in instructions {
+        let at = [cursor(result), cursor(a), cursor(b), cursor(c)];
+        match lane {
+            Lane::Bit => on_bits(*operation, at, padded.div_ceil(BLOCK)),
+            Lane::U8 => on_words::<V, u8, 64>(*operation, at, padded, count),
+            Lane::U16 => on_words::<V, u16, 32>(*operation, at, padded, count),
+            Lane::U32 => on_words::<V, u32, 16>(*operation, at, padded, count),
+            Lane::U64 => on_words::<V, u64, 8>(*operation, at, padded, count),
         }
     }
 }
@@ -143,10 +160,11 @@ unsafe fn map_bits(
 unsafe fn on_words<V: Vectors, T: Word, const N: usize>(
     operation: Operation,
     at: [Cursor; 4],
+    padded: usize,
     lanes: usize,
 ) {
     let ([result, a, b, _], blocks) =
-        (at, Blocks { whole: lanes / BLOCK, parts: (lanes % BLOCK).div_ceil(N) });
+        (at, Blocks { whole: padded / BLOCK, parts: (padded % BLOCK).div_ceil(N) });
     let (one, two) = ([result, a, a], [result, a, b]);
     match operation {
         Operation::Copy | Operation::Not => map::<T, N>(one, blocks, |a, _| a),
