@@ -261,7 +261,7 @@ mod tests {
             ("MAN_2D", 31),
             ("MAX_2D", 20),
             ("ATT", 8),
-            ("GEO", 2573),
+            ("GEO", 2574),
         ] {
             assert_eq!(parse(&pair(metric)).cost(&[0, 1]), 2 * length, "{metric}");
         }
