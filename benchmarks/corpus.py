@@ -1,6 +1,9 @@
 """Checks the readers, the packer and the timing analyser on public data. Fails at the first fault."""
 
+import math
+import re
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +22,37 @@ def solve(meshwright: Path, file: Path, **keys: object) -> Any:
     return on_design(meshwright, "sim", design).json()["result"]
 
 
+def distances_of(text: str) -> Callable[[int, int], int]:
+    """A second reading of a TSPLIB file, for the kinds that the public ones use."""
+    size = int(re.findall(r"DIMENSION\s*:\s*(\d+)", text)[0])
+    numbers = [float(word) for word in re.split("[A-Z]", text.split("_SECTION")[1])[0].split()]
+    if "EXPLICIT" in text:
+        places = [(a, b) for a in range(size) for b in range(size)]
+        if "FULL_MATRIX" not in text:
+            side = 1 if "UPPER" in text else -1
+            places = [(a, b) for a, b in places if side * (b - a) >= ("DIAG" not in text)]
+        listed = dict(zip(places, map(int, numbers), strict=True))
+        return lambda a, b: listed[(a, b) if (a, b) in listed else (b, a)]
+
+    def measure(a: int, b: int) -> int:
+        ends = [numbers[3 * city + 1 : 3 * city + 3] for city in (a, b)]
+        if ": GEO" in text:
+            angles = [3.141592 * (int(x) + 5 * (x - int(x)) / 3) / 180 for end in ends for x in end]
+            cosine = math.cos(angles[0]) * math.cos(angles[2]) * math.cos(angles[1] - angles[3])
+            return int(6378.388 * math.acos(math.sin(angles[0]) * math.sin(angles[2]) + cosine) + 1)
+        length = math.dist(*ends)
+        return math.ceil(length / math.sqrt(10)) if ": ATT" in text else int(length + 0.5)
+
+    return measure
+
+
 def check_instances(meshwright: Path, data: Path) -> None:
     best = optima(data)
     for file in sorted(data.glob("tsplib/*")):
-        # Only the right distances let a search end on the published optimum.
-        is_small = file.stem in ["burma14", "ulysses16", "gr17", "br17"]
-        cost = solve(meshwright, file, ants=30_000 if is_small else 1)["cost"]
-        require(cost == best[file.stem] if is_small else cost > best[file.stem], f"{file}: {cost}")
+        result, gap = solve(meshwright, file), distances_of(file.read_text())
+        tour = result["permutation"]
+        cost = sum(gap(tour[at - 1], tour[at]) for at in range(len(tour)))
+        require(best[file.stem] <= cost == result["cost"], f"{file}: the cost recomputes")
     for file in sorted(data.glob("qaplib/*.dat")):
         result, (size, *numbers) = solve(meshwright, file), map(int, file.read_text().split())
         items, distances = result["permutation"], numbers[size * size :]

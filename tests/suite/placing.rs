@@ -170,6 +170,14 @@ fn the_smallest_and_the_tightest_cases_finish() {
 }
 
 #[test]
+fn a_device_file_gives_what_no_flag_does() {
+    let folder = with_circuit(&lattice(3));
+    folder.write("device.yaml", include_str!("../../constraints/devices/four-layers.yaml"));
+    let report = folder.json(&format!("{PLACE} --device device.yaml -c 2"));
+    assert_eq!((&report["grid"], &report["layers"]), (&20.into(), &2.into()));
+}
+
+#[test]
 fn a_written_netlist_places_as_its_source_does() {
     let folder = with_circuit(&random_blif(40, 7, 4));
     let first = folder.json(&format!("{PLACE} --write-net c.net --picture c.svg"));
