@@ -1,11 +1,13 @@
-//! Runs each shard's program on a thread of its own, the first on the caller's.
+//! Runs each shard's program on a thread of its own, the first on the caller's, or all on that.
 
 use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::thread::JoinHandle;
+use std::time::Instant;
 
 use super::kernels::Processor;
-use super::program::Program;
+use super::pace::Pace;
+use super::program::{Context, Program, run};
 use super::team::Team;
 use crate::{Engine, SimError};
 
@@ -19,10 +21,16 @@ pub struct Plan {
     pub mailboxes: Vec<usize>,
 }
 
+/// A program other than the first, and its outputs and probes with no gaps.
+struct Shard {
+    program: Program,
+    samples: [Vec<u64>; 2],
+}
+
 struct Worker {
-    /// Where its samples belong among the outputs, and among the probes.
+    shard: Arc<Mutex<Shard>>,
+    /// Where its samples belong among all.
     places: [Vec<u32>; 2],
-    mailbox: usize,
     thread: JoinHandle<()>,
 }
 
@@ -30,6 +38,7 @@ pub struct Crew {
     own: Program,
     processor: Processor,
     team: Arc<Team>,
+    pace: Pace,
     inputs: Arc<RwLock<Vec<u64>>>,
     workers: Vec<Worker>,
     failures: Receiver<SimError>,
@@ -44,42 +53,63 @@ impl Drop for Member {
     }
 }
 
+fn lock(shard: &Mutex<Shard>) -> MutexGuard<'_, Shard> {
+    shard.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn stopped(cause: &str) -> SimError {
+    let output = format!("{cause}; try --threads 1");
+    SimError::ToolFailed { program: "the native engine".to_owned(), output }
+}
+
+/// One cycle of one program, whose inputs are in place.
+fn cycle(
+    program: &mut Program,
+    context: Context,
+    [outputs, probes]: [&mut [u64]; 2],
+) -> Result<(), SimError> {
+    run(&mut [(&mut program.before_sample, &mut program.arena)], context)?;
+    program.sample_and_clock(context.processor, outputs, probes);
+    Ok(())
+}
+
+impl Shard {
+    fn parts(&mut self, wants_probes: bool) -> (&mut Program, [&mut [u64]; 2]) {
+        let [outputs, probes] = &mut self.samples;
+        (&mut self.program, [outputs, if wants_probes { probes } else { &mut [] }])
+    }
+}
+
 impl Crew {
     pub fn start(
-        Plan { mut programs, mut mailboxes }: Plan,
+        Plan { mut programs, mailboxes }: Plan,
         processor: Processor,
+        is_forced: bool,
     ) -> Result<Self, SimError> {
-        let (own, first_mailbox) = (programs.remove(0), mailboxes.len());
-        mailboxes
-            .extend(programs.iter().map(|program| program.outputs.len() + program.probes.len()));
-        let ((fail, failures), team) =
-            (channel(), Arc::new(Team::new(1 + programs.len(), &mailboxes)));
+        let ((fail, failures), team) = (channel(), Arc::new(Team::new(programs.len(), &mailboxes)));
+        let (own, pace) = (programs.remove(0), Pace::new(is_forced));
         let mut crew =
-            Self { own, processor, team, inputs: Arc::default(), workers: vec![], failures };
-        for (mut program, mailbox) in programs.into_iter().zip(first_mailbox..) {
+            Self { own, processor, team, pace, inputs: Arc::default(), workers: vec![], failures };
+        for mut program in programs {
             let places = [program.outputs.close_up(), program.probes.close_up()];
-            let (member, inputs, fail) =
-                (Member(crew.team.clone()), crew.inputs.clone(), fail.clone());
+            let shard = Arc::new(Mutex::new(Shard {
+                program,
+                samples: places.each_ref().map(|some| vec![0; some.len()]),
+            }));
+            let (member, own, inputs, fail) =
+                (Member(crew.team.clone()), shard.clone(), crew.inputs.clone(), fail.clone());
             let work = move || {
                 let team = &*member.0;
-                loop {
-                    let wants_probes = team.meet(0) & WANTS_PROBES != 0;
-                    if team.is_dismissed() {
-                        return;
-                    }
+                while let Some(flags) = Some(team.meet(0)).filter(|_| !team.is_dismissed()) {
+                    let mut shard = lock(&own);
+                    let (program, samples) = shard.parts(flags & WANTS_PROBES != 0);
                     program.inputs.write(
                         &mut program.arena,
                         &inputs.read().unwrap_or_else(PoisonError::into_inner),
                     );
-                    let outcome = {
-                        let mut samples = team.mailbox(mailbox);
-                        let (outputs, probes) = samples.split_at_mut(program.outputs.len());
-                        program.cycle(
-                            (processor, team),
-                            outputs,
-                            if wants_probes { probes } else { &mut [] },
-                        )
-                    };
+                    let outcome =
+                        cycle(program, Context { processor, team, is_alone: false }, samples);
+                    drop(shard);
                     team.meet(
                         outcome
                             .err()
@@ -90,16 +120,43 @@ impl Crew {
             let thread = std::thread::Builder::new()
                 .spawn(work)
                 .map_err(|cause| stopped(&cause.to_string()))?;
-            crew.workers.push(Worker { places, mailbox, thread });
+            crew.workers.push(Worker { shard, places, thread });
         }
         Ok(crew)
     }
-}
 
-fn stopped(cause: &str) -> SimError {
-    SimError::ToolFailed {
-        program: "the native engine".to_owned(),
-        output: format!("{cause}; try --threads 1"),
+    fn together(&mut self, inputs: &[u64], samples: [&mut [u64]; 2]) -> Result<(), SimError> {
+        inputs.clone_into(&mut self.inputs.write().unwrap_or_else(PoisonError::into_inner));
+        self.team.meet(if samples[1].is_empty() { 0 } else { WANTS_PROBES });
+        self.own.inputs.write(&mut self.own.arena, inputs);
+        let outcome = cycle(
+            &mut self.own,
+            Context { processor: self.processor, team: &self.team, is_alone: false },
+            samples,
+        );
+        if self.team.meet(0) & HAS_FAILED != 0 {
+            // Only a thread that holds an unsettled wire can name it.
+            let failures = outcome.err().into_iter().chain(self.failures.try_iter());
+            return failures.max_by_key(|failure| failure.to_string().len()).map_or(Ok(()), Err);
+        }
+        if self.team.is_dismissed() { Err(stopped("a thread has stopped")) } else { outcome }
+    }
+
+    fn alone(&mut self, inputs: &[u64], samples: [&mut [u64]; 2]) -> Result<(), SimError> {
+        let mut shards: Vec<_> = self.workers.iter().map(|worker| lock(&worker.shard)).collect();
+        let wants_probes = !samples[1].is_empty();
+        let others = shards.iter_mut().map(|shard| shard.parts(wants_probes));
+        let mut all: Vec<_> = [(&mut self.own, samples)].into_iter().chain(others).collect();
+        all.iter_mut().for_each(|(program, _)| program.inputs.write(&mut program.arena, inputs));
+        let mut lists: Vec<_> = all
+            .iter_mut()
+            .map(|(program, _)| (&mut program.before_sample[..], &mut program.arena))
+            .collect();
+        run(&mut lists, Context { processor: self.processor, team: &self.team, is_alone: true })?;
+        all.into_iter().for_each(|(program, [outputs, probes])| {
+            program.sample_and_clock(self.processor, outputs, probes)
+        });
+        Ok(())
     }
 }
 
@@ -110,34 +167,26 @@ impl Engine for Crew {
         outputs: &mut [u64],
         probes: &mut [u64],
     ) -> Result<(), SimError> {
-        if !self.workers.is_empty() {
-            inputs.clone_into(&mut self.inputs.write().unwrap_or_else(PoisonError::into_inner));
+        if self.workers.is_empty() {
+            self.own.inputs.write(&mut self.own.arena, inputs);
+            let context = Context { processor: self.processor, team: &self.team, is_alone: true };
+            return cycle(&mut self.own, context, [outputs, probes]);
         }
-        self.team.meet(if probes.is_empty() { 0 } else { WANTS_PROBES });
-        self.own.inputs.write(&mut self.own.arena, inputs);
-        let outcome = self.own.cycle((self.processor, &self.team), outputs, probes);
-        if self.team.meet(0) & HAS_FAILED != 0 {
-            // Only a thread that holds an unsettled wire can name it.
-            let failures = outcome.err().into_iter().chain(self.failures.try_iter());
-            return failures.max_by_key(|failure| failure.to_string().len()).map_or(Ok(()), Err);
-        } else if self.team.is_dismissed() {
-            return Err(stopped("a thread has stopped"));
-        }
-        for Worker { places: [output_places, probe_places], mailbox, .. } in &self.workers {
-            let samples = self.team.mailbox(*mailbox);
-            let (output_values, probe_values) = samples.split_at(output_places.len());
-            output_places
-                .iter()
-                .zip(output_values)
-                .for_each(|(&place, &value)| outputs[place as usize] = value);
-            if !probes.is_empty() {
-                probe_places
+        let (started, way) =
+            (Instant::now(), if self.pace.uses_threads() { Self::together } else { Self::alone });
+        way(self, inputs, [outputs, probes])?;
+        self.pace.record(started.elapsed());
+        for (kind, all) in
+            [outputs, probes].into_iter().enumerate().filter(|list| !list.1.is_empty())
+        {
+            for Worker { shard, places, .. } in &self.workers {
+                places[kind]
                     .iter()
-                    .zip(probe_values)
-                    .for_each(|(&place, &value)| probes[place as usize] = value);
+                    .zip(&lock(shard).samples[kind])
+                    .for_each(|(&place, &value)| all[place as usize] = value);
             }
         }
-        outcome
+        Ok(())
     }
 }
 

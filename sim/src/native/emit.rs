@@ -14,7 +14,7 @@ use super::loops::Loop;
 use super::operation::BLOCK;
 use super::phase::{Phase, Scratch};
 use super::ports::{Inputs, Tap, Taps};
-use super::program::{Exchange, LoopWires, Program, Settle, Step};
+use super::program::{Exchange, LoopWires, Program, Settle, Step, run_kernels};
 use super::schedule::{Schedule, Time};
 
 /// An argument, and for some of a shard's members the lane and what drives it.
@@ -77,15 +77,18 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan 
     emitter.compute(Time::Edge, &mut at_edge);
 
     let steps = at_start.into_iter().zip(before_sample).zip(at_edge);
-    let program = |(index, (shard, ((at_start, before_sample), at_edge))): (usize, (Shard, _))| {
+    let program = |(index, (shard, ((at_start, before_sample), at_edge))): (
+        usize,
+        (Shard, ((Vec<Step>, _), _)),
+    )| {
         let Shard { mut arena, columns, inputs, .. } = shard;
         let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::Member(..));
         let [outputs, probes] = [&design.outputs, &design.probes].map(|origins| {
             Taps::new(origins.iter().map(|origin| columns.tap(*origin).filter(|_| is_own(origin))))
         });
         arena.seal();
+        run_kernels(&at_start, &mut arena, processor);
         Program { arena, inputs, before_sample, outputs, probes, at_edge }
-            .started(at_start, processor)
     };
     Plan {
         programs: emitter.shards.into_iter().zip(steps).enumerate().map(program).collect(),

@@ -19,6 +19,7 @@ mod links;
 mod loops;
 mod moves;
 mod operation;
+mod pace;
 mod phase;
 mod ports;
 mod program;
@@ -50,5 +51,5 @@ pub fn start(
     let is_across = lanes::best_order(&mut design, &schedule);
     shards::split(&mut design, &schedule, options.thread_limit(), options.always_split);
     lanes::arrange(&mut design, &schedule, is_across);
-    Crew::start(emit::plan(&design, &schedule, processor), processor)
+    Crew::start(emit::plan(&design, &schedule, processor), processor, options.always_split)
 }

@@ -81,12 +81,7 @@ impl Taps {
         Self { constants, columns: columns.into_iter().collect() }
     }
 
-    /// How many it reads from columns.
-    pub fn len(&self) -> usize {
-        self.columns.iter().map(|column| column.1.len()).sum()
-    }
-
-    /// Has those fill a list of their own, with no gaps. Returns the place that each had.
+    /// Has the values from columns fill a list of their own, with no gaps. Returns the place that each had.
     pub fn close_up(&mut self) -> Vec<u32> {
         let pairs = self.columns.iter_mut().flat_map(|column| &mut column.1);
         pairs.zip(0..).map(|(pair, place)| std::mem::replace(&mut pair.0, place)).collect()

@@ -13,7 +13,19 @@ use crate::SimError;
 const HAS_CHANGED: u8 = 1;
 const IS_NEW: u8 = 2;
 
-pub type Context<'a> = (Processor, &'a Team);
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub processor: Processor,
+    pub team: &'a Team,
+    /// This thread runs every shard.
+    pub is_alone: bool,
+}
+
+impl Context<'_> {
+    fn meet(self, flags: u8) -> u8 {
+        if self.is_alone { flags } else { self.team.meet(flags) }
+    }
+}
 
 pub enum Step {
     Run(Kernel),
@@ -56,51 +68,101 @@ pub struct Program {
 }
 
 impl Program {
-    /// Runs the kernels of what never changes.
-    pub fn started(mut self, steps: Vec<Step>, processor: Processor) -> Self {
-        for step in steps {
-            if let Step::Run(kernel) = step {
-                kernel.run(processor, self.arena.all_mut());
-            }
-        }
-        self
-    }
-
-    /// The inputs must be in place.
-    pub fn cycle(
+    /// Ends a cycle whose logic has settled.
+    pub fn sample_and_clock(
         &mut self,
-        context: Context,
+        processor: Processor,
         outputs: &mut [u64],
         probes: &mut [u64],
-    ) -> Result<(), SimError> {
-        run(&mut self.before_sample, &mut self.arena, context)?;
+    ) {
         self.outputs.read(&self.arena, outputs);
         if !probes.is_empty() {
             self.probes.read(&self.arena, probes);
         }
-        run(&mut self.at_edge, &mut self.arena, context)
+        run_kernels(&self.at_edge, &mut self.arena, processor);
     }
 }
 
-fn run(
-    steps: &mut [Step],
-    arena: &mut Arena,
-    context @ (processor, team): Context,
-) -> Result<(), SimError> {
-    for step in steps {
+/// Runs steps up to the first that involves other shards. Returns how many that was.
+pub fn run_kernels(steps: &[Step], arena: &mut Arena, processor: Processor) -> usize {
+    for (index, step) in steps.iter().enumerate() {
         match step {
             Step::Run(kernel) => kernel.run(processor, arena.all_mut()),
             Step::Move(moves) => moves.run(arena),
-            Step::Exchange(Exchange { sends, receives }) => {
-                sends
-                    .iter()
-                    .for_each(|(mailbox, taps)| taps.read(arena, &mut team.mailbox(*mailbox)));
-                team.meet(0);
-                receives
-                    .iter()
-                    .for_each(|(mailbox, inputs)| inputs.write(arena, &team.mailbox(*mailbox)));
+            Step::Exchange(_) | Step::Settle(_) => return index,
+        }
+    }
+    steps.len()
+}
+
+/// Runs the steps of this thread's shards. All shards exchange and settle in the same order.
+pub fn run(shards: &mut [(&mut [Step], &mut Arena)], context: Context) -> Result<(), SimError> {
+    loop {
+        let (mut exchanges, mut loops) = (false, Vec::new());
+        for (steps, arena) in shards.iter_mut() {
+            _ = steps.split_off_mut(..run_kernels(steps, arena, context.processor));
+            match steps.first_mut() {
+                Some(Step::Exchange(Exchange { sends, .. })) => {
+                    sends.iter().for_each(|(mailbox, taps)| {
+                        taps.read(arena, &mut context.team.mailbox(*mailbox))
+                    });
+                    exchanges = true;
+                }
+                Some(Step::Settle(settle)) => loops.push((settle, &mut **arena)),
+                _ => {}
             }
-            Step::Settle(settle) => settle.run(arena, context)?,
+        }
+        match (exchanges, loops.is_empty()) {
+            (true, _) => _ = context.meet(0),
+            (_, false) => settle(&mut loops, context)?,
+            _ => return Ok(()),
+        }
+        for (steps, arena) in shards.iter_mut() {
+            if let Some(Step::Exchange(Exchange { receives, .. })) = steps.split_off_first_mut() {
+                receives.iter().for_each(|(mailbox, inputs)| {
+                    inputs.write(arena, &context.team.mailbox(*mailbox))
+                });
+            }
+        }
+    }
+}
+
+fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<(), SimError> {
+    for pass in 0_usize.. {
+        match shards {
+            [(own, arena)] => run(&mut [(&mut own.steps, arena)], context)?,
+            _ => run(
+                &mut Vec::from_iter(
+                    shards.iter_mut().map(|(own, arena)| (&mut own.steps[..], &mut **arena)),
+                ),
+                context,
+            )?,
+        }
+        let differs = |snapshot: usize| {
+            shards
+                .iter()
+                .any(|(own, arena)| own.first_difference(arena, &own.snapshots[snapshot]).is_some())
+        };
+        // The first pass carries values left from the last cycle, so it proves nothing.
+        let (has_changed, is_new) = (pass == 0 || differs(0), pass < 2 || differs(1));
+        let flags =
+            context.meet((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
+        if flags & HAS_CHANGED == 0 {
+            break;
+        }
+        // Brent's method: a return to an earlier state is a period.
+        if flags & IS_NEW == 0 || pass > 64 * shards[0].0.longest_path {
+            let signal = shards
+                .iter()
+                .find_map(|(own, arena)| own.name_of_difference(arena, &own.snapshots[0]));
+            return Err(SimError::Oscillation { signal: signal.unwrap_or_default() });
+        }
+        for (Settle { wires, snapshots: [last, landmark], .. }, arena) in shards.iter_mut() {
+            last.clear();
+            wires.iter().for_each(|wires| last.extend_from_slice(wires.bytes(arena)));
+            if pass.is_power_of_two() {
+                landmark.clone_from(last);
+            }
         }
     }
     Ok(())
@@ -115,34 +177,6 @@ impl LoopWires {
 impl Settle {
     pub fn new(steps: Vec<Step>, wires: Vec<LoopWires>, longest_path: usize) -> Self {
         Self { steps, wires, longest_path, snapshots: Default::default() }
-    }
-
-    fn run(&mut self, arena: &mut Arena, context: Context) -> Result<(), SimError> {
-        let [mut last, mut landmark] = std::mem::take(&mut self.snapshots);
-        for pass in 0_usize.. {
-            run(&mut self.steps, arena, context)?;
-            // The first pass carries values left from the last cycle, so it proves nothing.
-            let has_changed = pass == 0 || self.first_difference(arena, &last).is_some();
-            let is_new = pass < 2 || self.first_difference(arena, &landmark).is_some();
-            let flags =
-                context.1.meet((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
-            if flags & HAS_CHANGED == 0 {
-                break;
-            }
-            // Brent's method: a return to an earlier state is a period.
-            if flags & IS_NEW == 0 || pass > 64 * self.longest_path {
-                return Err(SimError::Oscillation {
-                    signal: self.name_of_difference(arena, &last).unwrap_or_default(),
-                });
-            }
-            last.clear();
-            self.wires.iter().for_each(|wires| last.extend_from_slice(wires.bytes(arena)));
-            if pass.is_power_of_two() {
-                landmark.clone_from(&last);
-            }
-        }
-        self.snapshots = [last, landmark];
-        Ok(())
     }
 
     /// The first wires that are not as in `snapshot`, and what they were.

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 /// A meeting is usually microseconds away. After that, others may need the core.
 const SPINS: usize = 2000;
-const LONGEST_AWAKE: Duration = Duration::from_millis(5);
-const NAP: Duration = Duration::from_micros(200);
+const LONGEST_AWAKE: Duration = Duration::from_millis(3);
+const NAP: Duration = Duration::from_micros(500);
 
 /// On a cache line of its own.
 #[derive(Default)]
@@ -40,9 +40,6 @@ impl Team {
 
     /// Waits for all the others, and returns the OR of everyone's `flags`.
     pub fn meet(&self, flags: u8) -> u8 {
-        if self.size == 1 {
-            return flags;
-        }
         let meeting = self.meetings.0.load(Acquire);
         let raised = &self.flags.0[meeting % 2];
         if flags != 0 {
