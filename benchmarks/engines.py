@@ -1,80 +1,91 @@
 """Each fabric on the native engine and on Verilator at its best, with the same stimulus."""
 
 import tempfile
+from argparse import Namespace
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
 from common import heading, on_design, parser, row
+from designs import FABRICS, design
 
-SIDES = {"small": 4, "medium": 16, "large": 64}
-FABRICS = ["rasob", "hopfield", "noc", "aco", "fpga3d"]
+SIZES = ["small", "medium", "large"]
+# The large ones have 4,096 cells or more.
+SIDES = {
+    "rasob": [4, 16, 32],
+    "hopfield": [8, 16, 64],
+    "noc": [2, 4, 9],
+    "aco": [4, 16, 34],
+    "fpga3d": [3, 8, 16],
+}
+RATE = "cell_cycles_per_second"
 
 
-def circuit(luts: int) -> str:
-    """A ring of XOR gates, with a flip-flop after every fourth."""
-    lines = [".inputs a b", f".outputs n0 n{luts // 2}"]
-    for at in range(luts):
-        far = f"n{at * 7 % luts // 4 * 4}" if at % 16 else "a"
-        lines.append(f".names n{(at - 1) % luts} {far} b {'n' if at % 4 else 'd'}{at}")
-        lines += ["100 1", "010 1", "001 1", "111 1"] + [f".latch d{at} n{at} 0"] * (at % 4 == 0)
-    return "\n".join(lines) + "\n"
+def sustained(given: Namespace, name: str, keys: dict[str, object]) -> float | None:
+    """Prints a row, and returns the native engine's lead if the mesh has 256 cells or more."""
+
+    def time(engine: str, threads: int, *more: object) -> Any:
+        flags = ["--engines", engine, "--runs", given.runs, "--threads", threads, *more]
+        flags += ["--trace", "--cycles", 3000] * given.trace
+        report = on_design(given.meshwright, "bench", keys, *flags).json()
+        return {**report["engines"][0], "cells": report["cells"]}
+
+    def peer(program: str, threads: int) -> Any:
+        return time(
+            "verilator", threads, "--verilator", program, *["--always-split"] * (threads > 1)
+        )
+
+    peers = [[peer(program, threads) for threads in given.threads] for program in given.verilator]
+    own = [time("native", threads) for threads in given.threads]
+    levels = [[time("native", 1, "--simd", level)] for level in given.simd]
+    best = [max(some, key=lambda one: one[RATE]) for some in (own, sum(peers, []))]
+    lead: float = best[0][RATE] / best[1][RATE]
+    rates = [
+        " / ".join(f"{one[RATE] / 1e6:,.0f}" for one in some) for some in [own, *levels, *peers]
+    ]
+    start = min(one["build_seconds"] for one in sum(peers, []))
+    starts = f"{best[0]['build_seconds']:.2f} / {start:.0f}"
+    memory = " / ".join(str(one["peak_megabytes"]) for one in best)
+    row(name, f"{own[0]['cells']:,}", *rates, f"{lead:.1f}", starts, memory)
+    return lead if own[0]["cells"] >= 256 else None
 
 
-def design(fabric: str, side: int, folder: Path) -> dict[str, object]:
-    """About `side` squared processors, routers or tiles, or that many neurons and more."""
-    blif = folder / "ring.blif"
-    blif.write_text(circuit(side * side * 3 // 4))
-    keys: dict[str, dict[str, object]] = {
-        "rasob": {"rows": side, "columns": side, "batches": max(1, 2048 // side**2)},
-        "hopfield": {"ports": side, "trials": 3200 // side},
-        "noc": {"rows": side, "columns": side, "rate": 1 / side, "measure_cycles": 2000},
-        "aco": {"size": side, "problem": "tardiness", "ants": 10_000},
-        "fpga3d": {"grid": side, "input": blif, "channel_width": 10, "vectors": 20_000},
-    }
-    return {"fabric": fabric, **keys[fabric]}
+def first_result(given: Namespace, name: str, keys: dict[str, object]) -> float:
+    """The same for a whole `sim`, in which Verilator builds as quickly as it can."""
+    own = on_design(given.meshwright, "sim", keys).seconds
+    flags = [["--engine", "verilator", "--verilator", program] for program in given.verilator]
+    peer = min(on_design(given.meshwright, "sim", keys, *some).seconds for some in flags)
+    row(name, f"{own:.3f}", f"{peer:.1f}", f"{peer / own:.0f}")
+    return peer / own
 
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--verilator", nargs="*", default=["verilator"], help="its programs")
+    options.add_argument("--verilator", nargs="+", default=["verilator"], help="its programs")
     options.add_argument("--fabrics", nargs="+", choices=FABRICS, default=FABRICS)
-    options.add_argument("--sizes", nargs="+", choices=SIDES, default=list(SIDES))
+    options.add_argument("--sizes", nargs="+", choices=SIZES, default=SIZES)
     options.add_argument("--threads", nargs="+", type=int, default=[1, 2])
     options.add_argument("--simd", nargs="+", default=[], help="more vector levels to time")
-    options.add_argument("--runs", type=int, default=5)
+    options.add_argument("--runs", type=int, default=9)
+    options.add_argument("--trace", action="store_true", help="with every signal traced")
+    options.add_argument("--first-result", action="store_true", help="time a whole short `sim`")
     given = options.parse_args()
 
-    def time(keys: dict[str, object], engine: str, *more: object) -> Any:
-        flags = ["--engines", engine, "--runs", given.runs, *more]
-        report = on_design(given.meshwright, "bench", keys, *flags).json()
-        return {**report["engines"][0], "cells": report["cells"]}
-
-    heading("Design", "Engine", "Start-up, s", "M cell-cycles/s", "Peak MB", "Speed")
-    speeds = []
+    if given.first_result:
+        heading("Design", "Native, s", "Verilator, s", "Lead")
+    else:
+        peers = [f"Verilator {number + 1}" for number in range(len(given.verilator))]
+        heading("Design", "Cells", "Native", *given.simd, *peers, "Lead", "Start-up, s", "Peak MB")
+    measure, length = (first_result, 0) if given.first_result else (sustained, 1)
+    leads = []
     for size, fabric in [(size, fabric) for size in given.sizes for fabric in given.fabrics]:
         with tempfile.TemporaryDirectory() as folder:
-            keys = design(fabric, SIDES[size], Path(folder))
-            own = {
-                f"native, {n} threads": time(keys, "native", "--threads", n) for n in given.threads
-            }
-            levels = {
-                name: time(keys, "native", "--threads", 1, "--simd", name) for name in given.simd
-            }
-            peers = {}
-            for program, threads in [(one, n) for one in given.verilator for n in given.threads]:
-                flags = ["--threads", threads, "--always-split"] * (threads > 1)
-                name = f"{Path(program).name}, {threads} threads"
-                peers[name] = time(keys, "verilator", "--verilator", program, *flags)
-        rate = "cell_cycles_per_second"
-        best = max(timing[rate] for timing in (peers or own).values())
-        for name, timing in (own | levels | peers).items():
-            label = f"{fabric}, {size}: {timing['cells']:,} cells"
-            figures = [f"{timing['build_seconds']:.2f}", f"{timing[rate] / 1e6:.0f}"]
-            row(label, name, *figures, timing["peak_megabytes"], f"{timing[rate] / best:.2f}")
-        speeds += [max(timing[rate] for timing in own.values()) / best] * (size != "small")
-    if speeds and given.verilator:
-        print(f"Geometric mean without the small sizes: {geometric_mean(speeds):.2f}")
+            side = SIDES[fabric][SIZES.index(size)]
+            leads.append(
+                measure(given, f"{fabric} {side}", design(fabric, side, Path(folder), length))
+            )
+    if counted := [lead for lead in leads if lead]:
+        print(f"Least lead {min(counted):.1f}, geometric mean {geometric_mean(counted):.1f}")
 
 
 if __name__ == "__main__":

@@ -4,20 +4,12 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use meshwright_gen::WriteError;
-use tempfile::TempDir;
-
 use crate::failure::Failure;
 
 /// How much of a failed tool's output to repeat.
 const LAST_LINES: usize = 12;
 
 pub const INSTALL_YOSYS: &str = "`apt install yosys`, `dnf install yosys` or `brew install yosys`";
-
-pub fn scratch_folder() -> Result<TempDir, Failure> {
-    let folder = tempfile::Builder::new().prefix("meshwright-").tempdir();
-    Ok(folder.map_err(|cause| WriteError::new(&std::env::temp_dir(), cause))?)
-}
 
 /// Runs `command` in `folder`. Returns whether it succeeded, and all that it printed.
 pub fn attempt(

@@ -49,7 +49,7 @@ impl Export {
 
     /// Puts every file in its place.
     pub fn commit(self) -> Result<(), WriteError> {
-        self.files.into_iter().try_for_each(StagedFile::commit)?;
+        StagedFile::commit_all(self.files)?;
         let remove =
             |path: &PathBuf| fs::remove_file(path).map_err(|cause| WriteError::new(path, cause));
         self.outdated.iter().try_for_each(remove)

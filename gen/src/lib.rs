@@ -3,6 +3,7 @@
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
 mod export;
+mod leftovers;
 mod lower;
 mod names;
 pub mod netlist;
@@ -11,6 +12,7 @@ pub mod testbench;
 pub mod verilog;
 
 pub use export::{Export, FILE_LIST, RTL_FOLDER};
+pub use leftovers::{Scratch, abandon};
 pub use lower::{LowerError, lower};
 pub use names::is_reserved;
 pub use staging::{StagedFile, WriteError};

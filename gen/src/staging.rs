@@ -1,10 +1,10 @@
 //! Files that appear whole or not at all.
 
 use std::fs;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use crate::leftovers::{self, Scratch};
 
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -24,7 +24,8 @@ impl WriteError {
 /// A file being written beside its destination. Dropping it leaves the destination as it was.
 pub struct StagedFile {
     path: PathBuf,
-    writer: BufWriter<NamedTempFile>,
+    writer: BufWriter<fs::File>,
+    draft: Scratch,
 }
 
 impl StagedFile {
@@ -40,9 +41,9 @@ impl StagedFile {
             let parent = target.parent().filter(|folder| !folder.as_os_str().is_empty());
             let folder = parent.unwrap_or(Path::new("."));
             fs::create_dir_all(folder)?;
-            let create = |name: &Path| fs::File::create_new(name);
-            let file = tempfile::Builder::new().prefix(".meshwright-").make_in(folder, create)?;
-            Ok(Self { path: target, writer: BufWriter::with_capacity(1 << 16, file) })
+            let (draft, file) =
+                Scratch::make(folder, ".meshwright-", |name| fs::File::create_new(name))?;
+            Ok(Self { path: target, writer: BufWriter::with_capacity(1 << 16, file), draft })
         };
         open().map_err(|cause| WriteError::new(path, cause))
     }
@@ -56,9 +57,28 @@ impl StagedFile {
 
     /// Puts the file in its place.
     pub fn commit(self) -> Result<(), WriteError> {
-        let fail = |cause| WriteError::new(&self.path, cause);
-        let file = self.writer.into_inner().map_err(|error| fail(error.into_error()))?;
-        file.persist(&self.path).map(drop).map_err(|error| fail(error.error))
+        Self::commit_all([self])
+    }
+
+    /// Puts all of `files` in their places, once each is whole. No interruption comes between them.
+    pub fn commit_all(files: impl IntoIterator<Item = Self>) -> Result<(), WriteError> {
+        let close = |Self { path, writer, draft }| match writer.into_inner() {
+            Ok(_) => Ok((path, draft)),
+            Err(error) => Err(WriteError::new(&path, error.into_error())),
+        };
+        let closed: Vec<_> = files.into_iter().map(close).collect::<Result<_, _>>()?;
+        let mut unfinished = leftovers::hold();
+        closed.iter().try_for_each(|(path, draft)| {
+            fs::rename(draft.path(), path).map_err(|cause| WriteError::new(path, cause))?;
+            unfinished.remove(draft.path());
+            Ok(())
+        })
+    }
+}
+
+impl Seek for StagedFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.writer.seek(position)
     }
 }
 

@@ -101,6 +101,9 @@ pub struct EngineOptions {
     /// Uses all `threads` in the simulation itself, even where that is slower.
     #[doc(hidden)]
     pub always_split: bool,
+    /// Has Verilator dump every signal with its own `--trace`, to a file that is thrown away.
+    #[doc(hidden)]
+    pub own_trace: bool,
 }
 
 impl From<EngineKind> for EngineOptions {

@@ -39,13 +39,10 @@ impl Simulation {
         engine: &EngineOptions,
         trace: Option<&Trace>,
     ) -> Result<Self, SimError> {
-        let selection = trace.map(|trace| trace.select(netlist)).transpose()?;
-        let paths = selection.as_ref().map_or(&[][..], |selection| &selection.paths);
-        let mut simulation = Self::on(netlist, engine.start(netlist, paths)?);
-        simulation.probes = vec![0; paths.len()];
-        let recorder =
-            trace.zip(selection).map(|(trace, chosen)| Recorder::start(netlist, trace, &chosen));
-        Ok(Self { recorder: recorder.transpose()?, ..simulation })
+        let mut recorder = trace.map(|trace| Recorder::start(netlist, trace)).transpose()?;
+        let paths = recorder.as_mut().map_or(vec![], |one| std::mem::take(&mut one.probes));
+        let simulation = Self::on(netlist, engine.start(netlist, &paths)?);
+        Ok(Self { recorder, probes: vec![0; paths.len()], ..simulation })
     }
 
     /// Anything that has the ports of `netlist`.
@@ -99,6 +96,30 @@ impl Simulation {
         }
         self.cycles += 1;
         Ok(())
+    }
+
+    /// Runs cycles whose inputs are known in advance, as [`Engine::replay`] does.
+    #[doc(hidden)]
+    pub fn replay(
+        &mut self,
+        cycles: usize,
+        inputs: &[u64],
+        outputs: &mut [u64],
+    ) -> Result<(), SimError> {
+        if self.recorder.is_none() {
+            return self.engine.replay(cycles, inputs, outputs);
+        }
+        let (taken, given) = (self.inputs.len(), self.outputs.len());
+        (0..cycles).try_for_each(|cycle| {
+            self.inputs.copy_from_slice(&inputs[cycle * taken..][..taken]);
+            self.step().map(|()| outputs[cycle * given..][..given].copy_from_slice(&self.outputs))
+        })
+    }
+
+    /// The most bytes that the process which simulates has held so far, if that is known.
+    #[doc(hidden)]
+    pub fn peak_memory(&self) -> Option<u64> {
+        self.engine.peak_memory()
     }
 
     /// The value that `output` had just before the last step's clock edge.

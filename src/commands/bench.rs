@@ -9,7 +9,8 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use clap::Args;
-use meshwright_sim::{EngineKind, EngineOptions, Simulation};
+use meshwright_gen::Scratch;
+use meshwright_sim::{EngineKind, EngineOptions, Simulation, Trace};
 use serde_json::{Value, json};
 
 use super::Verdict;
@@ -39,6 +40,9 @@ pub struct Bench {
     /// Replay this often, and give the median time
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1000))]
     runs: u16,
+    /// Have each engine trace every signal, Verilator with its own --trace, to a file that is thrown away
+    #[arg(long)]
+    trace: bool,
     #[command(flatten)]
     settings: EngineSettings,
 }
@@ -70,9 +74,13 @@ impl Bench {
             let _waiting = spinner(format!("Timing the {engine} engine"));
             let mut options = self.settings.options(engine, self.design.threads);
             options.optimise = true;
-            let timing = time(&job, &options, &recording, self.runs)?;
+            options.own_trace = self.trace && engine == EngineKind::Verilator;
+            let folder = (self.trace && !options.own_trace).then(Scratch::folder).transpose()?;
+            let trace =
+                folder.as_ref().map(|one| Trace::new(one.path().join("all.vcd")).signals("*"));
+            let timing = time(&job, &options, trace, &recording, self.runs)?;
             let peak_memory = match engine {
-                EngineKind::Native => own_memory,
+                EngineKind::Native if !self.trace => own_memory,
                 EngineKind::Verilator | EngineKind::Icarus => timing.peak_memory,
                 _ => None,
             };
@@ -131,11 +139,12 @@ impl Bench {
 fn time(
     job: &Job,
     options: &EngineOptions,
+    trace: Option<Trace>,
     recording: &Recording,
     runs: u16,
 ) -> Result<Timing, Failure> {
     let started = Instant::now();
-    let mut engine = options.start(&job.netlist, &[])?;
+    let mut engine = Simulation::start(&job.netlist, options, trace.as_ref())?;
     let build_seconds = (job.lowering + started.elapsed()).as_secs_f64();
 
     let [taken, given] =

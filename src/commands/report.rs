@@ -51,12 +51,7 @@ impl Report {
     pub fn save(&mut self, files: Vec<(&str, &Path, String)>) -> Result<(), Failure> {
         let stage =
             |(_, path, text): &(&str, &Path, String)| StagedFile::holding(path, text.as_bytes());
-        files
-            .iter()
-            .map(stage)
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter()
-            .try_for_each(StagedFile::commit)?;
+        StagedFile::commit_all(files.iter().map(stage).collect::<Result<Vec<_>, _>>()?)?;
         files.iter().for_each(|(label, path, _)| self.file(label, path, ""));
         Ok(())
     }

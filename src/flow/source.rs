@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use meshwright_gen::netlist::Netlist;
-use meshwright_gen::{Export, RTL_FOLDER, StagedFile};
+use meshwright_gen::{Export, RTL_FOLDER, Scratch, StagedFile};
 use meshwright_input::{Location, TextFile};
 use meshwright_place::netlist::{self, Reading};
 
@@ -36,7 +36,7 @@ pub fn read(
         "v" | "sv" => {
             // Yosys gets the decoded text, under the same name and with the same includes.
             let (folder, home) =
-                (tools::scratch_folder()?, std::path::absolute(path).unwrap_or_default());
+                (Scratch::folder()?, std::path::absolute(path).unwrap_or_default());
             let name = Path::new(".").join(path.file_name().unwrap_or_default());
             StagedFile::holding(&folder.path().join(&name), file.text.as_bytes())?.commit()?;
             #[cfg(unix)]
@@ -59,7 +59,7 @@ pub fn read(
             }
             let bench = (design.fabric.prepare)(&design, design.whole(&SEED))?;
             let (netlist, folder) =
-                (meshwright_gen::lower(&bench.mesh(design.name())?)?, tools::scratch_folder()?);
+                (meshwright_gen::lower(&bench.mesh(design.name())?)?, Scratch::folder()?);
             Export::stage(&netlist, None, folder.path())?.commit()?;
             let files: Vec<PathBuf> = netlist
                 .modules

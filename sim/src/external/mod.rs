@@ -8,8 +8,7 @@ pub use icarus::Icarus;
 pub use verilator::Verilator;
 
 use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
-use meshwright_gen::{Export, StagedFile, WriteError};
-use tempfile::TempDir;
+use meshwright_gen::{Export, Scratch, StagedFile};
 
 use crate::SimError;
 
@@ -17,9 +16,8 @@ use crate::SimError;
 const HARNESS: &str = "meshwright$harness";
 
 /// A temporary folder with the design's Verilog, its file list, and `files`.
-fn workspace(netlist: &Netlist, files: &[(&str, &str)]) -> Result<TempDir, SimError> {
-    let folder = tempfile::Builder::new().prefix("meshwright-").tempdir();
-    let folder = folder.map_err(|cause| WriteError::new(&std::env::temp_dir(), cause))?;
+fn workspace(netlist: &Netlist, files: &[(&str, &str)]) -> Result<Scratch, SimError> {
+    let folder = Scratch::folder()?;
     Export::stage(netlist, None, folder.path())?.commit()?;
     for (name, text) in files {
         StagedFile::holding(&folder.path().join(name), text.as_bytes())?.commit()?;

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, BufWriter};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
-use tempfile::TempDir;
+use meshwright_gen::Scratch;
 
 use crate::SimError;
 
@@ -53,13 +53,13 @@ pub struct Server {
     pub replies: BufReader<ChildStdout>,
     child: Child,
     name: &'static str,
-    _folder: TempDir,
+    _folder: Scratch,
 }
 
 impl Server {
     pub fn start(
         command: &mut Command,
-        folder: TempDir,
+        folder: Scratch,
         package: Package,
     ) -> Result<Self, SimError> {
         command.current_dir(folder.path()).stdin(Stdio::piped()).stdout(Stdio::piped());

@@ -68,9 +68,9 @@ impl Arena {
     /// A column of zeros, with room for `lanes` values in whole blocks.
     pub fn allocate(&mut self, lane: Lane, shape: Shape, lanes: usize) -> Column {
         let column = Column { offset: self.used, lane, shape };
-        let bytes = (lanes.div_ceil(BLOCK) * lane.block_bytes()).next_multiple_of(CACHE_LINE);
-        // Long columns a power of two apart would all compete for the same cache sets.
-        self.used += bytes + if bytes >= 4096 { 5 * CACHE_LINE } else { 0 };
+        // Columns a power of two apart would all compete for the same cache sets.
+        let blocks = lanes.div_ceil(BLOCK) | 1;
+        self.used += (blocks * lane.block_bytes()).next_multiple_of(CACHE_LINE);
         self.words.resize((self.used + MARGIN) / 8, 0);
         column
     }

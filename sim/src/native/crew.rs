@@ -57,6 +57,18 @@ fn lock(shard: &Mutex<Shard>) -> MutexGuard<'_, Shard> {
     shard.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Writes only what has changed, so that the rest stays in the other cores' caches.
+fn update(shared: &mut Vec<u64>, values: &[u64]) {
+    shared.resize(values.len(), 0);
+    let ((old_lines, old_rest), (lines, rest)) = (shared.as_chunks_mut::<8>(), values.as_chunks());
+    for (old, new) in old_lines.iter_mut().zip(lines) {
+        if old.iter().zip(new).fold(0, |bits, (old, new)| bits | old ^ new) != 0 {
+            *old = *new;
+        }
+    }
+    old_rest.copy_from_slice(rest);
+}
+
 fn stopped(cause: &str) -> SimError {
     let output = format!("{cause}; try --threads 1");
     SimError::ToolFailed { program: "the native engine".to_owned(), output }
@@ -126,7 +138,7 @@ impl Crew {
     }
 
     fn together(&mut self, inputs: &[u64], samples: [&mut [u64]; 2]) -> Result<(), SimError> {
-        inputs.clone_into(&mut self.inputs.write().unwrap_or_else(PoisonError::into_inner));
+        update(&mut self.inputs.write().unwrap_or_else(PoisonError::into_inner), inputs);
         self.team.meet(if samples[1].is_empty() { 0 } else { WANTS_PROBES });
         self.own.inputs.write(&mut self.own.arena, inputs);
         let outcome = cycle(

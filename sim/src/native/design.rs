@@ -31,20 +31,29 @@ pub struct Group {
     pub leaves: Vec<usize>,
     /// Each member's lane in its shard.
     pub lanes: Vec<usize>,
-    /// How many shards have a stretch of its members.
-    pub shards: usize,
+    /// Each member's shard, and how many members each shard has.
+    homes: Vec<u16>,
+    sizes: Vec<usize>,
 }
 
 impl Group {
     pub fn shard_of(&self, member: usize) -> usize {
-        member * self.shards / self.leaves.len()
+        self.homes[member].into()
     }
 
     /// Its members in one shard.
     pub fn size(&self, shard: usize) -> usize {
-        let start =
-            |shard: usize| (shard.min(self.shards) * self.leaves.len()).div_ceil(self.shards);
-        start(shard + 1) - start(shard)
+        self.sizes.get(shard).copied().unwrap_or(0)
+    }
+
+    /// Gives each of `shards` an equal stretch of `members`, which lists them all.
+    pub fn deal(&mut self, members: &[usize], shards: usize) {
+        self.sizes = vec![0; shards];
+        for (rank, &member) in members.iter().enumerate() {
+            let shard = rank * shards / members.len();
+            self.homes[member] = shard as u16;
+            self.sizes[shard] += 1;
+        }
     }
 }
 
@@ -112,7 +121,8 @@ impl<'a> Design<'a> {
                 _ => None,
             };
             let logic = Logic::new(&module, fixed);
-            groups.push(Group { logic, lanes: (0..leaves.len()).collect(), leaves, shards: 1 });
+            let (homes, sizes) = (vec![0; leaves.len()], vec![leaves.len()]);
+            groups.push(Group { logic, lanes: (0..leaves.len()).collect(), leaves, homes, sizes });
             modules.push(module);
         }
 
@@ -147,6 +157,21 @@ impl<'a> Design<'a> {
             .graph
             .value_of(word)
             .map_or(Origin::Member(Site { group, node: word.node }, member), Origin::Constant)
+    }
+
+    /// Follows `origin` back through cells' inputs to what computes it.
+    pub fn source_of(&self, origin: Origin) -> Origin {
+        let earlier = |origin: &Origin| match *origin {
+            Origin::Member(site, member) => {
+                let Kind::Argument(number) = self.node(site).kind else { return None };
+                Some(
+                    self.origin(self.flat.argument(self.groups[site.group].leaves[member], number)),
+                )
+            }
+            _ => None,
+        };
+        // Wires may run in a circle, and any of them will do.
+        std::iter::successors(Some(origin), earlier).take(16).last().unwrap_or(origin)
     }
 
     pub fn node(&self, site: Site) -> &Node {

@@ -8,7 +8,7 @@ use super::columns::{Columns, Lasting};
 use super::crew::Plan;
 use super::design::{Design, Origin, Site};
 use super::graph::{Kind, NodeId};
-use super::kernels::{Instruction, Kernel, Processor};
+use super::kernels::{Instruction, Kernel, Processor, compile};
 use super::links::Links;
 use super::loops::Loop;
 use super::operation::BLOCK;
@@ -30,6 +30,7 @@ struct Shard<'a> {
 /// Every list of steps here has one list for each shard.
 struct Emitter<'a> {
     design: &'a Design<'a>,
+    processor: Processor,
     shards: Vec<Shard<'a>>,
     /// The computed nodes of each time and group.
     phases: BTreeMap<(Time, usize), Vec<NodeId>>,
@@ -45,6 +46,7 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan 
     };
     let mut emitter = Emitter {
         design,
+        processor,
         shards: (0..design.shards).map(shard).collect(),
         phases: BTreeMap::new(),
         mailboxes: vec![],
@@ -88,6 +90,8 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan 
         });
         arena.seal();
         run_kernels(&at_start, &mut arena, processor);
+        let [before_sample, at_edge] =
+            [before_sample, at_edge].map(|steps| compile(steps, processor));
         Program { arena, inputs, before_sample, outputs, probes, at_edge }
     };
     Plan {
@@ -283,7 +287,11 @@ impl Emitter<'_> {
                 .arguments
                 .chunk_by(|a, b| a.group == b.group)
                 .flat_map(|sites| self.describe(shard, sites));
-            steps.push(Step::Settle(Settle::new(pass, wires.collect(), longest_path)));
+            steps.push(Step::Settle(Settle::new(
+                compile(pass, self.processor),
+                wires.collect(),
+                longest_path,
+            )));
         }
     }
 
@@ -298,6 +306,10 @@ impl Emitter<'_> {
             by_lane.into_iter().map(|(_, leaf)| flat.leaf_name(leaf)).collect();
         let wires = |&site: &Site| {
             let Kind::Argument(input) = self.design.node(site).kind else { return None };
+            // The groups run in order, so what an earlier one gives follows from the other wires.
+            let is_from_last_pass =
+                |origin| matches!(origin, Origin::Member(source, _) if source.group >= site.group);
+            self.design.feeds(site).any(is_from_last_pass).then_some(())?;
             let port = flat.input_name(group.leaves[0], input).to_owned();
             Some(LoopWires { column: columns.placed[&site], port, instances: instances.clone() })
         };

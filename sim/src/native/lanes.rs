@@ -41,7 +41,7 @@ pub fn arrange(design: &mut Design, schedule: &Schedule, is_across: bool) {
         depths[site.group][member] = depths[site.group][member].max(level);
     }
     for (group, depths) in design.groups.iter_mut().zip(depths) {
-        let (mut members, mut taken) = (Vec::from_iter(0..depths.len()), vec![0; group.shards]);
+        let (mut members, mut taken) = (Vec::from_iter(0..depths.len()), vec![0; design.shards]);
         let role = |member: usize| is_across.then(|| design.flat.role(group.leaves[member]));
         members.sort_by_cached_key(|&member| (depths[member], role(member)));
         for member in members {

@@ -28,6 +28,8 @@ mod shards;
 mod team;
 mod translate;
 
+use std::collections::HashMap;
+
 use meshwright_gen::netlist::{Netlist, SignalPath};
 
 use crate::flat::Flat;
@@ -36,6 +38,14 @@ use crew::Crew;
 use design::Design;
 use kernels::Processor;
 pub use kernels::VectorLevel;
+
+/// For each of `paths`, the place of the first whose value is sure to be the same in every cycle.
+pub fn first_equals(netlist: &Netlist, paths: &[SignalPath]) -> Result<Vec<usize>, SimError> {
+    let (flat, mut firsts) = (Flat::new(netlist, design::leaf_modules(netlist))?, HashMap::new());
+    let design = Design::new(netlist, &flat, paths)?;
+    let first = |(place, &origin)| *firsts.entry(design.source_of(origin)).or_insert(place);
+    Ok(design.probes.iter().enumerate().map(first).collect())
+}
 
 pub fn start(
     netlist: &Netlist,

@@ -7,36 +7,36 @@ use super::operation::Lane;
 
 /// Lanes that follow on from `to` take those from `from`. Both count from the arena's start.
 #[derive(Clone, Copy)]
-struct Run {
-    to: usize,
-    from: usize,
-    lanes: usize,
+pub struct Run {
+    pub to: usize,
+    pub from: usize,
+    pub lanes: usize,
 }
 
 #[derive(Default)]
-struct Lists {
-    copies: Vec<Run>,
+pub struct Lists {
+    pub copies: Vec<Run>,
     /// All the lanes take the one at `from`.
-    fills: Vec<Run>,
-    singles: Vec<(usize, usize)>,
+    pub fills: Vec<Run>,
+    pub singles: Vec<(usize, usize)>,
 }
 
 /// Up to a word of bits, from anywhere to within one word.
-struct Splice {
-    word: usize,
+pub struct Splice {
+    pub word: usize,
     /// The bit that lands on the word's lowest, whether or not `mask` takes it.
-    from: usize,
-    mask: u64,
+    pub from: usize,
+    pub mask: u64,
 }
 
 /// Moves that do not depend on each other.
 #[derive(Default)]
 pub struct Moves {
     /// For lanes of 8, 16, 32 and 64 bits.
-    words: [Lists; 4],
-    bit_copies: Vec<Splice>,
+    pub words: [Lists; 4],
+    pub bit_copies: Vec<Splice>,
     /// Here `from` is the one bit.
-    bit_fills: Vec<Splice>,
+    pub bit_fills: Vec<Splice>,
 }
 
 fn position(column: Column, lane: usize) -> usize {
@@ -84,6 +84,36 @@ impl Moves {
         }
         let splices = pieces(run.to..run.to + run.lanes);
         self.bit_fills.extend(splices.map(|(word, mask)| Splice { word, from: run.from, mask }));
+    }
+
+    /// Every run of words, in bytes: where to, where from, how many are written and how many read.
+    fn byte_runs(&self) -> impl Iterator<Item = [usize; 4]> {
+        self.words.iter().enumerate().flat_map(|(scale, lists)| {
+            let copies = lists.copies.iter().map(|run| [run.to, run.from, run.lanes, run.lanes]);
+            let fills = lists.fills.iter().map(|run| [run.to, run.from, run.lanes, 1]);
+            let singles = lists.singles.iter().map(|&(to, from)| [to, from, 1, 1]);
+            copies.chain(fills).chain(singles).map(move |run| run.map(|lanes| lanes << scale))
+        })
+    }
+
+    /// How many stores it takes, at 32 bytes or fewer each.
+    pub fn pieces(&self) -> usize {
+        let stores: usize = self.byte_runs().map(|run| run[2].div_ceil(32)).sum();
+        stores + self.bit_copies.len() + self.bit_fills.len()
+    }
+
+    /// One past the furthest byte that it touches.
+    pub fn extent(&self) -> usize {
+        let words =
+            self.byte_runs().map(|[to, from, written, read]| (to + written).max(from + read));
+        let splices = self.bit_copies.iter().chain(&self.bit_fills);
+        words.chain(splices.map(|one| 8 * (one.word.max(one.from / 64) + 2))).max().unwrap_or(0)
+    }
+
+    /// Whether a copy writes over what it reads, as it can on a loop.
+    pub fn overlap(&self) -> bool {
+        let mut copies = self.words.iter().flat_map(|lists| &lists.copies);
+        copies.any(|run| run.to.abs_diff(run.from) < run.lanes)
     }
 
     pub fn run(&self, arena: &mut Arena) {

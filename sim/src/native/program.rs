@@ -12,6 +12,8 @@ use crate::SimError;
 /// The flags of the meeting that ends a pass over a loop.
 const HAS_CHANGED: u8 = 1;
 const IS_NEW: u8 = 2;
+/// Most loops settle in fewer passes, and need no search for a period.
+const FIRST_LANDMARK: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -30,6 +32,8 @@ impl Context<'_> {
 pub enum Step {
     Run(Kernel),
     Move(Box<Moves>),
+    #[cfg(target_arch = "x86_64")]
+    Compiled(super::kernels::Compiled),
     Exchange(Exchange),
     Settle(Settle),
 }
@@ -89,6 +93,8 @@ pub fn run_kernels(steps: &[Step], arena: &mut Arena, processor: Processor) -> u
         match step {
             Step::Run(kernel) => kernel.run(processor, arena.all_mut()),
             Step::Move(moves) => moves.run(arena),
+            #[cfg(target_arch = "x86_64")]
+            Step::Compiled(compiled) => compiled.run(arena.all_mut()),
             Step::Exchange(_) | Step::Settle(_) => return index,
         }
     }
@@ -144,7 +150,7 @@ fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<
                 .any(|(own, arena)| own.first_difference(arena, &own.snapshots[snapshot]).is_some())
         };
         // The first pass carries values left from the last cycle, so it proves nothing.
-        let (has_changed, is_new) = (pass == 0 || differs(0), pass < 2 || differs(1));
+        let (has_changed, is_new) = (pass == 0 || differs(0), pass <= FIRST_LANDMARK || differs(1));
         let flags =
             context.meet((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
         if flags & HAS_CHANGED == 0 {
@@ -160,7 +166,7 @@ fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<
         for (Settle { wires, snapshots: [last, landmark], .. }, arena) in shards.iter_mut() {
             last.clear();
             wires.iter().for_each(|wires| last.extend_from_slice(wires.bytes(arena)));
-            if pass.is_power_of_two() {
+            if pass >= FIRST_LANDMARK && pass.is_power_of_two() {
                 landmark.clone_from(last);
             }
         }

@@ -1,7 +1,9 @@
 //! Waveforms: which signals to record, and where.
 
+mod fst;
 mod gtkw;
 mod recorder;
+mod vcd;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -18,7 +20,7 @@ const MOST_SIGNALS_BY_DEFAULT: usize = 4000;
 /// Nanoseconds in a cycle.
 const PERIOD: u64 = 10;
 
-/// What to record of a simulation. Beside the VCD file goes a `.gtkw` file, which opens GTKWave
+/// What to record of a simulation. Beside the waveform file goes a `.gtkw` file, which opens GTKWave
 /// on the top module's ports and on what [`Trace::show`] adds.
 #[derive(Clone, Debug)]
 pub struct Trace {
@@ -64,14 +66,14 @@ pub struct TraceSummary {
 }
 
 /// The signals to record, sorted so that each scope's stand together.
-pub(crate) struct Selection {
-    pub paths: Vec<SignalPath>,
+struct Selection {
+    paths: Vec<SignalPath>,
     view: Vec<Row>,
 }
 
 impl Trace {
-    /// A trace of every cycle, to the VCD file at `path`. It holds every signal of a small
-    /// design, and those of the GTKWave view of a large one.
+    /// A trace of every cycle, to `path`: as FST if that ends in `.fst`, and otherwise as VCD.
+    /// It holds every signal of a small design, and those of the GTKWave view of a large one.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), patterns: vec![], cycles: 0..u64::MAX, view: vec![], focus: None }
     }
@@ -112,7 +114,7 @@ impl Trace {
         self
     }
 
-    pub(crate) fn select(&self, netlist: &Netlist) -> Result<Selection, SimError> {
+    fn select(&self, netlist: &Netlist) -> Result<Selection, SimError> {
         let top = netlist.top();
         let is_port = |kind| matches!(kind, SignalKind::Input | SignalKind::Output);
         let ports = top.signals.iter().filter(|signal| is_port(signal.kind)).take(gtkw::MOST_PORTS);

@@ -1,56 +1,84 @@
-//! Streams samples to a VCD file. Cycle `c` starts with the clock's rise at `10 c` ns.
+//! Streams samples to a waveform file. Cycle `c` starts with the clock's rise at `10 c` ns.
 
-use std::io::{self, Write};
+use std::collections::HashMap;
+use std::io;
 use std::ops::Range;
 
 use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
 use meshwright_gen::{StagedFile, WriteError};
-use vcd::{IdCode, ReferenceIndex, TimescaleUnit, VarType, Writer};
 
 use super::gtkw::View;
-use super::{PERIOD, Selection, Trace, TraceSummary};
+use super::{PERIOD, Selection, Trace, TraceSummary, fst, vcd};
+use crate::{SimError, native};
+
+/// A trace of more signals than this stores those that are always equal once, under all their
+/// names. A smaller one samples each, so that comparing engines does not rest on that analysis.
+const MOST_WITHOUT_ALIASES: usize = 4000;
+
+/// An entry of the hierarchy at the head of a file.
+pub enum Entry<'a> {
+    Enter(&'a str),
+    Leave,
+    /// Streams are numbered in the order of their first use, and 0 is the clock's.
+    Signal {
+        name: &'a str,
+        width: u32,
+        is_register: bool,
+        stream: usize,
+    },
+}
+
+/// A file whose head is written.
+pub trait Format {
+    fn time(&mut self, nanoseconds: u64) -> io::Result<()>;
+    /// Each change is a stream and its new value.
+    fn changes(&mut self, changes: &[(u32, u64)]) -> io::Result<()>;
+    fn finish(self: Box<Self>) -> io::Result<StagedFile>;
+}
+
+/// The eight binary digits of `byte`, as text.
+pub fn digits(byte: u8) -> [u8; 8] {
+    let bits = u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101;
+    (bits | 0x3030_3030_3030_3030).to_le_bytes()
+}
 
 pub struct Recorder {
-    file: StagedFile,
+    /// The signals whose values it needs.
+    pub probes: Vec<SignalPath>,
+    file: Box<dyn Format>,
     window: Range<u64>,
-    clock: IdCode,
-    /// What follows each signal's digits, and whether it is a vector.
-    endings: Vec<(Box<[u8]>, bool)>,
-    changes: Vec<u8>,
     previous: Vec<u64>,
+    changes: Vec<(u32, u64)>,
     view: View,
     summary: TraceSummary,
 }
 
 impl Recorder {
-    pub fn start(
-        netlist: &Netlist,
-        trace: &Trace,
-        selection: &Selection,
-    ) -> Result<Self, WriteError> {
-        let view = View::new(netlist, trace, &selection.view);
+    pub fn start(netlist: &Netlist, trace: &Trace) -> Result<Self, SimError> {
+        let Selection { paths, view } = trace.select(netlist)?;
+        let (view, fail) =
+            (View::new(netlist, trace, &view), |cause| WriteError::new(&trace.path, cause));
         if view.path == trace.path {
-            return Err(WriteError::new(
-                &trace.path,
-                io::Error::other("that is the view's name; end it in .vcd"),
-            ));
+            Err(fail(io::Error::other("that is the view's name; end it in .vcd or .fst")))?;
         }
-        let mut file = StagedFile::create(&trace.path)?;
-        let (clock, variables) = header(&mut Writer::new(&mut file), netlist, &selection.paths)
-            .map_err(|cause| WriteError::new(&trace.path, cause))?;
+        let (entries, probes) = hierarchy(netlist, &paths)?;
+        let is_fst = trace.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("fst"));
+        let file = StagedFile::create(&trace.path)?;
+        let file = match is_fst {
+            true => fst::start(file, &entries, trace.cycles.start.saturating_mul(PERIOD)),
+            false => vcd::start(file, &entries),
+        };
         let summary = TraceSummary {
             path: trace.path.clone(),
             view: view.path.clone(),
-            signals: variables.len(),
+            signals: paths.len(),
             available: netlist.signal_count(),
             cycles: 0,
         };
-        let previous = vec![0; variables.len()];
-        let ending = |(code, width): (IdCode, u32)| {
-            (format!("{}{code}\n", if width > 1 { " " } else { "" }).into_bytes().into(), width > 1)
-        };
-        let (window, endings) = (trace.cycles.clone(), variables.into_iter().map(ending).collect());
-        Ok(Self { file, window, clock, endings, changes: vec![], previous, view, summary })
+        let (window, previous) = (trace.cycles.clone(), vec![0; probes.len()]);
+        // The first change of every cycle is the clock's rise.
+        let changes = vec![(0, 1)];
+        Ok(Self { probes, file: file.map_err(fail)?, window, previous, changes, view, summary })
     }
 
     pub fn covers(&self, cycle: u64) -> bool {
@@ -62,63 +90,70 @@ impl Recorder {
     }
 
     fn write(&mut self, cycle: u64, values: &[u64]) -> io::Result<()> {
-        let mut writer = Writer::new(&mut self.file);
-        writer.timestamp(cycle * PERIOD)?;
-        writer.change_scalar(self.clock, true)?;
-        // The crate's writer formats digit by digit, which would be most of a traced run.
-        let (is_first, changes) = (self.summary.cycles == 0, &mut self.changes);
-        changes.clear();
-        for (index, (&value, previous)) in values.iter().zip(&mut self.previous).enumerate() {
-            if std::mem::replace(previous, value) != value || is_first {
-                let (ending, is_vector) = &self.endings[index];
-                changes.extend(is_vector.then_some(b'b'));
-                let digits = (0..=(value | 1).ilog2()).rev();
-                changes.extend(digits.map(|bit| b'0' + (value >> bit & 1) as u8));
-                changes.extend_from_slice(ending);
+        let unconditional = if self.summary.cycles == 0 { u64::MAX } else { 0 };
+        self.changes.truncate(1);
+        let blocks = values.chunks(64).zip(self.previous.chunks_mut(64));
+        for (first, (values, previous)) in (1..).step_by(64).zip(blocks) {
+            // Which values change is hard to predict, so no branch depends on one.
+            let pairs = values.iter().zip(&*previous);
+            let differing =
+                pairs.rfold(0, |bits, (now, before)| 2 * bits + u64::from(now != before));
+            let mut left = differing | unconditional >> (64 - values.len());
+            while left != 0 {
+                let at = left.trailing_zeros() as usize;
+                previous[at] = values[at];
+                self.changes.push((first + at as u32, values[at]));
+                left &= left - 1;
             }
         }
-        writer.writer().write_all(changes)?;
         self.summary.cycles += 1;
-        writer.timestamp(cycle * PERIOD + PERIOD / 2)?;
-        writer.change_scalar(self.clock, false)
+        self.file.time(cycle * PERIOD)?;
+        self.file.changes(&self.changes)?;
+        self.file.time(cycle * PERIOD + PERIOD / 2)?;
+        self.file.changes(&[(0, 0)])
     }
 
     pub fn finish(mut self) -> Result<TraceSummary, WriteError> {
         let recorded = self.window.start..self.window.start + self.summary.cycles;
-        let ended = Writer::new(&mut self.file).timestamp(recorded.end.saturating_mul(PERIOD));
-        ended.map_err(|cause| WriteError::new(&self.summary.path, cause))?;
+        let ended = self.file.time(recorded.end.saturating_mul(PERIOD));
+        let file = ended.and_then(|()| self.file.finish());
+        let file = file.map_err(|cause| WriteError::new(&self.summary.path, cause))?;
         let view = StagedFile::holding(&self.view.path, self.view.text(recorded).as_bytes())?;
-        self.file.commit()?;
-        view.commit()?;
+        StagedFile::commit_all([file, view])?;
         Ok(self.summary)
     }
 }
 
-fn header(
-    writer: &mut Writer<impl io::Write>,
-    netlist: &Netlist,
+/// The head of a file that holds `paths`, and a signal for each stream after the clock's.
+fn hierarchy<'a>(
+    netlist: &'a Netlist,
     paths: &[SignalPath],
-) -> io::Result<(IdCode, Vec<(IdCode, u32)>)> {
-    writer.version("Meshwright")?;
-    writer.timescale(1, TimescaleUnit::NS)?;
-    writer.add_module(&netlist.top().name)?;
-    let clock = writer.add_wire(1, "clk")?;
-    let (mut open, mut variables) = (Vec::new(), Vec::new());
-    for path in paths {
+) -> Result<(Vec<Entry<'a>>, Vec<SignalPath>), SimError> {
+    let firsts = match paths.len() > MOST_WITHOUT_ALIASES {
+        true => native::first_equals(netlist, paths)?,
+        false => (0..paths.len()).collect(),
+    };
+    let clock = Entry::Signal { name: "clk", width: 1, is_register: false, stream: 0 };
+    let mut entries = vec![Entry::Enter(&netlist.top().name), clock];
+    let (mut open, mut probes, mut streams) = (Vec::new(), Vec::new(), HashMap::new());
+    for (path, first) in paths.iter().zip(firsts) {
         let (scopes, signal) = netlist.follow(path);
         let shared = open.iter().zip(&scopes).take_while(|(was, is)| was == is).count();
-        open.drain(shared..).try_for_each(|_| writer.upscope())?;
-        scopes[shared..].iter().try_for_each(|scope| writer.add_module(scope))?;
+        entries.extend(open.drain(shared..).map(|_| Entry::Leave));
+        entries.extend(scopes[shared..].iter().map(|scope| Entry::Enter(scope)));
         open = scopes;
-        let kind = if matches!(signal.kind, SignalKind::Register(_)) {
-            VarType::Reg
-        } else {
-            VarType::Wire
-        };
-        let bits = (signal.width > 1).then(|| ReferenceIndex::Range(signal.width as i32 - 1, 0));
-        variables.push((writer.add_var(kind, signal.width, &signal.name, bits)?, signal.width));
+        let stream = *streams.entry((first, signal.width)).or_insert_with(|| {
+            probes.push(path.clone());
+            probes.len()
+        });
+        let is_register = matches!(signal.kind, SignalKind::Register(_));
+        entries.push(Entry::Signal {
+            name: &signal.name,
+            width: signal.width,
+            is_register,
+            stream,
+        });
     }
-    (0..=open.len()).try_for_each(|_| writer.upscope())?;
-    writer.enddefinitions()?;
-    Ok((clock, variables))
+    entries.extend((0..=open.len()).map(|_| Entry::Leave));
+    Ok((entries, probes))
 }

@@ -104,7 +104,7 @@ unsafe fn run_tile<V: Vectors>(
         start: arena.wrapping_add(operand.offset + first / BLOCK * operand.advance),
         step: operand.step,
     };
-    for Instruction { operation, lane, operands: [result, a, b, c] } in instructions {
+    for Instruction { operation, lane, operands: [result, a, b, c], .. } in instructions {
         let at = [cursor(result), cursor(a), cursor(b), cursor(c)];
         match lane {
             Lane::Bit => on_bits(*operation, at, padded.div_ceil(BLOCK)),

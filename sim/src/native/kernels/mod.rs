@@ -5,6 +5,8 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "x86_64")]
+mod compiled;
 mod execute;
 mod portable;
 #[cfg(target_arch = "x86_64")]
@@ -15,6 +17,14 @@ use std::sync::Arc;
 
 use super::arena::{Column, Shape, TILE_BLOCKS};
 use super::operation::{BLOCK, Lane, Operation};
+#[cfg(target_arch = "x86_64")]
+pub use compiled::{Compiled, compile};
+
+/// Other architectures interpret every step.
+#[cfg(not(target_arch = "x86_64"))]
+pub fn compile<Step>(steps: Vec<Step>, _: Processor) -> Vec<Step> {
+    steps
+}
 
 /// The vector instructions that the native engine runs on. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +87,13 @@ pub struct Operand {
     step: usize,
 }
 
+impl Operand {
+    /// Whether a column of words holds only an intermediate result.
+    fn is_scratch(&self) -> bool {
+        self.advance == 0 && self.step != 0
+    }
+}
+
 impl From<Column> for Operand {
     fn from(Column { offset, lane, shape }: Column) -> Self {
         let block = lane.block_bytes();
@@ -97,13 +114,18 @@ pub struct Instruction {
     lane: Lane,
     /// The result, then `a`, `b` and `c`.
     operands: [Operand; 4],
+    source_count: u8,
 }
 
 impl Instruction {
     pub fn new(operation: Operation, lane: Lane, result: Operand, sources: &[Operand]) -> Self {
         let mut operands = [result; 4];
         operands[1..=sources.len()].copy_from_slice(sources);
-        Self { operation, lane, operands }
+        Self { operation, lane, operands, source_count: sources.len() as u8 }
+    }
+
+    fn sources(&self) -> &[Operand] {
+        &self.operands[1..=self.source_count.into()]
     }
 
     /// The lane in which the kernels access each operand, or `None` for a memory.

@@ -12,7 +12,9 @@ use super::Instruction;
 use super::execute::{self, Vectors, Word};
 
 pub fn has_avx2() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
 }
 
 pub fn has_avx512() -> bool {

@@ -1,0 +1,53 @@
+"""How the native engine's time and memory grow with cells, threads and cycles."""
+
+import tempfile
+from pathlib import Path
+
+from common import heading, on_design, parser, row
+from designs import FABRICS, design
+
+# Each has about ten times the cells of the one before, or is the largest that there is.
+SIDES = {
+    "rasob": [26, 81, 256],
+    "hopfield": [16, 64, 256],
+    "noc": [6, 20, 64],
+    "aco": [20, 72, 240],
+    "fpga3d": [10, 32, 100],
+}
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--fabrics", nargs="+", choices=FABRICS, default=FABRICS)
+    given = options.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        heading("Design", "Cells", "ns for a cell-cycle", "Two threads against one", "Peak MB")
+        for fabric, side in [(fabric, side) for fabric in given.fabrics for side in SIDES[fabric]]:
+            keys = design(fabric, side, folder, 0.2)
+            # The FPGA's first cycles only load it, and the others soon show all that they do.
+            flags = ["--engines", "native", "--runs", 5] + ["--cycles", 4000] * (fabric != "fpga3d")
+            one, two = (
+                on_design(given.meshwright, "bench", keys, *flags, "--threads", threads).json()
+                for threads in (1, 2)
+            )
+            rates = [report["engines"][0]["cell_cycles_per_second"] for report in (one, two)]
+            figures = [f"{1e9 / rates[0]:.2f}", f"{rates[1] / rates[0]:.2f}"]
+            row(
+                f"{fabric} {side}",
+                f"{one['cells']:,}",
+                *figures,
+                two["engines"][0]["peak_megabytes"],
+            )
+
+        print()
+        heading("Cycles of an 8 × 8 `noc`", "Peak MB", "With VCD", "With FST")
+        for length in (4, 40, 400):
+            keys = design("noc", 8, folder, length)
+            traces = [[], ["--trace", folder / "t.vcd"], ["--trace", folder / "t.fst"]]
+            runs = [on_design(given.meshwright, "sim", keys, *trace) for trace in traces]
+            row(f"{runs[0].json()['cycles']:,}", *(f"{run.megabytes:.0f}" for run in runs))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+//! GTKWave's Fast Signal Trace, which is compressed.
+
+use std::io;
+
+use fst_writer::{
+    FstBodyWriter, FstFileType, FstHeaderWriter, FstInfo, FstScopeType, FstSignalId, FstSignalType,
+    FstVarDirection, FstVarType, FstWriteError,
+};
+use meshwright_gen::StagedFile;
+
+use super::recorder::{Entry, Format, digits};
+
+/// Changes wait in memory until there are this many bytes of them.
+const SECTION_BYTES: usize = 16 << 20;
+
+struct Fst {
+    body: FstBodyWriter<StagedFile>,
+    /// Each stream's handle and width.
+    streams: Vec<(FstSignalId, usize)>,
+}
+
+fn as_io(error: FstWriteError) -> io::Error {
+    match error {
+        FstWriteError::Io(cause) => cause,
+        other => io::Error::other(other),
+    }
+}
+
+pub fn start(file: StagedFile, entries: &[Entry], start_time: u64) -> io::Result<Box<dyn Format>> {
+    let (version, date) = ("Meshwright".to_owned(), String::new());
+    let info = FstInfo {
+        start_time,
+        timescale_exponent: -9,
+        version,
+        date,
+        file_type: FstFileType::Verilog,
+    };
+    let mut head = FstHeaderWriter::new(file, &info).map_err(as_io)?;
+    let mut streams = Vec::<(FstSignalId, usize)>::new();
+    for entry in entries {
+        match *entry {
+            Entry::Enter(scope) => head.scope(scope, "", FstScopeType::Module),
+            Entry::Leave => head.up_scope(),
+            Entry::Signal { name, width, is_register, stream } => {
+                let name =
+                    if width > 1 { format!("{name} [{}:0]", width - 1) } else { name.into() };
+                let kind = if is_register { FstVarType::Reg } else { FstVarType::Wire };
+                let (bits, alias) =
+                    (FstSignalType::bit_vec(width), streams.get(stream).map(|one| one.0));
+                let added = head.var(name, bits, kind, FstVarDirection::Implicit, alias);
+                added.map(|handle| {
+                    streams.extend(alias.is_none().then_some((handle, width as usize)))
+                })
+            }
+        }
+        .map_err(as_io)?;
+    }
+    Ok(Box::new(Fst { body: head.finish().map_err(as_io)?, streams }))
+}
+
+impl Format for Fst {
+    fn time(&mut self, nanoseconds: u64) -> io::Result<()> {
+        if self.body.size() > SECTION_BYTES {
+            self.body.flush().map_err(as_io)?;
+        }
+        self.body.time_change(nanoseconds).map_err(as_io)
+    }
+
+    fn changes(&mut self, changes: &[(u32, u64)]) -> io::Result<()> {
+        changes.iter().try_for_each(|&(stream, value)| {
+            let ((handle, width), text) =
+                (self.streams[stream as usize], value.to_be_bytes().map(digits));
+            self.body.signal_change(handle, &text.as_flattened()[64 - width..]).map_err(as_io)
+        })
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<StagedFile> {
+        self.body.finish().map_err(as_io)
+    }
+}
