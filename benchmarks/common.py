@@ -3,13 +3,14 @@
 import argparse
 import json
 import os
+import re
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -54,12 +55,29 @@ def run(command: Sequence[object], folder: Path | str | None = None, check: bool
     return Run(output, child.returncode, seconds, cpu_seconds, usage.ru_maxrss / 1024)
 
 
+def peak_megabytes(command: Sequence[object], status: int = 0) -> int:
+    """For a small process on Linux, since `run` gives no less than this script's own memory."""
+    peak, quiet = 0, subprocess.DEVNULL
+    with subprocess.Popen([str(word) for word in command], stdout=quiet, stderr=quiet) as child:
+        while child.poll() is None:
+            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child.pid}/status").read_text())
+            peak = int(found[1]) if found else peak
+            sleep(0.0005)
+    if child.returncode != status:
+        raise SystemExit(f"{command} ended with status {child.returncode}")
+    return round(peak / 1024)
+
+
+def written(keys: Mapping[str, object], folder: Path | str) -> Path:
+    design = Path(folder, "design.yaml")
+    design.write_text("".join(f"{key}: {json.dumps(str(keys[key]))}\n" for key in keys))
+    return design
+
+
 def on_design(meshwright: Path, command: str, keys: Mapping[str, object], *more: object) -> Run:
     """Runs a command on a design with these keys. It must pass."""
     with tempfile.TemporaryDirectory() as folder:
-        design = Path(folder, "design.yaml")
-        design.write_text("".join(f"{key}: {json.dumps(str(keys[key]))}\n" for key in keys))
-        return run([meshwright, command, design, "--json", *more], folder)
+        return run([meshwright, command, written(keys, folder), "--json", *more], folder)
 
 
 def each(work: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> list[Result]:

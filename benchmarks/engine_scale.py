@@ -2,8 +2,9 @@
 
 import tempfile
 from pathlib import Path
+from statistics import median
 
-from common import heading, on_design, parser, row
+from common import heading, parser, peak_megabytes, row, run, written
 from designs import FABRICS, design
 
 # Each has about ten times the cells of the one before, or is the largest that there is.
@@ -26,14 +27,17 @@ def main() -> None:
         for fabric, side in [(fabric, side) for fabric in given.fabrics for side in SIDES[fabric]]:
             keys = design(fabric, side, folder, 0.2)
             # The FPGA's first cycles only load it, and the others soon show all that they do.
-            flags = ["--engines", "native", "--runs", 5] + ["--cycles", 4000] * (fabric != "fpga3d")
-            one, two = (
-                on_design(given.meshwright, "bench", keys, *flags, "--threads", threads).json()
-                for threads in (1, 2)
-            )
-            rates = [report["engines"][0]["cell_cycles_per_second"] for report in (one, two)]
+            flags = ["--engines", "native", "--runs", 3] + ["--cycles", 4000] * (fabric != "fpga3d")
+            command = [given.meshwright, "bench", written(keys, folder), "--json", *flags]
+            # In turns, so that a slow spell of the machine falls on both.
+            turns = [[run([*command, "--threads", n]).json() for n in (1, 2)] for _ in range(3)]
+            one, two = turns[0]
+            rates = [
+                median(report["engines"][0]["cell_cycles_per_second"] for report in reports)
+                for reports in zip(*turns)
+            ]
             figures = [f"{1e9 / rates[0]:.2f}", f"{rates[1] / rates[0]:.2f}"]
-            row(
+row(
                 f"{fabric} {side}",
                 f"{one['cells']:,}",
                 *figures,
@@ -42,11 +46,11 @@ def main() -> None:
 
         print()
         heading("Cycles of an 8 × 8 `noc`", "Peak MB", "With VCD", "With FST")
-        for length in (4, 40, 400):
+        for length in (2, 20, 200):
             keys = design("noc", 8, folder, length)
             traces = [[], ["--trace", folder / "t.vcd"], ["--trace", folder / "t.fst"]]
-            runs = [on_design(given.meshwright, "sim", keys, *trace) for trace in traces]
-            row(f"{runs[0].json()['cycles']:,}", *(f"{run.megabytes:.0f}" for run in runs))
+            command = [given.meshwright, "sim", written(keys, folder)]
+            row(f"{5000 * length:,}", *(peak_megabytes([*command, *trace]) for trace in traces))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,10 @@ mod drawing;
 mod fabrics;
 mod failure;
 mod flow;
+mod interrupt;
 mod progress;
+mod sweep;
+mod synth;
 mod tools;
 
 use std::io::Write;
@@ -16,6 +19,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
+    interrupt::watch();
     match commands::Cli::parse().execute() {
         Ok(commands::Verdict::Passed) => ExitCode::SUCCESS,
         Ok(commands::Verdict::Failed) => ExitCode::from(1),

@@ -25,13 +25,10 @@ pub fn spinner(message: String) -> ProgressBar {
     bar
 }
 
-/// Shows on a terminal, until it is dropped, how far a simulation is.
-pub fn cycle_bar(cycles: u64) -> ProgressBar {
-    progress(
-        ProgressBar::new(cycles),
-        "{msg} {wide_bar} {human_pos} cycles, {eta} left",
-        "Simulating".into(),
-    )
+/// Shows on a terminal, until it is dropped, how many of `count` `units` are done.
+pub fn count_bar(message: &str, units: &str, count: u64) -> ProgressBar {
+    let template = format!("{{msg}} {{wide_bar}} {{human_pos}} {units}, {{eta}} left");
+    progress(ProgressBar::new(count), &template, message.into())
 }
 
 /// Shows, until it is dropped, the share of some work that it is told is done.

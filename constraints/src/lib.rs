@@ -1,13 +1,16 @@
 //! The 3-D FPGA: the one description behind its RTL, its routing graph, its delays and its bits.
+//! And the real boards that a design can be built for.
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
 #![allow(missing_docs, reason = "no item here is part of the supported interface")]
 
+mod board;
 mod device;
 pub mod frame;
 mod wiring;
 
+pub use board::{BOARDS, Board, Family};
 pub use device::{Delays, Device, Region, Site, TsvMap};
 pub use wiring::{Axis, Corner, Segment};
 

@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use clap::Args;
-use meshwright_gen::{Export, FILE_LIST, RTL_FOLDER};
+use meshwright_gen::{BENDER, DATASHEET, Export, FILE_LIST, RTL_FOLDER};
 
 use super::Verdict;
 use super::options::{DesignOptions, FolderOption, Job};
 use super::report::Report;
 use crate::failure::Failure;
 
-/// Write a design's Verilog, its file list and a self-checking testbench
+/// Write a design's Verilog, a self-checking testbench, a data sheet, and FuseSoC and Bender files
 #[derive(Args)]
 #[command(after_help = "Example:\n  meshwright gen sort.yaml -P rows=8 -o sorter")]
 pub struct Gen {
@@ -43,6 +43,9 @@ pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Fa
         &format!("({modules} modules, top `{top}`, listed in {FILE_LIST})"),
     );
     report.file("Testbench", &folder.join("tb").join("tb.v"), "");
+    report.file("Datasheet", &folder.join(DATASHEET), "(ports and protocol)");
+    report.file("FuseSoC", &folder.join(format!("{top}.core")), "");
+    report.file("Bender", &folder.join(BENDER), "");
     for (label, extension, text) in job.bench.files() {
         let path = folder.join(format!("{}.{extension}", job.design.name()));
         export.add(&path, &text)?;

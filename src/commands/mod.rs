@@ -1,15 +1,20 @@
 //! The command line: one file for each command.
 
 mod bench;
+mod completions;
 mod device_options;
 mod generate;
+mod man;
 mod new;
 mod options;
 mod place;
 mod report;
 mod route;
 mod run;
+mod schema;
 mod sim;
+mod sweep;
+mod synth;
 mod thesis_options;
 
 use clap::{Parser, Subcommand};
@@ -33,10 +38,16 @@ enum Command {
     Run(run::Run),
     Gen(generate::Gen),
     Sim(sim::Sim),
+    Synth(synth::Synth),
+    Sweep(sweep::Sweep),
+    SweepTask(sweep::SweepTask),
     Place(Box<place::Place>),
     Route(route::Route),
     New(new::New),
     Bench(bench::Bench),
+    Schema(schema::Schema),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 /// How a command that did its job ended.
@@ -57,10 +68,16 @@ impl Cli {
             Command::Run(command) => command.execute(),
             Command::Gen(command) => command.execute(),
             Command::Sim(command) => command.execute(),
+            Command::Synth(command) => command.execute(),
+            Command::Sweep(command) => command.execute(),
+            Command::SweepTask(command) => command.execute(),
             Command::Place(command) => command.execute(),
             Command::Route(command) => command.execute(),
             Command::New(command) => command.execute(),
             Command::Bench(command) => command.execute(),
+            Command::Schema(command) => command.execute(),
+            Command::Completions(command) => command.execute(),
+            Command::Man(command) => command.execute(),
         }
     }
 }

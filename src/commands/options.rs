@@ -17,13 +17,13 @@ use crate::failure::Failure;
 pub struct DesignOptions {
     /// The design file
     #[arg(value_name = "DESIGN.yaml")]
-    design: PathBuf,
+    pub design: PathBuf,
     /// Override a design key; may be repeated
     #[arg(short = 'P', long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
+    pub overrides: Vec<String>,
     /// Seed every random choice [default: the design's `seed`, or 1]
     #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
     /// Use at most this many threads; results do not depend on it [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -115,7 +115,7 @@ impl EngineSettings {
 
 #[derive(Args)]
 pub struct TraceOptions {
-    /// Write the waveform to this VCD file, with a GTKWave view beside it
+    /// Write the waveform to this file, as FST if it ends in .fst and otherwise as VCD, with a GTKWave view beside it
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
     /// Trace only signals that match, such as 'row_r0.*.key' or '*'; may be repeated

@@ -11,7 +11,7 @@ use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
 use super::report::Report;
 use crate::failure::Failure;
-use crate::progress::{cycle_bar, spinner};
+use crate::progress::{count_bar, spinner};
 
 /// Simulate a design and check it against its software reference
 #[derive(Args)]
@@ -66,7 +66,7 @@ impl SimOptions {
         drop(waiting);
         let build_seconds = (job.lowering + started.elapsed()).as_secs_f64();
 
-        let bar = cycle_bar(job.bench.expected_cycles());
+        let bar = count_bar("Simulating", "cycles", job.bench.expected_cycles());
         if !bar.is_hidden() {
             simulation.observe(move |_, _| bar.inc(1));
         }

@@ -6,15 +6,15 @@ use meshwright_hdl::is_identifier;
 use super::canonical;
 use meshwright_input::{InputError, Location, closest, quoted, real_number, whole_number};
 
-const LONGEST_NAME: usize = 64;
+pub(super) const LONGEST_NAME: usize = 64;
 
 pub struct Key {
     pub name: &'static str,
-    kind: Kind,
+    pub(super) kind: Kind,
     /// Its default, or for an optional key an example.
     pub(super) value: &'static str,
-    is_optional: bool,
-    doc: &'static str,
+    pub(super) is_optional: bool,
+    pub(super) doc: &'static str,
 }
 
 pub enum Kind {
@@ -56,6 +56,13 @@ impl Key {
         doc: &'static str,
     ) -> Self {
         Self { name, kind, value: example, is_optional: true, doc }
+    }
+
+    pub(super) fn names_file(&self, text: &str) -> bool {
+        match self.kind {
+            Kind::ChoiceOrFile(choices) => !choices.contains(&&*canonical(text, "-")),
+            _ => matches!(self.kind, Kind::File),
+        }
     }
 
     pub(super) fn is_unset_by(&self, text: &str) -> bool {
@@ -109,6 +116,10 @@ impl Key {
                 format!(
                     "use up to {LONGEST_NAME} ASCII letters, digits and underscores, with no digit first"
                 ),
+            ),
+            Kind::Identifier if text.contains("__") && name == super::NAME.name => refuse(
+                "and two underscores are kept to join it to the names of its parts",
+                "use one".to_owned(),
             ),
             Kind::Identifier if is_reserved(text) || text == "tb" => {
                 refuse("which Verilog tools or the testbench reserve", format!("try `{text}_top`"))

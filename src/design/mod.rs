@@ -1,7 +1,8 @@
 //! Design files: a fabric, and values for its keys.
 
 mod key;
-mod yaml;
+mod schema;
+pub mod yaml;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use crate::fabrics::{FABRICS, Fabric};
 pub use key::{Key, Kind};
 use meshwright_input::{InputError, Location, TextFile, closest, quoted};
+pub use schema::schema;
 
 const MOST_BYTES: u64 = 64 * 1024;
 
@@ -22,6 +24,7 @@ pub const NAME: Key = Key::optional(
 pub const SEED: Key = Key::new("seed", Kind::Whole(0, u64::MAX), "1", "Seeds every random choice.");
 
 /// A value, and where the user gave it.
+#[derive(Clone)]
 struct Setting {
     text: String,
     location: Location,
@@ -45,6 +48,7 @@ impl Override {
 }
 
 /// A design whose every value has been checked against its key.
+#[derive(Clone)]
 pub struct Design {
     pub fabric: &'static Fabric,
     path: PathBuf,
@@ -52,7 +56,7 @@ pub struct Design {
 }
 
 /// Keys and choices match in any letter case, with `-`, `_` or a space between their words.
-fn canonical(word: &str, joint: &str) -> String {
+pub fn canonical(word: &str, joint: &str) -> String {
     word.trim().to_lowercase().replace(['-', '_', ' '], joint).replace('š', "s")
 }
 
@@ -66,21 +70,24 @@ pub fn find_fabric(name: &str, location: &Location) -> Result<&'static Fabric, I
 impl Design {
     /// Reads `path`, then applies each `KEY=VALUE` of `overrides`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
-        let file = TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()))?;
         Self::parse(
-            &file,
+            &Self::read(path)?,
             overrides.iter().map(|one| Override::parse(one)).collect::<Result<_, _>>()?,
         )
     }
 
-    /// The same for a command that knows its fabric, and needs no file.
+    pub fn read(path: &Path) -> Result<TextFile, InputError> {
+        TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()))
+    }
+
+    /// The same as [`Self::load`] for a command that knows its fabric, and needs no file.
     pub fn assume(
         fabric: &Fabric,
         path: Option<&Path>,
         mut overrides: Vec<Override>,
     ) -> Result<Self, InputError> {
         let file = match path {
-            Some(path) => TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()))?,
+            Some(path) => Self::read(path)?,
             None => TextFile { path: "the command line".into(), text: "{}".to_owned() },
         };
         overrides.push(Override {
@@ -92,6 +99,11 @@ impl Design {
     }
 
     pub fn parse(file: &TextFile, overrides: Vec<Override>) -> Result<Self, InputError> {
+        Self::unchecked(file, &overrides)?.with(&[])
+    }
+
+    /// A design whose keys are known, but whose values may be wrong until [`Self::with`] has passed.
+    pub fn unchecked(file: &TextFile, overrides: &[Override]) -> Result<Self, InputError> {
         let entries = yaml::entries(file)?;
         let mut given: Vec<(&str, Setting)> = Vec::new();
         for (index, (key, text)) in entries.iter().enumerate() {
@@ -108,7 +120,7 @@ impl Design {
             }
             given.push((key, Setting { text: text.clone(), location }));
         }
-        for Override { key, text, location } in &overrides {
+        for Override { key, text, location } in overrides {
             given.push((key, Setting { text: text.clone(), location: location.clone() }));
         }
 
@@ -130,7 +142,17 @@ impl Design {
                 .settings
                 .insert(design.key_named(name, &setting.location)?.name.to_owned(), setting);
         }
-        for key in fabric.all_keys() {
+        Ok(design)
+    }
+
+    /// A copy with `overrides`, and with every value checked.
+    pub fn with(&self, overrides: &[Override]) -> Result<Self, InputError> {
+        let mut design = self.clone();
+        for Override { key, text, location } in overrides {
+            let setting = Setting { text: text.clone(), location: location.clone() };
+            design.settings.insert(self.key_named(key, location)?.name.to_owned(), setting);
+        }
+        for key in self.fabric.all_keys() {
             match design.settings.get(key.name) {
                 Some(setting) if key.is_unset_by(&setting.text) => {
                     _ = design.settings.remove(key.name)
@@ -142,7 +164,15 @@ impl Design {
         Ok(design)
     }
 
-    fn key_named(&self, name: &str, location: &Location) -> Result<&'static Key, InputError> {
+    /// Each key that is set, by name: its text, and the file that it names, if it does.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &str, Option<PathBuf>)> {
+        self.settings.iter().map(|(name, Setting { text, .. })| {
+            let key = self.fabric.all_keys().find(|key| key.name == name && key.names_file(text));
+            (&**name, &**text, key.and_then(|key| self.path_of(key)))
+        })
+    }
+
+    pub fn key_named(&self, name: &str, location: &Location) -> Result<&'static Key, InputError> {
         self.fabric.all_keys().find(|key| key.name == canonical(name, "_")).ok_or_else(|| {
             let names: Vec<&str> =
                 self.fabric.all_keys().map(|key| key.name).chain([FABRIC]).collect();

@@ -119,7 +119,7 @@ fn the_engines_agree_and_the_verilog_is_good() {
 fn the_testbench_catches_a_wrong_cost() {
     let folder = design("size: 3, problem: tardiness, ants: 20");
     folder.succeed("gen d.yaml -o .");
-    folder.edit("rtl/aco_lateness.v", "start + length", "start + length + 16'd1");
+    folder.edit("rtl/aco__lateness.v", "start + length", "start + length + 16'd1");
     let (passed, said) = folder.testbench();
     assert!(!passed && said.contains("FAIL"), "{said}");
 }

@@ -10,7 +10,19 @@ fn a_starter_design_runs_and_reports_every_fixed_field() {
     assert_eq!((&report["fabric"], &report["engine"]), (&"rasob".into(), &"native".into()));
     assert!(report["seed"] == 9 && report["passed"] == true && report["cycles"].is_u64());
     assert!(report["build_seconds"].is_f64() && report["run_seconds"].is_f64());
-    assert_eq!(folder.list("out/rasob"), ["files.f", "rasob.gtkw", "rasob.vcd", "rtl", "tb"]);
+    assert_eq!(
+        folder.list("out/rasob"),
+        [
+            "Bender.yml",
+            "datasheet.md",
+            "files.f",
+            "rasob.core",
+            "rasob.gtkw",
+            "rasob.vcd",
+            "rtl",
+            "tb"
+        ]
+    );
     assert!(folder.refusal("new rasbo").contains("did you mean `rasob`?"));
 }
 
@@ -69,7 +81,7 @@ fn a_second_export_removes_only_its_own_outdated_modules() {
     folder.write("out/files.f", folder.read("out/files.f") + "rtl/mine.v\n");
     folder.succeed("gen d.yaml -o out");
     let files = folder.list("out/rtl");
-    assert!(files.contains(&"mine.v".into()) && !files.contains(&"rasob_rotation.v".into()));
+    assert!(files.contains(&"mine.v".into()) && !files.contains(&"rasob__rotation.v".into()));
     assert!(folder.refusal("gen d.yaml -o d.yaml").contains("cannot write d.yaml"));
 }
 

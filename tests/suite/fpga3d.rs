@@ -120,7 +120,7 @@ fn the_hardware_rejects_a_bitstream_with_another_signature() {
     folder.succeed("gen d.yaml -o .");
     let signature = bitstream(&folder).1[0];
     folder.edit(
-        "rtl/fpga3d_loader.v",
+        "rtl/fpga3d__loader.v",
         "s_axis_tdata != SIGNATURE",
         &format!("s_axis_tdata != 16'd{}", signature ^ 1),
     );
@@ -140,7 +140,7 @@ fn the_engines_agree_and_the_verilog_is_good() {
     folder.write("c.blif", AWKWARD);
     folder.succeed("gen d.yaml -o . -P grid=2");
     folder.assert_good_circular_verilog();
-    assert!(!folder.read("rtl/fpga3d_loader.v").contains("lint_off"));
+    assert!(!folder.read("rtl/fpga3d__loader.v").contains("lint_off"));
 }
 
 #[test]

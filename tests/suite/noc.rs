@@ -123,7 +123,7 @@ fn the_testbench_catches_a_stray_packet_that_is_let_in() {
     let folder = design("rows: 1, columns: 2, routing: xy");
     folder.succeed("gen d.yaml -o .");
     folder.assert_good_verilog();
-    folder.edit("rtl/noc_network_interface.v", "s_axis_tvalid && !discarding", "s_axis_tvalid");
+    folder.edit("rtl/noc__network_interface.v", "s_axis_tvalid && !discarding", "s_axis_tvalid");
     let (passed, said) = folder.testbench();
     assert!(!passed && said.contains("FAIL"), "{said}");
 }

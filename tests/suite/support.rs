@@ -1,8 +1,9 @@
 //! A scratch folder in which to run the command and the tools that read its output.
 
 use std::fs;
-use std::path::PathBuf;
-use std::process::Output;
+use std::path::{Path, PathBuf};
+use std::process::{Output, Stdio};
+use std::time::{Duration, Instant};
 
 use assert_cmd::Command;
 use meshwright::{Circuit, EngineKind, Part, Trace};
@@ -16,6 +17,20 @@ pub struct Folder {
 
 pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
+}
+
+/// A file of the project.
+pub fn own_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// The limit only turns a hang into a failure.
+pub fn wait_until(mut has_happened: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !has_happened() {
+        assert!(started.elapsed() < Duration::from_secs(180), "it never happened");
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }
 
 pub fn numbers(list: &Value) -> Vec<u64> {
@@ -86,6 +101,22 @@ impl Folder {
     /// Runs a command that must be refused, and returns the message.
     pub fn refusal(&self, arguments: &str) -> String {
         text(&self.meshwright(arguments).assert().code(2).stdout("").get_output().stderr)
+    }
+
+    /// Starts the command, for a test that will stop it.
+    pub fn start(&self, arguments: &str) -> std::process::Command {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_meshwright"));
+        command.current_dir(&self.here).args(arguments.split_whitespace()).stdout(Stdio::null());
+        command
+    }
+
+    /// Runs a shell script that must succeed, with `meshwright` on its path, and returns its output.
+    pub fn shell(&self, script: &str) -> String {
+        let own = Path::new(env!("CARGO_BIN_EXE_meshwright")).parent().unwrap().display();
+        let done = self
+            .tool("bash", &["-euo", "pipefail", "-c", &format!("PATH=\"{own}:$PATH\"\n{script}")]);
+        assert!(done.status.success(), "{script}\n{}{}", text(&done.stdout), text(&done.stderr));
+        text(&done.stdout)
     }
 
     fn tool(&self, program: &str, arguments: &[&str]) -> Output {

@@ -10,18 +10,18 @@ use crate::support::Folder;
 #[test]
 fn the_emitted_testbench_fails_on_broken_hardware() {
     let faults = [
-        ("rtl/rasob_switch.v", "crossed ?", "!crossed ?", "m_axis_tdata is"),
-        ("rtl/rasob_waveguide.v", "key <= in_key", "key <= 16'bx", "m_axis_tdata is x"),
+        ("rtl/rasob__switch.v", "crossed ?", "!crossed ?", "m_axis_tdata is"),
+        ("rtl/rasob__waveguide.v", "key <= in_key", "key <= 16'bx", "m_axis_tdata is x"),
         (
-            "rtl/rasob_stream_port.v",
+            "rtl/rasob__stream_port.v",
             "assign s_axis_tready =",
             "assign s_axis_tready = 1'bx &&",
             "X or Z",
         ),
-        ("rtl/rasob_sequencer.v", "assign done =", "assign done = 1'b0 &&", "time-out"),
-        ("rtl/rasob_sequencer.v", "cycle_count + 32'd1", "cycle_count + 32'd2", "bus_cycles is"),
+        ("rtl/rasob__sequencer.v", "assign done =", "assign done = 1'b0 &&", "time-out"),
+        ("rtl/rasob__sequencer.v", "cycle_count + 32'd1", "cycle_count + 32'd2", "bus_cycles is"),
         (
-            "rtl/rasob_stream_port.v",
+            "rtl/rasob__stream_port.v",
             "assign m_axis_tvalid =",
             "assign m_axis_tvalid = filled[0] ||",
             "FAIL",

@@ -56,7 +56,8 @@ impl Library {
         for (index, module) in self.modules.iter_mut().enumerate() {
             module.name = match index == top {
                 true => prefix.clone(),
-                false => namer.claim(&format!("{prefix}_{}", module.name)),
+                // With one underscore, `noc` would clash with a design named `noc_router`.
+                false => namer.claim(&format!("{prefix}__{}", module.name)),
             };
             for instance in &mut module.instances {
                 let mut agreed = self.agreed[instance.module.0].iter();

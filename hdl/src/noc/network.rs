@@ -12,7 +12,7 @@ use crate::{Instance, Mesh, MeshError, Part, Pin, RESET, lfsr};
 const PORTS_DOC: &str = "\
 Node N is row * columns + column, and its ports start with nN_:
     s_axis_*    packets in; tdest of the first transfer is the destination node
-    m_axis_*    packets out, each whole; tid is the source node
+    m_axis_*    packets out, each whole; tid is the source node. Only XY routing keeps their order
     dropped     a packet for a node that does not exist is being discarded
     links       a flit leaves its router to the [0] north, [1] east, [2] south, [3] west";
 
@@ -39,7 +39,8 @@ pub fn build(name: &str, config: &Config) -> Result<Part, MeshError> {
     let mut top = Mesh::new(name);
     let extra = if config.generators.is_some() { GENERATORS_DOC } else { "" };
     let (rows, columns) = (config.rows, config.columns);
-    top.describe(&format!("A {rows} x {columns} mesh network.\n\n{PORTS_DOC}{extra}"));
+    let bits = config.flit_bits;
+    top.describe(&format!("A {rows} x {columns} mesh network. A transfer carries {bits} bits of tdata.\n\n{PORTS_DOC}{extra}"));
     let reset = top.input(RESET, 1);
     top.broadcast(reset, RESET);
     if config.generators.is_some() {

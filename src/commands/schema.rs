@@ -1,0 +1,18 @@
+//! `meshwright schema`.
+
+use clap::Args;
+
+use super::{Verdict, report};
+use crate::design::schema;
+use crate::failure::Failure;
+
+/// Print the JSON schema of design files, for editors
+#[derive(Args)]
+#[command(after_help = "Example:\n  meshwright schema > design.schema.json")]
+pub struct Schema {}
+
+impl Schema {
+    pub fn execute(self) -> Result<Verdict, Failure> {
+        report::print(&format!("{:#}\n", schema())).map(|()| Verdict::Passed)
+    }
+}

@@ -1,0 +1,52 @@
+//! The keys of every fabric as a JSON schema. It describes the plainest spelling of each value.
+
+use serde_json::{Map, Value, json};
+
+use super::key::{Key, Kind, LONGEST_NAME, truth};
+use crate::fabrics::{FABRICS, Fabric};
+
+pub fn schema() -> Value {
+    let case = |fabric: &Fabric| {
+        let own = ("fabric".to_owned(), json!({ "description": fabric.summary }));
+        let keys = fabric.all_keys().map(|key| (key.name.to_owned(), of_key(key)));
+        json!({
+            "if": { "properties": { "fabric": { "const": fabric.name } }, "required": ["fabric"] },
+            "then": { "properties": Map::from_iter([own].into_iter().chain(keys)), "additionalProperties": false },
+        })
+    };
+    json!({
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "Meshwright design",
+        "type": "object",
+        "required": ["fabric"],
+        "properties": { "fabric": { "enum": Vec::from_iter(FABRICS.iter().map(|fabric| fabric.name)) } },
+        "allOf": Vec::from_iter(FABRICS.iter().map(case)),
+    })
+}
+
+fn of_key(key: &Key) -> Value {
+    let fraction = json!({ "type": "number", "minimum": 0, "maximum": 1 });
+    let typed = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| json!(text));
+    let mut schema = match key.kind {
+        Kind::Whole(least, most) => json!({ "type": "integer", "minimum": least, "maximum": most }),
+        Kind::Fraction([]) => fraction,
+        Kind::Fraction(words) => json!({ "anyOf": [fraction, { "enum": words }] }),
+        Kind::Flag => json!({ "type": "boolean" }),
+        Kind::Choice(choices) => {
+            json!({ "enum": Vec::from_iter(choices.iter().map(|one| typed(one))) })
+        }
+        Kind::ChoiceOrFile(choices) => {
+            json!({ "anyOf": [{ "enum": choices }, { "type": "string", "pattern": r"[./\\]" }] })
+        }
+        Kind::Identifier => {
+            json!({ "type": "string", "pattern": "^[A-Za-z_][A-Za-z0-9_]*$", "maxLength": LONGEST_NAME })
+        }
+        Kind::File => json!({ "type": "string" }),
+    };
+    schema["description"] = key.doc.replace('\n', " ").into();
+    if !key.is_optional {
+        schema["default"] =
+            if let Kind::Flag = key.kind { json!(truth(key.value)) } else { typed(key.value) };
+    }
+    schema
+}

@@ -1,0 +1,106 @@
+//! Ctrl-C, `kill` and a lost terminal leave no unfinished file and no child process.
+
+use std::process::Command;
+use std::sync::Mutex;
+
+static ON_CANCEL: Mutex<Option<Command>> = Mutex::new(None);
+
+/// Has `command` run at Ctrl-C or `kill`, but not if the terminal is lost.
+pub fn run_on_cancel(command: Command) {
+    if let Ok(mut slot) = ON_CANCEL.lock() {
+        *slot = Some(command);
+    }
+}
+
+#[cfg(not(unix))]
+pub fn watch() {}
+
+#[cfg(unix)]
+pub use unix::watch;
+
+#[cfg(unix)]
+mod unix {
+    use std::fs;
+    use std::time::Duration;
+
+    use rustix::process::{Pid, Signal, getpid, kill_process};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::iterator::Signals;
+
+    /// Children have this many pauses in which to tidy up before they are killed outright.
+    const PAUSES: usize = 100;
+    const PAUSE: Duration = Duration::from_millis(10);
+
+    /// If the system refuses a handler or a thread, signals keep their usual effect.
+    pub fn watch() {
+        let (started, has_started) = std::sync::mpsc::channel();
+        let listen = move || {
+            let wanted =
+                [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&one| !is_ignored(one));
+            let Ok(mut signals) = Signals::new(wanted) else { return };
+            _ = started.send(());
+            // With a handler for a file that outgrows its limit, the write fails like any other.
+            if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+                let end = || _ = signal_hook::low_level::emulate_default_handler(signal);
+                meshwright_gen::abandon(|| stop_others(signal), end);
+            }
+        };
+        if std::thread::Builder::new().spawn(listen).is_ok() {
+            _ = has_started.recv();
+        }
+    }
+
+    /// As under `nohup`. Where the system does not tell, a lost terminal is left alone.
+    fn is_ignored(signal: i32) -> bool {
+        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let mask = status
+            .lines()
+            .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+        mask.map_or(signal == SIGHUP, |mask| mask >> (signal - 1) & 1 == 1)
+    }
+
+    fn stop_others(signal: i32) {
+        let mut family = vec![getpid()];
+        for pause in 0..=PAUSES {
+            let (living, known) = (living_processes(), family.len());
+            // A process whose parent has ended is no longer found, so the family only grows.
+            while let Some(child) =
+                living.iter().find(|(own, parent)| family.contains(parent) && !family.contains(own))
+            {
+                family.push(child.0);
+            }
+            let (targets, how) =
+                if pause < PAUSES { (known, Signal::TERM) } else { (1, Signal::KILL) };
+            let is_living = |process: &&Pid| living.iter().any(|one| one.0 == **process);
+            family[targets..]
+                .iter()
+                .filter(is_living)
+                .for_each(|&process| _ = kill_process(process, how));
+            if !family[1..].iter().any(|process| is_living(&process)) {
+                break;
+            }
+            std::thread::sleep(PAUSE);
+        }
+        if let Some(mut command) = super::ON_CANCEL
+            .lock()
+            .ok()
+            .and_then(|mut slot| slot.take())
+            .filter(|_| signal != SIGHUP)
+        {
+            _ = command.output();
+        }
+    }
+
+    /// Each with its parent. Without `/proc` there are none, but Ctrl-C reaches children anyway.
+    fn living_processes() -> Vec<(Pid, Pid)> {
+        let process = |entry: fs::DirEntry| {
+            let own = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
+            let line =
+                String::from_utf8_lossy(&fs::read(entry.path().join("stat")).ok()?).into_owned();
+            let mut fields = line.rsplit_once(')')?.1.split_whitespace();
+            fields.next().filter(|&state| state != "Z")?;
+            Some((own, Pid::from_raw(fields.next()?.parse().ok()?)?))
+        };
+        fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(process).collect()
+    }
+}

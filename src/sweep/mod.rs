@@ -1,0 +1,15 @@
+//! Runs a design at many points, and keeps each result under a digest of all that decides it.
+
+mod axis;
+mod plan;
+mod plots;
+mod point;
+pub mod slurm;
+mod store;
+mod table;
+
+pub use axis::Axis;
+pub use plan::Plan;
+pub use point::{Point, Runner};
+pub use store::Store;
+pub use table::Table;

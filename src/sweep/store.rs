@@ -1,0 +1,127 @@
+//! A sweep's folder.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use meshwright_gen::{StagedFile, WriteError};
+use meshwright_input::Location;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::Point;
+use crate::failure::Failure;
+
+/// Of a point's file, and of the digest that names it.
+const FORMAT: u64 = 1;
+
+/// What came of a point.
+#[derive(Serialize, Deserialize)]
+pub struct Record {
+    /// Running it again would give the same.
+    #[serde(rename = "finished")]
+    pub is_finished: bool,
+    pub error: Option<String>,
+    pub fields: Map<String, Value>,
+}
+
+impl Record {
+    pub fn unfinished(error: String) -> Self {
+        Self { is_finished: false, error: Some(error), fields: Map::new() }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Store {
+    pub folder: PathBuf,
+}
+
+impl Store {
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.join("points").join(name)
+    }
+
+    fn path_of(&self, point: &Point) -> PathBuf {
+        self.path(&format!("{}.json", point.id))
+    }
+
+    /// A design with no key, for a point's settings to override.
+    pub fn empty_design(&self) -> PathBuf {
+        self.path("empty.yaml")
+    }
+
+    /// Prepares the folder, and keeps other sweeps out of it until the result is dropped.
+    pub fn lock(&self) -> Result<File, Failure> {
+        StagedFile::holding(&self.empty_design(), b"{}\n")?.commit()?;
+        let path = self.path("lock");
+        let lock = File::create(&path).map_err(|cause| WriteError::new(&path, cause))?;
+        // A file system with no locks is no reason to stop.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            let place = Location::File(self.folder.clone());
+            Err(place.refuse(
+                "another sweep is running in this folder",
+                "wait for it, or choose another with -o",
+            ))?;
+        }
+        Ok(lock)
+    }
+
+    pub fn has(&self, point: &Point) -> bool {
+        self.path_of(point).exists()
+    }
+
+    /// A file that a power cut has damaged counts as none.
+    pub fn read(&self, point: &Point) -> Result<Option<Record>, Failure> {
+        let path = self.path_of(point);
+        let stored: Value =
+            serde_json::from_slice(&fs::read(&path).unwrap_or_default()).unwrap_or_default();
+        if let Some(format) = stored["format"].as_u64().filter(|&format| format > FORMAT) {
+            let cause = format!("it has format {format}, and this Meshwright reads up to {FORMAT}");
+            Err(Location::File(path).refuse(cause, "use a later Meshwright, or another folder"))?;
+        }
+        Ok(serde_json::from_value(stored).ok())
+    }
+
+    pub fn is_finished(&self, point: &Point) -> Result<bool, Failure> {
+        Ok(self.read(point)?.is_some_and(|record| record.is_finished))
+    }
+
+    pub fn write(
+        &self,
+        point: &Point,
+        Record { is_finished, error, fields }: Record,
+    ) -> Result<(), Failure> {
+        let stored = json!({
+            "format": FORMAT, "meshwright": env!("CARGO_PKG_VERSION"), "settings": point.settings,
+            "finished": is_finished, "error": error, "fields": fields,
+        });
+        Ok(StagedFile::holding(&self.path_of(point), format!("{stored:#}\n").as_bytes())?
+            .commit()?)
+    }
+
+    /// Removes the record of an attempt that did not finish, if there is one.
+    pub fn forget(&self, point: &Point) {
+        _ = fs::remove_file(self.path_of(point));
+    }
+
+    /// Replaces the tables and plots with `files`, and removes those that an earlier sweep made.
+    pub fn publish(&self, files: &[(String, String)]) -> Result<(), Failure> {
+        let index = self.path("published.txt");
+        let earlier = fs::read_to_string(&index).unwrap_or_default();
+        let names: String = files.iter().map(|(name, _)| format!("{name}\n")).collect();
+        let all = files
+            .iter()
+            .map(|(name, text)| (self.folder.join(name), text))
+            .chain([(index, &names)]);
+        let staged = all.map(|(path, text)| StagedFile::holding(&path, text.as_bytes()));
+        StagedFile::commit_all(staged.collect::<Result<Vec<_>, _>>()?)?;
+        let is_plot =
+            |name: &&str| name.ends_with(".svg") && Path::new(name).components().count() == 1;
+        for name in
+            earlier.lines().filter(is_plot).filter(|name| !names.lines().any(|kept| kept == *name))
+        {
+            // The user may have moved it.
+            _ = fs::remove_file(self.folder.join(name));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,30 @@
+//! A design through Yosys and nextpnr.
+
+pub mod area;
+pub mod board_file;
+pub mod layout;
+mod scan;
+
+use std::path::Path;
+use std::process::Command;
+
+use meshwright_gen::RTL_FOLDER;
+use meshwright_gen::netlist::Netlist;
+
+use crate::failure::Failure;
+use crate::tools::{self, INSTALL_YOSYS};
+
+/// Runs `script` on the Verilog exported to `folder`, and on `more` files there. Returns the log.
+fn yosys(
+    netlist: &Netlist,
+    folder: &Path,
+    more: &[String],
+    script: &str,
+) -> Result<String, Failure> {
+    let files = netlist.modules.iter().map(|module| format!("{RTL_FOLDER}/{}.v", module.name));
+    tools::run(
+        Command::new("yosys").args(["-p", script]).args(files).args(more),
+        folder,
+        INSTALL_YOSYS,
+    )
+}

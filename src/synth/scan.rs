@@ -1,0 +1,50 @@
+//! A wrapper that reaches all of a design's ports through three pins, so that no logic is dropped.
+
+use meshwright_gen::netlist::{Module, SignalKind};
+use meshwright_gen::verilog::BANNER;
+
+pub const PORTS: [&str; 4] = ["rst", "scan_in", "scan_load", "scan_out"];
+
+/// Its name and its Verilog.
+pub fn wrapper(top: &Module) -> (String, String) {
+    let reset = top.signals_of(SignalKind::Input).find(|(_, port)| port.name == "rst");
+    let mut bindings = Vec::from_iter(top.clock.iter().map(|clock| format!(".{clock}(clk)")));
+    bindings.extend(reset.map(|_| ".rst(rst)".to_owned()));
+    let mut bind = |kind, vector: &str| {
+        let ports = top.signals_of(kind).filter(|(_, port)| port.name != "rst");
+        ports.fold(0, |low, (_, port)| {
+            bindings.push(format!(".{}({vector}[{}:{low}])", port.name, low + port.width - 1));
+            low + port.width
+        })
+    };
+    let (inputs, outputs) =
+        (bind(SignalKind::Input, "inputs"), bind(SignalKind::Output, "outputs"));
+    let (design, bindings, last) = (&top.name, bindings.join(",\n        "), outputs.max(1) - 1);
+    let text = format!(
+        "{BANNER}
+// scan_in shifts into the inputs. scan_load captures the outputs, which then shift out of scan_out.
+module {design}__scan (
+    input  wire clk,
+    input  wire rst,
+    input  wire scan_in,
+    input  wire scan_load,
+    output wire scan_out
+);
+    reg  [{inputs}:0] inputs;
+    wire [{last}:0] outputs;
+    reg  [{last}:0] captured;
+
+    always @(posedge clk) begin
+        inputs <= {{inputs, scan_in}};
+        captured <= scan_load ? outputs : captured >> 1;
+    end
+    assign scan_out = captured[0];
+
+    {design} core (
+        {bindings}
+    );
+endmodule
+"
+    );
+    (format!("{design}__scan"), text)
+}

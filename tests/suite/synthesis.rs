@@ -1,0 +1,75 @@
+//! `synth`, with Yosys and both nextpnrs.
+
+use crate::support::{Folder, text};
+
+const SORTER: &str = "fabric: rasob, rows: 1, columns: 2, key_bits: 4";
+
+#[test]
+fn the_area_counts_every_instance_of_each_cell_type() {
+    let folder = Folder::with_design(SORTER);
+    let [small, large] =
+        [2, 6].map(|columns| folder.json(&format!("synth d.yaml -P columns={columns}")));
+    let [few, many] =
+        [&small, &large].map(|report| &report["modules"]["rasob__processing_element"]);
+    assert!(few["instances"] == 2 && many["instances"] == 6);
+    assert_eq!(many["flip_flops"], 3 * few["flip_flops"].as_u64().unwrap());
+    let luts =
+        large["modules"].as_object().unwrap().values().map(|one| one["luts"].as_u64().unwrap());
+    assert!(few["luts"] != 0 && large["luts"] == luts.sum::<u64>() && large["memory_bits"] == 0);
+    assert_eq!(folder.list(""), ["d.yaml"]);
+
+    folder.write("ants.yaml", "fabric: aco\nproblem: qap\nsize: 3\n");
+    assert_ne!(folder.json("synth ants.yaml")["memory_bits"], 0);
+    assert!(folder.refusal("synth d.yaml --module tiel").contains("did you mean `tile`?"));
+}
+
+#[test]
+fn a_sorter_routes_on_an_ice40_with_a_pin_for_every_port() {
+    let folder = Folder::with_design(SORTER);
+    let report = folder.json("synth d.yaml --board ice40-hx8k -o out");
+    assert!(report["clock_mhz"].as_f64().unwrap() > 12.0 && report["scanned"] == false);
+    assert_eq!(
+        report["resources"]["SB_IO"]["used"],
+        folder.read("out/rasob.pcf").matches("set_io").count()
+    );
+    assert_eq!(
+        folder.read("out/rasob.sdc"),
+        "create_clock -name clk -period 83.333 [get_ports clk]\n"
+    );
+    assert!(folder.read("out/rasob.asc").contains(".logic_tile"));
+}
+
+#[test]
+fn one_module_routes_on_an_ecp5_through_shift_registers() {
+    let folder = Folder::with_design(SORTER);
+    let report = folder.json("synth d.yaml --board ULX3S-85F --module tile -o out");
+    assert!(report["clock_mhz"].as_f64().unwrap() > 25.0 && report["scanned"] == true);
+    assert!(folder.read("out/rasob__tile.lpf").contains("LOCATE COMP \"rst\" SITE \"R1\";"));
+}
+
+#[test]
+fn a_design_too_big_or_too_slow_for_the_part_says_by_how_much() {
+    let folder = Folder::with_design("fabric: rasob, rows: 1, columns: 4, key_bits: 8");
+    let board = "family: ice40\ndevice: lp384\npackage: qn32\nclock_pin: 8\nclock_mhz: 900\npins: 1, 2, 5, 6\n";
+    folder.write("tiny.yaml", board);
+    let failure = |options: &str| {
+        text(
+            &folder
+                .meshwright(&format!("synth d.yaml --board tiny.yaml {options}"))
+                .assert()
+                .code(1)
+                .get_output()
+                .stdout,
+        )
+    };
+    assert!(failure("").contains("ICESTORM_LC and the part has 384: "));
+    assert!(failure("-P rows=16").contains("before flattening, it needs "));
+    assert!(failure("--module switch").contains("below the board's 900 MHz"));
+
+    folder.write("twice.yaml", board.replace("1, 2", "1, 8"));
+    assert!(
+        folder.refusal("synth d.yaml --board twice.yaml").contains("line 6: pin 8 is listed twice")
+    );
+    assert!(folder.refusal("synth d.yaml --board ulx3").contains("did you mean `ulx3s-85f`?"));
+    assert!(folder.refusal("synth d.yaml --board ecp5 --nextpnr none").contains("pip install"));
+}
