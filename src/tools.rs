@@ -36,7 +36,14 @@ pub fn failed(command: &Command, output: &str) -> Failure {
     Failure::Tool(format!("`{}` failed:\n{tail}", command.get_program().to_string_lossy()))
 }
 
-/// The same, for a command that must succeed.
+/// Yosys, with its temporary files in the folder where it runs: ABC fails on a name with a space.
+pub fn yosys() -> Command {
+    let mut command = Command::new("yosys");
+    command.env("TMPDIR", ".");
+    command
+}
+
+/// The same as [`attempt`], for a command that must succeed.
 pub fn run(command: &mut Command, folder: &Path, install: &str) -> Result<String, Failure> {
     let (succeeded, output) = attempt(command, folder, install)?;
     if succeeded { Ok(output) } else { Err(failed(command, &output)) }

@@ -1,7 +1,6 @@
 //! Reads a circuit: BLIF and `.net` as they are, and Verilog and design files through Yosys.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use meshwright_gen::netlist::Netlist;
 use meshwright_gen::{Export, RTL_FOLDER, Scratch, StagedFile};
@@ -90,7 +89,7 @@ fn map(
         "synth -flatten -noabc {}; {MAPPING}",
         top.map_or("-auto-top".to_owned(), |top| format!("-top {top}"))
     );
-    let mut command = Command::new("yosys");
+    let mut command = tools::yosys();
     tools::run(
         command.args(["-q", "-f", "verilog -sv -Iincludes", "-p", &script]).args(files),
         folder,

@@ -6,7 +6,6 @@ pub mod layout;
 mod scan;
 
 use std::path::Path;
-use std::process::Command;
 
 use meshwright_gen::RTL_FOLDER;
 use meshwright_gen::netlist::Netlist;
@@ -23,7 +22,7 @@ fn yosys(
 ) -> Result<String, Failure> {
     let files = netlist.modules.iter().map(|module| format!("{RTL_FOLDER}/{}.v", module.name));
     tools::run(
-        Command::new("yosys").args(["-p", script]).args(files).args(more),
+        tools::yosys().args(["-p", script]).args(files).args(more),
         folder,
         INSTALL_YOSYS,
     )

@@ -51,13 +51,13 @@ fn fst_holds_what_vcd_does_and_merged_signals_keep_their_own_values() {
     let folder = Folder::with_design("fabric: rasob, rows: 6, columns: 6, key_bits: 5");
     for name in ["all.vcd", "all.fst"] {
         folder.succeed(&format!(
-            "sim d.yaml --trace {name} --trace-signals * --trace-cycles 20..200"
+            "sim d.yaml --trace {name} --trace-signals * --trace-cycles ..200"
         ));
     }
-    folder.succeed("sim d.yaml --engine plain --trace few.vcd --trace-signals row_r2.tile_c3.* --trace-cycles 20..200");
+    folder.succeed("sim d.yaml --engine plain --trace few.vcd --trace-signals row_r2.tile_c3.* --trace-cycles ..200");
     let [mut vcd, mut fst, mut few] =
         ["all.vcd", "all.fst", "few.vcd"].map(|name| Waves::open(&folder.path(name)));
-    assert!(vcd.names().len() > 4000 && vcd.names() == fst.names() && fst.cycles() == (20..200));
+    assert!(vcd.names().len() > 4000 && vcd.names() == fst.names() && fst.cycles() == (0..200));
     assert!(folder.read("all.gtkw").contains("all.fst") && few.names().len() > 50);
     for name in few.names().iter().map(|name| name.strip_prefix("rasob.").unwrap()) {
         let expected = few.values(name);

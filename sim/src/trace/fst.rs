@@ -26,10 +26,9 @@ fn as_io(error: FstWriteError) -> io::Error {
     }
 }
 
-pub fn start(file: StagedFile, entries: &[Entry], start_time: u64) -> io::Result<Box<dyn Format>> {
+pub fn start(file: StagedFile, entries: &[Entry]) -> io::Result<Box<dyn Format>> {
     let (version, date) = ("Meshwright".to_owned(), String::new());
-    let info = FstInfo {
-        start_time,
+    let info = FstInfo { start_time: 0,
         timescale_exponent: -9,
         version,
         date,

@@ -65,7 +65,7 @@ impl Recorder {
         let is_fst = trace.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("fst"));
         let file = StagedFile::create(&trace.path)?;
         let file = match is_fst {
-            true => fst::start(file, &entries, trace.cycles.start.saturating_mul(PERIOD)),
+            true => fst::start(file, &entries),
             false => vcd::start(file, &entries),
         };
         let summary = TraceSummary {
