@@ -22,7 +22,9 @@ def cases(meshwright: Path, folder: Path, scale: int) -> Iterator[tuple[str, Pat
         (folder / name).write_text("".join(f"{line}\n" for line in lines))
         return folder / name
 
-    def design(name: str, lines: Iterable[object], key: str, **keys: object) -> tuple[str, Path, list[object]]:
+    def design(
+        name: str, lines: Iterable[object], key: str, **keys: object
+    ) -> tuple[str, Path, list[object]]:
         path = file(name, [*lines, FAULT])
         return name, path, ["sim", written({key: path, **keys}, folder)]
 
@@ -35,7 +37,9 @@ def cases(meshwright: Path, folder: Path, scale: int) -> Iterator[tuple[str, Pat
     yield design("network", links, "network", fabric="hopfield")
     flows = [f"{at % 16} {at % 15} 0.0000001" for at in range(many)]
     yield design("table", flows, "input", fabric="noc", traffic="table")
-    yield design("trace", (f"{at} 1 2 4" for at in range(many)), "input", fabric="noc", traffic="trace")
+    yield design(
+        "trace", (f"{at} 1 2 4" for at in range(many)), "input", fabric="noc", traffic="trace"
+    )
     head = ["TYPE: ATSP", f"DIMENSION: {side}", "EDGE_WEIGHT_TYPE: EXPLICIT"]
     head += ["EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
     yield design("tsplib", head + matrix, "input", fabric="aco", problem="tsp")
@@ -46,12 +50,29 @@ def cases(meshwright: Path, folder: Path, scale: int) -> Iterator[tuple[str, Pat
     grid = round(44 * math.sqrt(scale))
     stages = (f".names n{at} d{at}\n0 1\n.latch d{at} n{at + 1} 0" for at in range(grid**2))
     blif = file("chain.blif", [".inputs n0", f".outputs n{grid**2}", *stages])
-    snake = [(x if y % 2 else grid + 1 - x, y) for y in range(1, grid + 1) for x in range(1, grid + 1)]
+    snake = [
+        (x if y % 2 else grid + 1 - x, y) for y in range(1, grid + 1) for x in range(1, grid + 1)
+    ]
     sites = [f"n{at + 1} {x} {y} 0" for at, (x, y) in enumerate(snake)]
     sites += ["n0 0 1 0", f"out:n{grid**2} {snake[-1][0]} {grid + 1} 0"]
-    placed = file("chain.p", ["Netlist file: chain", f"Array size: {grid} x {grid} logic blocks", *sites])
+    placed = file(
+        "chain.p", ["Netlist file: chain", f"Array size: {grid} x {grid} logic blocks", *sites]
+    )
     net, routed, bits = (folder / f"chain.{end}" for end in ["net", "r", "bit"])
-    run([meshwright, "place", "-i", blif, "--fixed", placed, "-p", folder / "x.p", "--write-net", net])
+    run(
+        [
+            meshwright,
+            "place",
+            "-i",
+            blif,
+            "--fixed",
+            placed,
+            "-p",
+            folder / "x.p",
+            "--write-net",
+            net,
+        ]
+    )
     run([meshwright, "route", "-i", blif, "-p", placed, "-w", 4, "-o", routed, "--bitstream", bits])
     place: list[object] = ["place", "-p", folder / "x.p", "-i"]
     yield "blif", blif, [*place, blif, "-g", 1]
@@ -61,7 +82,11 @@ def cases(meshwright: Path, folder: Path, scale: int) -> Iterator[tuple[str, Pat
     yield "routing", routed, ["route", "-i", blif, "-p", placed, "--analyse", routed]
     yield design("bitstream", [bits.read_text()], "bitstream", fabric="fpga3d", input=blif)
     tsvs = file("map.txt", ["1 0 " * grid * 3] * (6 * grid) + [FAULT])
-    yield "TSV map", tsvs, [*place, file("none.blif", [".inputs a"]), "-g", 6 * grid, "-c", 2, "-v", tsvs]
+    yield (
+        "TSV map",
+        tsvs,
+        [*place, file("none.blif", [".inputs a"]), "-g", 6 * grid, "-c", 2, "-v", tsvs],
+    )
 
 
 def main() -> None:
@@ -81,7 +106,9 @@ def main() -> None:
                 figures.setdefault(name, []).append((file.stat().st_size, min(times), memory))
     heading("Reader", "KB", "Seconds", "MB", "Growth of the file, the time and the memory")
     for name, (small, large) in figures.items():
-        growth = ", ".join(f"{after / max(before, 1e-9):.1f}" for before, after in zip(small, large))
+        growth = ", ".join(
+            f"{after / max(before, 1e-9):.1f}" for before, after in zip(small, large)
+        )
         row(name, round(large[0] / 1000), f"{large[1]:.3f}", large[2], growth)
 
 

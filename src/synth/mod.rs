@@ -21,9 +21,5 @@ fn yosys(
     script: &str,
 ) -> Result<String, Failure> {
     let files = netlist.modules.iter().map(|module| format!("{RTL_FOLDER}/{}.v", module.name));
-    tools::run(
-        tools::yosys().args(["-p", script]).args(files).args(more),
-        folder,
-        INSTALL_YOSYS,
-    )
+    tools::run(tools::yosys().args(["-p", script]).args(files).args(more), folder, INSTALL_YOSYS)
 }

@@ -50,9 +50,8 @@ fn a_filter_and_a_window_select_part_of_the_whole() {
 fn fst_holds_what_vcd_does_and_merged_signals_keep_their_own_values() {
     let folder = Folder::with_design("fabric: rasob, rows: 6, columns: 6, key_bits: 5");
     for name in ["all.vcd", "all.fst"] {
-        folder.succeed(&format!(
-            "sim d.yaml --trace {name} --trace-signals * --trace-cycles ..200"
-        ));
+        folder
+            .succeed(&format!("sim d.yaml --trace {name} --trace-signals * --trace-cycles ..200"));
     }
     folder.succeed("sim d.yaml --engine plain --trace few.vcd --trace-signals row_r2.tile_c3.* --trace-cycles ..200");
     let [mut vcd, mut fst, mut few] =

@@ -34,7 +34,7 @@ fn not_started(
 /// Runs `command` in `folder` to its end.
 pub fn run(command: &mut Command, folder: &Path, package: Package) -> Result<(), SimError> {
     // Its temporary files then go with the folder.
-let outcome = command.current_dir(folder).env("TMPDIR", ".").stdin(Stdio::null()).output();
+    let outcome = command.current_dir(folder).env("TMPDIR", ".").stdin(Stdio::null()).output();
     let outcome = outcome.map_err(|cause| not_started(command, package, &cause))?;
     if outcome.status.success() {
         return Ok(());

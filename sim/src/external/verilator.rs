@@ -64,7 +64,7 @@ impl Verilator {
         let mut make = Command::new("make");
         make.args(["-C", "obj_dir", "-f", "Vmodel.mk", "-f", "../more.mk"]);
         // The makefile refuses a folder whose name has a space, though it uses only relative paths.
-make.args([&format!("-j{}", options.thread_limit()), "CURDIR=."]);
+        make.args([&format!("-j{}", options.thread_limit()), "CURDIR=."]);
         make.args([
             &*format!("OPT_FAST={flags}"),
             if options.optimise { "OPT_GLOBAL=-O2" } else { "OPT_GLOBAL=-O0" },

@@ -28,7 +28,8 @@ fn as_io(error: FstWriteError) -> io::Error {
 
 pub fn start(file: StagedFile, entries: &[Entry]) -> io::Result<Box<dyn Format>> {
     let (version, date) = ("Meshwright".to_owned(), String::new());
-    let info = FstInfo { start_time: 0,
+    let info = FstInfo {
+        start_time: 0,
         timescale_exponent: -9,
         version,
         date,
