@@ -24,7 +24,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         heading("Design", "Cells", "ns for a cell-cycle", "Two threads against one", "Peak MB")
-        for fabric, side in [(fabric, side) for fabric in given.fabrics for side in SIDES[fabric]]:
+        for fabric, side in [(one, side) for one in given.fabrics for side in SIDES[one]]:
             keys = design(fabric, side, folder, 0.2)
             # The FPGA's first cycles only load it, and the others soon show all that they do.
             flags = ["--engines", "native", "--runs", 3] + ["--cycles", 4000] * (fabric != "fpga3d")
@@ -37,7 +37,7 @@ def main() -> None:
                 for reports in zip(*turns)
             ]
             figures = [f"{1e9 / rates[0]:.2f}", f"{rates[1] / rates[0]:.2f}"]
-row(
+            row(
                 f"{fabric} {side}",
                 f"{one['cells']:,}",
                 *figures,

@@ -36,14 +36,15 @@ def sustained(given: Namespace, name: str, keys: dict[str, object]) -> float | N
         )
 
     peers = [[peer(program, threads) for threads in given.threads] for program in given.verilator]
+    rivals = [one for some in peers for one in some]
     own = [time("native", threads) for threads in given.threads]
     levels = [[time("native", 1, "--simd", level)] for level in given.simd]
-    best = [max(some, key=lambda one: one[RATE]) for some in (own, sum(peers, []))]
+    best = [max(some, key=lambda one: one[RATE]) for some in (own, rivals)]
     lead: float = best[0][RATE] / best[1][RATE]
     rates = [
         " / ".join(f"{one[RATE] / 1e6:,.0f}" for one in some) for some in [own, *levels, *peers]
     ]
-    start = min(one["build_seconds"] for one in sum(peers, []))
+    start = min(one["build_seconds"] for one in rivals)
     starts = f"{best[0]['build_seconds']:.2f} / {start:.0f}"
     memory = " / ".join(str(one["peak_megabytes"]) for one in best)
     row(name, f"{own[0]['cells']:,}", *rates, f"{lead:.1f}", starts, memory)

@@ -98,7 +98,7 @@ def main() -> None:
                 command, times = [str(word) for word in [meshwright, *arguments]], []
                 for _ in range(3):
                     started = perf_counter()
-                    done = subprocess.run(command, capture_output=True, text=True)
+                    done = subprocess.run(command, check=False, capture_output=True, text=True)
                     times.append(perf_counter() - started)
                 ending = (done.stderr or done.stdout).splitlines()[0].replace(folder, "")
                 print(f"{name}: {ending[:150]}")

@@ -53,7 +53,7 @@ fn crossings(pins: usize) -> f64 {
 }
 
 /// The estimate that VPR uses, with layers added: over all nets, the size of the bounding box, with
-/// pads moved in to the nearest logic block, times [`crossings`].
+/// pads moved in to the nearest logic block, times a factor that grows with the net's pins.
 pub fn wirelength(netlist: &Netlist, device: &Device, sites: &[Site]) -> f64 {
     let point = |block: usize| {
         let Site { x, y, z, .. } = sites[block];

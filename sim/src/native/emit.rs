@@ -78,11 +78,10 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan 
     }
     emitter.compute(Time::Edge, &mut at_edge);
 
-    let steps = at_start.into_iter().zip(before_sample).zip(at_edge);
-    let program = |(index, (shard, ((at_start, before_sample), at_edge))): (
-        usize,
-        (Shard, ((Vec<Step>, _), _)),
-    )| {
+    let steps = at_start.into_iter().zip(before_sample).zip(at_edge).map(|((a, b), c)| [a, b, c]);
+    let program = |index: usize,
+                   shard: Shard,
+                   [at_start, before_sample, at_edge]: [Vec<Step>; 3]| {
         let Shard { mut arena, columns, inputs, .. } = shard;
         let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::Member(..));
         let [outputs, probes] = [&design.outputs, &design.probes].map(|origins| {
@@ -94,8 +93,9 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan 
             [before_sample, at_edge].map(|steps| compile(steps, processor));
         Program { arena, inputs, before_sample, outputs, probes, at_edge }
     };
+    let programs = emitter.shards.into_iter().zip(steps).enumerate();
     Plan {
-        programs: emitter.shards.into_iter().zip(steps).enumerate().map(program).collect(),
+        programs: programs.map(|(index, (shard, steps))| program(index, shard, steps)).collect(),
         mailboxes: emitter.mailboxes,
     }
 }
