@@ -160,7 +160,7 @@ fn constants_that_differ_become_parameters_of_one_module() {
         (0..3)
             .for_each(|place| cycle.expect(&format!("result{place}"), ((value + place) % 256) ^ 1));
     });
-    insta::assert_snapshot!(folder.read("rtl/offsets_offset.v") + &folder.read("rtl/offsets.v"));
+    insta::assert_snapshot!(folder.read("rtl/offsets__offset.v") + &folder.read("rtl/offsets.v"));
 }
 
 #[test]

@@ -294,11 +294,11 @@ fn a_larger_array_has_the_same_modules_and_the_same_bytes_each_time() {
     ];
     assert_eq!(
         list,
-        modules.map(|name| format!("rtl/sorter_{name}.v\n")).concat() + "rtl/sorter.v\n"
+        modules.map(|name| format!("rtl/sorter__{name}.v\n")).concat() + "rtl/sorter.v\n"
     );
     for file in list.lines().chain(["tb/tb.v", "tb/s_axis.hex", "tb/m_axis.hex"]) {
         assert_eq!(folder.read(&format!("a/{file}")), folder.read(&format!("b/{file}")));
     }
-    assert!(folder.read("a/rtl/sorter.v").contains("sorter_row row_r11 ("));
-    insta::assert_snapshot!(folder.read("a/rtl/sorter_stream_port.v"));
+    assert!(folder.read("a/rtl/sorter.v").contains("sorter__row row_r11 ("));
+    insta::assert_snapshot!(folder.read("a/rtl/sorter__stream_port.v"));
 }
