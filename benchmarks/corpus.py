@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from aco_quality import optima
-from common import on_design, parser, path, run
+from common import each, on_design, parser, path, run
 from fpga_common import place
 
 
@@ -69,8 +69,9 @@ def check_instances(meshwright: Path, data: Path) -> None:
         require(cost == result["cost"], f"{file}: the cost recomputes")
 
 
-def check_circuits(meshwright: Path, data: Path, folder: Path) -> None:
-    for blif in sorted(data.glob("mcnc/*.blif")):
+def check_circuit(meshwright: Path, blif: Path) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         written = folder / "out.blif"
         report = place(meshwright, blif, "--effort", 0.001, "--write-blif", written).json()
         allowed = blif.with_suffix(".net").read_text().count("\n.clb ")
@@ -96,8 +97,8 @@ def main() -> None:
     options.add_argument("--data", type=path, required=True, help="see docs/performance.md")
     given = options.parse_args()
     check_instances(given.meshwright, given.data)
-    with tempfile.TemporaryDirectory() as folder:
-        check_circuits(given.meshwright, given.data, Path(folder))
+    circuits = sorted(given.data.glob("mcnc/*.blif"))
+    each(lambda blif: check_circuit(given.meshwright, blif), circuits, given.jobs)
     check_timing(given.meshwright, given.data)
     print("PASS")
 

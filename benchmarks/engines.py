@@ -1,5 +1,6 @@
 """Each fabric on the native engine and on Verilator at its best, with the same stimulus."""
 
+import os
 import tempfile
 from argparse import Namespace
 from pathlib import Path
@@ -73,6 +74,7 @@ def main() -> None:
     given = options.parse_args()
 
     if given.first_result:
+        os.environ["OPT_FAST"] = "-O0"
         heading("Design", "Native, s", "Verilator, s", "Lead")
     else:
         peers = [f"Verilator {number + 1}" for number in range(len(given.verilator))]

@@ -60,7 +60,11 @@ impl Verilator {
         }
         run(&mut verilate, folder.path(), PACKAGE)?;
 
-        let flags = if options.optimise { "-O3 -march=native" } else { "-O1" };
+        let flags = if options.optimise {
+            "-O3 -march=native".to_owned()
+        } else {
+            std::env::var("OPT_FAST").unwrap_or_else(|_| "-O1".to_owned())
+        };
         let mut make = Command::new("make");
         make.args(["-C", "obj_dir", "-f", "Vmodel.mk", "-f", "../more.mk"]);
         // The makefile refuses a folder whose name has a space, though it uses only relative paths.
