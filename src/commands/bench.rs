@@ -26,7 +26,7 @@ const MOST_WORDS: usize = 1 << 26;
 /// Time several engines on one design, with the same stimulus
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  meshwright bench sort.yaml -P rows=8 -P columns=8 --engines native,icarus"
+    after_help = "Example:\n  meshwright bench sort.yaml -P rows=2 -P columns=2 --engines native,icarus"
 )]
 pub struct Bench {
     #[command(flatten)]

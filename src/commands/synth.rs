@@ -25,7 +25,7 @@ const HOPELESS: u64 = 4;
 /// Report each cell type's area from Yosys and, for a board, the clock rate from nextpnr
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  meshwright synth sort.yaml -P rows=2 -P columns=2 --board ice40-hx8k"
+    after_help = "Example:\n  meshwright synth sort.yaml -P rows=1 -P columns=2 --board ice40-hx8k"
 )]
 #[command(mut_arg("output", |arg| arg.help("With --board, the folder to write [default: out/NAME]")))]
 pub struct Synth {

@@ -197,6 +197,6 @@ fn all_four_engines_agree_and_the_verilog_is_good() {
         let folder = design(&format!("{entries}, trials: 2"));
         folder.assert_engines_agree(engines);
         folder.succeed("gen d.yaml -o .");
-        folder.assert_good_verilog();
+        folder.assert_good_variant(engines == EngineKind::ALL);
     }
 }

@@ -124,6 +124,7 @@ fn each_example_sweep_runs_as_its_comment_says() {
             "hopfield" => "-P trials=2",
             "noc" => "-P rows=2 -P columns=2 -P warmup_cycles=0 -P measure_cycles=200",
             "aco" => "-P ants=40",
+            "fpga3d" => "-P input=examples/traffic_light.v -P vectors=20",
             _ => "",
         };
         let report = folder

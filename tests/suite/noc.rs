@@ -114,7 +114,7 @@ fn the_engines_agree_and_the_verilog_is_good() {
         let folder = design(&format!("{small}, warmup_cycles: 0, measure_cycles: 25, {entries}"));
         folder.assert_engines_agree(engines);
         folder.succeed("gen d.yaml -o .");
-        folder.assert_good_verilog();
+        folder.assert_good_variant(engines == EngineKind::ALL);
     }
 }
 

@@ -137,12 +137,22 @@ impl Folder {
     /// The Verilog here lints without a warning or a waiver, synthesises without a latch, and
     /// passes its testbench.
     pub fn assert_good_verilog(&self) {
+        self.assert_good_variant(true);
+    }
+
+    /// The same. Gates take Yosys much longer than words, and latches show in both, so only a
+    /// fabric's main variant goes on to them.
+    pub fn assert_good_variant(&self, is_main: bool) {
         assert!(self.read("files.f").lines().all(|file| !self.read(file).contains("lint_off")));
-        self.assert_good_circular_verilog();
+        self.assert_tools_accept(if is_main { "" } else { "-run :fine" });
     }
 
     /// The same, but it may waive combinational loops.
     pub fn assert_good_circular_verilog(&self) {
+        self.assert_tools_accept("");
+    }
+
+    fn assert_tools_accept(&self, steps: &str) {
         let lint = self.tool("verilator", &["--lint-only", "-Wall", "-f", "files.f"]);
         assert!(lint.status.success() && lint.stderr.is_empty(), "{}", text(&lint.stderr));
         let list = self.read("files.f");
@@ -153,7 +163,7 @@ impl Folder {
         );
         let files = list.replace('\n', " ");
         let script = format!(
-            "read_verilog {files}; synth -auto-top; check -assert; select -assert-none t:*LATCH*"
+            "read_verilog {files}; synth -auto-top {steps}; check -assert; select -assert-none t:*LATCH* t:*latch*"
         );
         let synthesis = self.tool("yosys", &["-q", "-p", &script]);
         assert!(synthesis.status.success(), "{}", text(&synthesis.stderr));

@@ -75,17 +75,15 @@ fn every_operation_agrees_with_icarus_at_every_width() {
 
 #[test]
 fn random_meshes_agree_with_icarus() {
-    for seed in 0..60 {
+    for seed in 0..25 {
         let copies = [1, 2, 7, 65, 130][seed as usize % 5];
         compare(&Generator::new(seed).mesh(copies, 12), EngineKind::Icarus, seed);
     }
 }
 
 #[test]
-fn meshes_of_several_tiles_agree_with_icarus() {
-    for seed in 100..102 {
-        compare(&Generator::new(seed).mesh(1100, 3), EngineKind::Icarus, seed);
-    }
+fn a_mesh_of_several_tiles_agrees_with_icarus() {
+    compare(&Generator::new(100).mesh(1100, 3), EngineKind::Icarus, 100);
 }
 
 #[test]

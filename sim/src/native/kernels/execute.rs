@@ -48,6 +48,9 @@ words!(u8, u16, u32, u64);
 /// What compilers do not find alone: the moves between lanes and packed bits. `N` lanes of `T`
 /// fill 64 bytes, and a mask has one bit for each.
 pub trait Vectors {
+    /// At other levels those become machine code, and a copy of the kernels is slow to build.
+    const RUNS_SMALL_GROUPS: bool = false;
+
     unsafe fn compare<T: Word, const N: usize>(operation: Operation, a: [T; N], b: [T; N]) -> u64;
     unsafe fn select<T: Word, const N: usize>(mask: u64, set: [T; N], clear: [T; N]) -> [T; N];
 }
@@ -83,10 +86,10 @@ pub unsafe fn run<V: Vectors>(instructions: &[Instruction], lanes: Range<usize>,
     for first in lanes.clone().step_by(TILE_BLOCKS * BLOCK) {
         let count = (lanes.end - first).min(TILE_BLOCKS * BLOCK);
         // With the size known, the loops of a small group's instructions disappear.
-        match (first, count) {
-            (0, ..=16) => run_tile::<V>(instructions, 0, 16, count, arena),
-            (0, 241..=256) => run_tile::<V>(instructions, 0, 256, count, arena),
-            _ => run_tile::<V>(instructions, first, count, count, arena),
+        if V::RUNS_SMALL_GROUPS && first == 0 && count <= 16 {
+            run_tile::<V>(instructions, 0, 16, count, arena);
+        } else {
+            run_tile::<V>(instructions, first, count, count, arena);
         }
     }
 }

@@ -19,6 +19,8 @@ static SPREAD: [[i8; 8]; 256] = {
 };
 
 impl Vectors for Portable {
+    const RUNS_SMALL_GROUPS: bool = true;
+
     #[inline(always)]
     unsafe fn compare<T: Word, const N: usize>(operation: Operation, a: [T; N], b: [T; N]) -> u64 {
         let flags = each_lane::<u8, N>(|lane| match operation {
