@@ -23,7 +23,25 @@ pub struct InputError {
     fix: String,
 }
 
+/// Input that is accepted, but may not do what its author meant. Only a command prints one.
+#[derive(Clone, Debug)]
+pub struct Warning {
+    location: Location,
+    cause: String,
+    fix: String,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}: {}\n  fix: {}", self.location, self.cause, self.fix)
+    }
+}
+
 impl Location {
+    pub fn warn(&self, cause: impl Into<String>, fix: impl Into<String>) -> Warning {
+        Warning { location: self.clone(), cause: cause.into(), fix: fix.into() }
+    }
+
     pub fn refuse(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError { location: self.clone(), cause: cause.into(), fix: fix.into() }
     }

@@ -11,7 +11,7 @@ mod records;
 pub mod testing;
 mod text;
 
-pub use error::{InputError, Location, closest, quoted};
+pub use error::{InputError, Location, Warning, closest, quoted};
 pub use number::{real_number, whole_number};
 pub use records::{Record, is_grouped};
 pub use text::TextFile;

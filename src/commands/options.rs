@@ -1,5 +1,6 @@
 //! Options that several commands share.
 
+use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -48,6 +49,10 @@ impl DesignOptions {
         let design = Design::load(&self.design, &self.overrides)?;
         let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
         let bench = (design.fabric.prepare)(&design, seed)?;
+        // Before the run, which may be long. With standard error closed there is nobody to tell.
+        for warning in bench.warnings() {
+            _ = writeln!(std::io::stderr(), "warning: {warning}");
+        }
         let started = Instant::now();
         let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
         Ok(Job { design, seed, bench, netlist, lowering: started.elapsed() })

@@ -58,7 +58,7 @@ impl Key {
         Self { name, kind, value: example, is_optional: true, doc }
     }
 
-    pub(super) fn names_file(&self, text: &str) -> bool {
+    pub fn names_file(&self, text: &str) -> bool {
         match self.kind {
             Kind::ChoiceOrFile(choices) => !choices.contains(&&*canonical(text, "-")),
             _ => matches!(self.kind, Kind::File),

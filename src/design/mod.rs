@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use crate::fabrics::{FABRICS, Fabric};
 pub use key::{Key, Kind};
-use meshwright_input::{InputError, Location, TextFile, closest, quoted};
+use meshwright_input::{InputError, Location, TextFile, Warning, closest, quoted};
 pub use schema::schema;
 
 const MOST_BYTES: u64 = 64 * 1024;
@@ -243,6 +243,25 @@ impl Design {
             .map(|name| folder.unwrap_or(Path::new("")).join(name));
         // A design saved on Windows may separate folders with backslashes.
         Some(if !written.exists() && portable.exists() { portable } else { written })
+    }
+
+    /// A warning for each of `keys` that the user set. `reason` completes "it has no effect ...".
+    pub fn unused(&self, keys: &[&Key], reason: &str) -> Vec<Warning> {
+        let warn = |key: &&Key| {
+            let setting = self.settings.get(key.name)?;
+            // A starter lists every key, so a default that is left in it is nobody's choice.
+            let is_left_over = self.lists_every_key()
+                && !key.is_optional
+                && setting.text == key.value
+                && !matches!(setting.location, Location::Argument(_));
+            let cause = format!("`{}` has no effect {reason}", key.name);
+            (!is_left_over).then(|| setting.location.warn(cause, "remove it"))
+        };
+        keys.iter().filter_map(warn).collect()
+    }
+
+    fn lists_every_key(&self) -> bool {
+        self.fabric.all_keys().all(|key| key.is_optional || self.is_set(key))
     }
 
     /// Where the first of `keys` that the user set stands.

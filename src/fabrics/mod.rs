@@ -9,6 +9,7 @@ mod rasob;
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::Testbench;
 use meshwright_hdl::Part;
+use meshwright_input::Warning;
 use meshwright_sim::{Simulation, Trace};
 
 use crate::design::{Design, Key, Kind, NAME, SEED};
@@ -47,6 +48,10 @@ pub trait Bench {
     /// What else goes with the Verilog: a label, a file name's extension and the text.
     fn files(&self) -> Vec<(&'static str, &'static str, String)> {
         vec![]
+    }
+    /// What in the design or its files may not do what the user meant.
+    fn warnings(&self) -> &[Warning] {
+        &[]
     }
     /// Adds the signals worth seeing.
     fn view(&self, trace: Trace) -> Trace;

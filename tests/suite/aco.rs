@@ -18,6 +18,15 @@ fn design(entries: &str) -> Folder {
     Folder::with_design(&format!("fabric: aco, {entries}"))
 }
 
+/// The entry that divides `algorithm`'s mesh in `parts`, if it can be divided.
+fn division(algorithm: &str, parts: usize) -> String {
+    match algorithm {
+        "faco-pr-3d" => format!("slices: {parts}"),
+        "faco-pr-sub" | "faco-pr-3dx" => format!("blocks: {parts}"),
+        _ => String::new(),
+    }
+}
+
 fn result(entries: &str) -> Value {
     design(entries).json("sim d.yaml")["result"].take()
 }
@@ -34,7 +43,11 @@ fn every_algorithm_agrees_ant_by_ant_and_beats_random_sampling() {
         let case = format!("algorithm: {algorithm}, problem: {problem}");
         let found = result(&format!("{case}, size: 14, ants: 4000"));
         assert!(found["cost"].as_u64() < found["random_cost"].as_u64(), "{case}: {found}");
-        for unusual in ["size: 1", "size: 7, blocks: 5, restart: 9, generation: 3, cost_bits: 64"] {
+        let odd = format!(
+            "size: 7, {}, restart: 9, generation: 3, cost_bits: 64",
+            division(algorithm, 5)
+        );
+        for unusual in ["size: 1", &odd] {
             assert_eq!(result(&format!("{case}, {unusual}, ants: 200"))["ants"], 200);
         }
     }
@@ -44,8 +57,9 @@ fn every_algorithm_agrees_ant_by_ant_and_beats_random_sampling() {
 fn the_medium_itself_gives_what_the_logic_gives() {
     for (algorithm, problem) in ALGORITHMS.into_iter().zip(PROBLEMS.into_iter().cycle()) {
         let case = format!("algorithm: {algorithm}, problem: {problem}, size: 3, ants: 70");
+        let parts = division(algorithm, 2);
         let [word, pulse] = ["word", "pulse"]
-            .map(|bus| result(&format!("{case}, blocks: 2, slices: 2, generation: 3, bus: {bus}")));
+            .map(|bus| result(&format!("{case}, {parts}, generation: 3, bus: {bus}")));
         assert_eq!(word, pulse, "{case}");
     }
 }
@@ -103,12 +117,15 @@ fn one_circuit_solves_one_instance_after_another() {
 #[test]
 fn the_engines_agree_and_the_verilog_is_good() {
     for (entries, engines) in [
-        ("size: 3, algorithm: faco-pr-sub, problem: tardiness, ants: 66", EngineKind::ALL),
+        (
+            "size: 3, algorithm: faco-pr-sub, blocks: 2, problem: tardiness, ants: 66",
+            EngineKind::ALL,
+        ),
         ("size: 3, algorithm: faco, bus: pulse, ants: 4", QUICK_ENGINES),
         ("size: 2, algorithm: aco-pr, problem: qap, bus: pulse, ants: 2", QUICK_ENGINES),
         ("size: 2, algorithm: faco-pr-3d, problem: tardiness, slices: 2, ants: 9", QUICK_ENGINES),
     ] {
-        let folder = design(&format!("blocks: 2, generation: 2, {entries}"));
+        let folder = design(&format!("generation: 2, {entries}"));
         folder.assert_engines_agree(engines);
         folder.succeed("gen d.yaml -o .");
         folder.assert_good_variant(engines == EngineKind::ALL);

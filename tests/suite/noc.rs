@@ -27,7 +27,11 @@ fn replay(entries: &str, traffic: &str) -> Value {
 fn every_policy_drains_an_overload_against_back_pressure() {
     for shape in ["rows: 1, columns: 2", "rows: 3, columns: 5", "rows: 8, columns: 8"] {
         for (routing, selection) in ROUTINGS.iter().flat_map(|r| SELECTIONS.map(|s| (r, s))) {
-            let policy = format!("{shape}, routing: {routing}, selection: {selection}");
+            let policy = match *routing {
+                "xy" if selection != SELECTIONS[0] => continue,
+                "xy" => format!("{shape}, routing: xy"),
+                _ => format!("{shape}, routing: {routing}, selection: {selection}"),
+            };
             let result = result(&format!("{policy}, {SHORT}, rate: 1, stall_percent: 40"));
             assert!(result["packets_sent"].as_u64() > Some(5), "{policy}");
             assert_eq!(result["packets_sent"], result["packets_delivered"], "{policy}");

@@ -5,6 +5,7 @@ use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
 use meshwright_hdl::aco::{self as hardware, Config, Layout};
 use meshwright_hdl::bus::Bus;
+use meshwright_input::Warning;
 use meshwright_reference::aco::{Problem, Search};
 use meshwright_reference::noc::stir;
 use meshwright_sim::{Display, Mismatch, Simulation, Trace};
@@ -29,6 +30,7 @@ pub struct Machine {
     pub waves: u64,
     pub stall_percent: u32,
     pub seed: u64,
+    pub warnings: Vec<Warning>,
 }
 
 impl Machine {
@@ -94,6 +96,10 @@ impl Machine {
 impl Bench for Machine {
     fn mesh(&self, name: &str) -> Result<Part, Failure> {
         Ok(hardware::build(name, &self.config)?)
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn title(&self) -> String {

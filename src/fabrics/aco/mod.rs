@@ -123,6 +123,7 @@ fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
         algorithm: design.choice(&ALGORITHM),
         waves: design.whole(&ANTS).div_ceil(settings::slices(&config) as u64),
         stall_percent: design.whole(&STALL_PERCENT) as u32,
+        warnings: settings::unused_keys(design, &config),
         problem,
         config,
         seed,

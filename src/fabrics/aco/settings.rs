@@ -7,7 +7,7 @@ use meshwright_reference::aco::{self as model, Problem};
 use super::{ALGORITHM, BLOCKS, BUS, COST_BITS, DEPOSIT, EVAPORATION, GENERATION, HEURISTIC};
 use super::{INPUT, RESTART, SIZE, SLICES, instance};
 use crate::design::Design;
-use meshwright_input::InputError;
+use meshwright_input::{InputError, Warning};
 
 const EPOCH: usize = 64;
 const MOST_ELEMENTS: usize = 64_000;
@@ -76,6 +76,32 @@ pub fn hardware(design: &Design, problem: &Problem) -> Result<Config, InputError
         return Err(design.blame(&[&BUS, &SLICES, &INPUT, &SIZE]).refuse(cause, fix));
     }
     Ok(config)
+}
+
+pub fn unused_keys(design: &Design, config: &Config) -> Vec<Warning> {
+    let algorithm = design.choice(&ALGORITHM);
+    let is_whole = matches!(config.layout, Layout::Slices(_));
+    let has_slices = algorithm == "faco-pr-3d";
+    let reason = if has_slices {
+        format!("on `{algorithm}`, which is divided by `slices`")
+    } else if is_whole {
+        format!("on `{algorithm}`, which has neither blocks nor slices")
+    } else {
+        format!("on `{algorithm}`, which is divided by `blocks`")
+    };
+    let mut warnings = Vec::new();
+    if is_whole {
+        warnings.extend(design.unused(&[&BLOCKS], &reason));
+    }
+    if !has_slices {
+        warnings.extend(design.unused(&[&SLICES], &reason));
+    }
+    if config.problem == Kind::Qap {
+        warnings.extend(design.unused(&[&HEURISTIC], "on a QAP, which has none"));
+    } else if !is_whole {
+        warnings.extend(design.unused(&[&HEURISTIC], &format!("on `{algorithm}`, which has none")));
+    }
+    warnings
 }
 
 fn is_wide(design: &Design, problem: &Problem) -> Result<bool, InputError> {

@@ -4,6 +4,7 @@ use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
 use meshwright_hdl::hopfield::{self, Config, Rule};
+use meshwright_input::Warning;
 use meshwright_reference::hopfield::{FixedPoint, MessageSet, Network, Repair, Routing};
 use meshwright_sim::{Display, Mismatch, Simulation, Trace};
 use serde_json::json;
@@ -31,6 +32,7 @@ pub struct Router {
     /// The reference's, for each set.
     iterations: Vec<u64>,
     test: StreamTest,
+    warnings: Vec<Warning>,
 }
 
 fn send(set: &MessageSet, stream: &mut Stream) {
@@ -80,7 +82,18 @@ impl Router {
         };
         let (rule_name, all_yardsticks) =
             (design.choice(&RULE), design.choice(&YARDSTICKS) == "all");
-        Self { topology, config, network, sets, rule_name, all_yardsticks, iterations, test }
+        let warnings = super::unused_keys(design);
+        Self {
+            topology,
+            config,
+            network,
+            sets,
+            rule_name,
+            all_yardsticks,
+            iterations,
+            test,
+            warnings,
+        }
     }
 
     /// Each whole answer in what the hardware sent.
@@ -117,6 +130,10 @@ impl Router {
 impl Bench for Router {
     fn mesh(&self, name: &str) -> Result<Part, Failure> {
         Ok(hopfield::build(name, &self.config)?)
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn title(&self) -> String {

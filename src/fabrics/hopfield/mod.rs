@@ -13,7 +13,7 @@ use meshwright_hdl::hopfield::{Config, Rule};
 use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use meshwright_input::InputError;
+use meshwright_input::{InputError, Warning};
 use topology::{MOST_PORTS, Topology};
 
 const MOST_NEURONS: usize = 150_000;
@@ -127,6 +127,17 @@ fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
     }
     let sets = messages::sets(design, &config, seed)?;
     Ok(Box::new(bench::Router::new(design, topology, config, sets, seed)))
+}
+
+fn unused_keys(design: &Design) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if NETWORK.names_file(design.text(&NETWORK)) {
+        warnings.extend(design.unused(&[&PORTS, &SWITCH_SIZE], "when a file gives the network"));
+    }
+    if design.is_set(&INPUT) {
+        warnings.extend(design.unused(&[&MESSAGES], "when `input` gives the messages"));
+    }
+    warnings
 }
 
 fn topology(design: &Design) -> Result<Topology, InputError> {

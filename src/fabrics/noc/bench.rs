@@ -3,6 +3,7 @@
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::Testbench;
 use meshwright_hdl::{Part, noc as hardware};
+use meshwright_input::Warning;
 use meshwright_reference::noc::{Colony, Pattern, Port, Routing, Selection};
 use meshwright_sim::{Display, Simulation, Trace};
 
@@ -14,15 +15,16 @@ use crate::failure::Failure;
 pub struct Network {
     experiment: Experiment,
     policy: String,
+    warnings: Vec<Warning>,
 }
 
 impl Network {
-    pub fn new(design: &Design, experiment: Experiment) -> Self {
+    pub fn new(design: &Design, experiment: Experiment, warnings: Vec<Warning>) -> Self {
         let mut policy = design.choice(&ROUTING);
         if experiment.config.routing != Routing::Xy {
             policy += &format!(" with {}", design.choice(&SELECTION));
         }
-        Self { experiment, policy }
+        Self { experiment, policy, warnings }
     }
 
     fn generators(&self) -> Option<hardware::Generators> {
@@ -71,6 +73,10 @@ impl Bench for Network {
             generators: self.generators(),
         };
         Ok(hardware::build(name, &config)?)
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn title(&self) -> String {

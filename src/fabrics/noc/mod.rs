@@ -16,7 +16,7 @@ use meshwright_reference::noc::{Colony, Config, Grid, Routing, Selection};
 use super::{Bench, Fabric};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use meshwright_input::InputError;
+use meshwright_input::{InputError, Warning};
 
 const MOST_CYCLES: u64 = 100_000_000;
 const MOST_PACKET_FLITS: usize = 4096;
@@ -163,7 +163,12 @@ struct Experiment {
 
 fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
     let config = config(design)?;
-    if let Some(cycle) = deadlock::find_cycle(config.grid, config.routing)
+    let cycle = deadlock::find_cycle(config.grid, config.routing);
+    let mut warnings = unused_selection_keys(design, &config);
+    if cycle.is_none() && design.flag(&ALLOW_DEADLOCK) {
+        warnings.extend(design.unused(&[&ALLOW_DEADLOCK], "on a network that cannot deadlock"));
+    }
+    if let Some(cycle) = cycle
         && !design.flag(&ALLOW_DEADLOCK)
     {
         let nodes: Vec<String> = cycle.iter().map(usize::to_string).collect();
@@ -191,7 +196,28 @@ fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
         let cause = "a hardware generator puts a 32-bit time in each flit";
         return Err(design.blame(&[&FLIT_BITS]).refuse(cause, "use 32 bits or more").into());
     }
-    Ok(Box::new(bench::Network::new(design, experiment)))
+    Ok(Box::new(bench::Network::new(design, experiment, warnings)))
+}
+
+fn unused_selection_keys(design: &Design, config: &Config) -> Vec<Warning> {
+    let with_selection = format!("with `{}` selection", design.choice(&SELECTION));
+    match config.selection {
+        _ if config.routing == Routing::Xy => design.unused(
+            &[&SELECTION, &BIAS, &REGION, &ALPHA, &BETA, &ANTS],
+            "with `xy` routing, which leaves no choice of hop",
+        ),
+        Selection::Aco(_) if design.choice(&SELECTION) == "aco" => {
+            design.unused(&[&REGION, &BETA], &format!("{with_selection}, which has no diffusion"))
+        }
+        Selection::Aco(Colony { region: 1, .. }) => {
+            design.unused(&[&BETA], "with a `region` of 1, which has no diffusion")
+        }
+        Selection::Aco(_) => vec![],
+        _ => design.unused(
+            &[&REGION, &ALPHA, &BETA, &ANTS],
+            &format!("{with_selection}, which has no pheromone"),
+        ),
+    }
 }
 
 fn config(design: &Design) -> Result<Config, InputError> {

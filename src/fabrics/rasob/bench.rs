@@ -4,6 +4,7 @@ use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
 use meshwright_hdl::rasob::{self, Algorithm, Config, Procedure};
+use meshwright_input::Warning;
 use meshwright_reference::rasob as reference;
 use meshwright_sim::{Mismatch, Simulation, Trace};
 use serde_json::json;
@@ -15,6 +16,7 @@ pub struct Sorter {
     config: Config,
     batches: Vec<Vec<u64>>,
     test: StreamTest,
+    pub warnings: Vec<Warning>,
 }
 
 fn machine(config: &Config) -> reference::Machine {
@@ -43,7 +45,12 @@ impl Sorter {
             }
         }
         let patience = 2 * (config.sort_clocks() + config.capacity() as u64) + 1000;
-        Self { config, batches, test: StreamTest { source, sink, stall_percent, patience, seed } }
+        Self {
+            config,
+            batches,
+            test: StreamTest { source, sink, stall_percent, patience, seed },
+            warnings: vec![],
+        }
     }
 
     /// Tests the hardware's keys against the problem itself, in case the reference errs alike.
@@ -67,6 +74,10 @@ impl Sorter {
 impl Bench for Sorter {
     fn mesh(&self, name: &str) -> Result<Part, Failure> {
         Ok(rasob::build(name, &self.config)?)
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn title(&self) -> String {

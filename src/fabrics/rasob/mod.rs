@@ -9,7 +9,7 @@ use meshwright_hdl::rasob::{Algorithm, Config, Procedure};
 use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use meshwright_input::InputError;
+use meshwright_input::{InputError, Warning};
 
 const MOST_ROW_KEYS: usize = 16_384;
 const MOST_KEYS: usize = 262_144;
@@ -81,7 +81,20 @@ pub const FABRIC: Fabric = Fabric {
 fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
     let config = config(design)?;
     let batches = keys::batches(design, &config, seed)?;
-    Ok(Box::new(bench::Sorter::new(config, batches, design.whole(&STALL_PERCENT) as u32, seed)))
+    let mut sorter = bench::Sorter::new(config, batches, design.whole(&STALL_PERCENT) as u32, seed);
+    sorter.warnings = unused_keys(design, &config);
+    Ok(Box::new(sorter))
+}
+
+fn unused_keys(design: &Design, config: &Config) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if design.is_set(&INPUT) && design.count(&BATCHES) == 1 {
+        warnings.extend(design.unused(&[&PATTERN, &KEYS], "when `input` gives the only batch"));
+    }
+    if config.rows == 1 && design.choice(&ALGORITHM) == "shearsort" {
+        warnings.extend(design.unused(&[&ALGORITHM], "on one row, which is sorted as a line"));
+    }
+    warnings
 }
 
 fn config(design: &Design) -> Result<Config, InputError> {
