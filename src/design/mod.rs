@@ -1,5 +1,6 @@
 //! Design files: a fabric, and values for its keys.
 
+mod foreign;
 mod key;
 mod schema;
 pub mod yaml;
@@ -67,6 +68,19 @@ pub fn find_fabric(name: &str, location: &Location) -> Result<&'static Fabric, I
     })
 }
 
+/// The refusal of a design with no `fabric`. It suggests the one that has most of the `given` keys.
+fn no_fabric(file: &TextFile, given: &[(&str, Setting)]) -> InputError {
+    let misspelt = given.iter().find(|(key, _)| strsim::damerau_levenshtein(key, FABRIC) <= 2);
+    let location = misspelt.map_or(file.whole(), |(_, setting)| setting.location.clone());
+    let strange_keys = |fabric: &&Fabric| {
+        let is_known = |name: &str| fabric.all_keys().any(|key| key.name == canonical(name, "_"));
+        given.iter().filter(|(name, _)| !is_known(name)).count()
+    };
+    let name = FABRICS.iter().min_by_key(strange_keys).unwrap_or(&FABRICS[0]).name;
+    let fix = format!("add a line such as `fabric: {name}`, or start from `meshwright new {name}`");
+    location.refuse("the key `fabric` is missing", fix)
+}
+
 impl Design {
     /// Reads `path`, then applies each `KEY=VALUE` of `overrides`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
@@ -104,7 +118,8 @@ impl Design {
 
     /// A design whose keys are known, but whose values may be wrong until [`Self::with`] has passed.
     pub fn unchecked(file: &TextFile, overrides: &[Override]) -> Result<Self, InputError> {
-        let entries = yaml::entries(file)?;
+        let entries =
+            yaml::entries(file).map_err(|error| foreign::refusal(file).unwrap_or(error))?;
         let mut given: Vec<(&str, Setting)> = Vec::new();
         for (index, (key, text)) in entries.iter().enumerate() {
             let location = yaml::locate(file, index);
@@ -126,15 +141,7 @@ impl Design {
 
         let fabric = match given.iter().rfind(|(key, _)| canonical(key, "_") == FABRIC) {
             Some((_, setting)) => find_fabric(&setting.text, &setting.location)?,
-            None => {
-                let misspelt =
-                    given.iter().find(|(key, _)| strsim::damerau_levenshtein(key, FABRIC) <= 2);
-                let location =
-                    misspelt.map_or(file.whole(), |(_, setting)| setting.location.clone());
-                let fix =
-                    "add a line such as `fabric: rasob`, or start from `meshwright new rasob`";
-                return Err(location.refuse("the key `fabric` is missing", fix));
-            }
+            None => return Err(foreign::refusal(file).unwrap_or_else(|| no_fabric(file, &given))),
         };
         let mut design = Self { fabric, path: file.path.clone(), settings: BTreeMap::new() };
         for (name, setting) in given.into_iter().filter(|(key, _)| canonical(key, "_") != FABRIC) {
