@@ -161,6 +161,13 @@ impl Design {
         }
         for key in self.fabric.all_keys() {
             match design.settings.get(key.name) {
+                // An unset shell variable gives this, so it must not unset the key.
+                Some(Setting { text, location: location @ Location::Argument(_) })
+                    if key.is_optional && text.is_empty() =>
+                {
+                    let fix = format!("give a value, or write `{}=null` to unset it", key.name);
+                    return Err(location.refuse(format!("`{}` is empty", key.name), fix));
+                }
                 Some(setting) if key.is_unset_by(&setting.text) => {
                     _ = design.settings.remove(key.name)
                 }
