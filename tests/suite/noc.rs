@@ -101,6 +101,20 @@ fn pheromone_saturates_later_than_its_rivals() {
 }
 
 #[test]
+fn the_zero_load_latency_includes_the_stalls() {
+    for entries in ["stall_percent: 60", "stall_percent: 80, buffer_flits: 1"] {
+        let lone: String = (0..200).map(|packet| format!("{} 0 3 8\n", 120 * packet)).collect();
+        let found = replay(&format!("rows: 2, columns: 2, {entries}"), &lone);
+        let ratio =
+            found["mean_latency"].as_f64().unwrap() / found["zero_load_latency"].as_f64().unwrap();
+        assert!((0.95..1.05).contains(&ratio), "{entries}: {ratio}");
+    }
+    let search = result("rate: saturation, stall_percent: 60");
+    let rate = search["saturation_rate"].as_f64().unwrap();
+    assert!((0.14..0.17).contains(&rate), "{rate}");
+}
+
+#[test]
 fn a_stall_names_the_packets_and_buffers() {
     let folder = design("routing: fully-adaptive, allow_deadlock: true, rate: 1");
     let said = text(&folder.meshwright("sim d.yaml").assert().code(1).get_output().stdout);

@@ -84,7 +84,7 @@ impl Experiment {
         on.step()?;
         on.set(reset, 0);
 
-        let mut tally = Tally::new(grid);
+        let mut tally = Tally::new(grid, self.stall_percent);
         let mut fault = self.exchange(on, &pins, rate, &mut tally)?;
         if self.has_generators && fault.is_none() {
             fault = self.check_counters(on, &tally)?;

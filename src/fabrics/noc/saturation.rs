@@ -4,7 +4,7 @@ use meshwright_sim::{SimError, Simulation};
 use serde_json::{Value, json};
 
 use super::Experiment;
-use super::tally::{LATENCY, Tally};
+use super::tally::Tally;
 
 /// Small steps up, because a run far past saturation takes long to drain.
 const GROWTH: f64 = 1.4;
@@ -24,13 +24,19 @@ pub struct Search {
 
 pub fn search(experiment: &Experiment, simulation: &mut Simulation) -> Result<Search, SimError> {
     let grid = experiment.config.grid;
-    let mut best = Search { rate: 0.0, tally: Tally::new(grid), fault: None, curve: vec![] };
+    let mut best = Search {
+        rate: 0.0,
+        tally: Tally::new(grid, experiment.stall_percent),
+        fault: None,
+        curve: vec![],
+    };
     let (mut rate, mut saturated) = (1.0 / grid.rows.max(grid.columns) as f64, None);
     let mut points = Vec::new();
     loop {
         let (tally, fault) = experiment.run(simulation, rate)?;
         points.push((rate, tally.accepted(), tally.mean_latency()));
-        if fault.is_some() || tally.total(LATENCY) <= 2 * tally.unloaded_latency {
+        let latencies = tally.mean_latency().zip(tally.zero_load_latency());
+        if fault.is_some() || latencies.is_none_or(|(mean, unloaded)| mean <= 2.0 * unloaded) {
             best = Search { rate, tally, fault, ..best };
         } else {
             saturated = Some(rate);

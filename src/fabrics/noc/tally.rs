@@ -22,13 +22,24 @@ pub struct Tally {
     /// Sums over the timed packets.
     pub flits: u64,
     pub hops: u64,
+    /// In an empty network whose nodes never stall.
     pub unloaded_latency: u64,
+    stall_percent: u64,
 }
 
 impl Tally {
-    pub fn new(grid: Grid) -> Self {
-        let (nodes, latencies) = (vec![Counts::default(); grid.nodes()], vec![]);
-        Self { grid, nodes, cycles: 0, latencies, flits: 0, hops: 0, unloaded_latency: 0 }
+    pub fn new(grid: Grid, stall_percent: u64) -> Self {
+        let nodes = vec![Counts::default(); grid.nodes()];
+        Self {
+            grid,
+            nodes,
+            cycles: 0,
+            latencies: vec![],
+            flits: 0,
+            hops: 0,
+            unloaded_latency: 0,
+            stall_percent,
+        }
     }
 
     pub fn total(&self, counter: usize) -> u64 {
@@ -49,6 +60,13 @@ impl Tally {
 
     pub fn mean_latency(&self) -> Option<f64> {
         self.per_packet(self.total(LATENCY))
+    }
+
+    /// The mean that the timed packets can expect in an empty network. A node that refuses with
+    /// probability p keeps each flit waiting for p / (1 - p) cycles.
+    pub fn zero_load_latency(&self) -> Option<f64> {
+        let wait = self.stall_percent as f64 / (100 - self.stall_percent) as f64;
+        Some(self.per_packet(self.unloaded_latency)? + wait * self.per_packet(self.flits)?)
     }
 
     /// The least latency that `percent` of the timed packets do not exceed.
@@ -82,7 +100,7 @@ impl Tally {
             "p95_latency": self.percentile(95),
             "p99_latency": self.percentile(99),
             "max_latency": self.percentile(100),
-            "zero_load_latency": self.per_packet(self.unloaded_latency),
+            "zero_load_latency": self.zero_load_latency(),
             "mean_hops": self.per_packet(self.hops),
             "packets_sent": self.total(SENT),
             "packets_delivered": self.total(DELIVERED),
