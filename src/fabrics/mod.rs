@@ -3,6 +3,8 @@
 mod aco;
 pub mod fpga3d;
 mod hopfield;
+#[cfg(test)]
+mod live_checks;
 mod noc;
 mod rasob;
 

@@ -42,7 +42,8 @@ fn every_algorithm_agrees_ant_by_ant_and_beats_random_sampling() {
     for (algorithm, problem) in ALGORITHMS.iter().flat_map(|a| PROBLEMS.map(|p| (a, p))) {
         let case = format!("algorithm: {algorithm}, problem: {problem}");
         let found = result(&format!("{case}, size: 14, ants: 4000"));
-        assert!(found["cost"].as_u64() < found["random_cost"].as_u64(), "{case}: {found}");
+        let cost = |field: &str| found[field].as_u64().unwrap();
+        assert!(cost("cost") < cost("random_cost"), "{case}: {found}");
         let odd = format!(
             "size: 7, {}, restart: 9, generation: 3, cost_bits: 64",
             division(algorithm, 5)
@@ -60,7 +61,7 @@ fn the_medium_itself_gives_what_the_logic_gives() {
         let parts = division(algorithm, 2);
         let [word, pulse] = ["word", "pulse"]
             .map(|bus| result(&format!("{case}, {parts}, generation: 3, bus: {bus}")));
-        assert_eq!(word, pulse, "{case}");
+        assert!(word["cost"].is_u64() && word == pulse, "{case}: {word} {pulse}");
     }
 }
 

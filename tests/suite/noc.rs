@@ -33,7 +33,7 @@ fn every_policy_drains_an_overload_against_back_pressure() {
                 _ => format!("{shape}, routing: {routing}, selection: {selection}"),
             };
             let result = result(&format!("{policy}, {SHORT}, rate: 1, stall_percent: 40"));
-            assert!(result["packets_sent"].as_u64() > Some(5), "{policy}");
+            assert!(result["packets_sent"].as_u64().unwrap() > 5, "{policy}");
             assert_eq!(result["packets_sent"], result["packets_delivered"], "{policy}");
         }
     }
@@ -50,7 +50,7 @@ fn unusual_sizes_and_settings_agree_with_the_model() {
         "buffer_flits: 3, alpha: 1, beta: 0, region: 32, ants: off, traffic: hotspot",
     ] {
         let result = result(&format!("{entries}, {SHORT}, rate: 0.9"));
-        assert!(result["packets_delivered"].as_u64() > Some(0), "{entries}");
+        assert!(result["packets_delivered"].as_u64().unwrap() > 0, "{entries}");
     }
 }
 
@@ -62,7 +62,7 @@ fn a_lone_packet_takes_a_cycle_for_each_hop_and_flit() {
     assert_eq!(lone["link_load"][0], json!([null, 0.25, 0.0, null]));
     assert_eq!(lone["link_load"][2], json!([null, 0.0, 0.25, 0.0]));
     let narrow = replay("buffer_flits: 1", "5 0 6 3\n");
-    assert_eq!(narrow["mean_latency"], narrow["zero_load_latency"]);
+    assert_eq!((&narrow["mean_latency"], &narrow["zero_load_latency"]), (&json!(8.0), &json!(8.0)));
     let queued = replay("seed: 1", "0 0 1 10\n0 0 1 10\n");
     assert_eq!((&queued["p50_latency"], &queued["max_latency"]), (&json!(11), &json!(21)));
 }
@@ -81,7 +81,9 @@ fn a_table_follows_its_probabilities_and_windows() {
 fn hardware_generators_give_what_the_bench_gives() {
     for traffic in ["uniform", "hotspot", "transpose"] {
         let entries = format!("traffic: {traffic}, rate: 0.3, measure_cycles: 300");
-        assert_eq!(result(&format!("{entries}, generators: hardware")), result(&entries));
+        let from_bench = result(&entries);
+        assert!(from_bench["packets_delivered"].as_u64().unwrap() > 0);
+        assert_eq!(result(&format!("{entries}, generators: hardware")), from_bench);
     }
     assert_eq!(result(&format!("rate: 0, generators: hardware, {SHORT}"))["packets_sent"], 0);
 }
