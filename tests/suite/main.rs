@@ -19,6 +19,7 @@ mod noc;
 mod placing;
 mod rasob;
 mod refusals;
+mod release_api;
 mod routing;
 mod support;
 mod sweeps;
