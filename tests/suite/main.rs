@@ -20,6 +20,7 @@ mod placing;
 mod rasob;
 mod refusals;
 mod release_api;
+mod release_files;
 mod routing;
 mod support;
 mod sweeps;

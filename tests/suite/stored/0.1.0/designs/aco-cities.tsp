@@ -1,0 +1,19 @@
+NAME: twelve
+TYPE: TSP
+COMMENT: The rim of a 4 x 4 grid, out of order. The best tour is 1200 long.
+DIMENSION: 12
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 300 200
+3 100 300
+4 200 0
+5 0 200
+6 300 300
+7 100 0
+8 0 300
+9 300 100
+10 200 300
+11 0 100
+12 300 0
+EOF

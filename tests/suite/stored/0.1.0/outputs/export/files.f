@@ -1,0 +1,9 @@
+rtl/rasob__stream_port.v
+rtl/rasob__sequencer.v
+rtl/rasob__waveguide.v
+rtl/rasob__switch.v
+rtl/rasob__bus_interface.v
+rtl/rasob__processing_element.v
+rtl/rasob__tile.v
+rtl/rasob__row.v
+rtl/rasob.v
