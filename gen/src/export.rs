@@ -1,7 +1,6 @@
 //! The folder that `gen` writes.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::datasheet::{DATASHEET, datasheet};
@@ -9,7 +8,7 @@ use crate::netlist::Netlist;
 use crate::package::{BENDER, bender_manifest, fusesoc_core};
 use crate::staging::{StagedFile, WriteError};
 use crate::testbench::Testbench;
-use crate::verilog::{self, BANNER};
+use crate::verilog;
 
 /// Holds one file for each module.
 pub const RTL_FOLDER: &str = "rtl";
@@ -23,6 +22,14 @@ pub struct Export {
 }
 
 impl Export {
+    /// The files that every export with a testbench has, which are known before its netlist is.
+    pub fn usual_paths(top: &str, folder: &Path) -> Vec<PathBuf> {
+        let module = format!("{RTL_FOLDER}/{top}.v");
+        let core = format!("{top}.core");
+        let names = [&*module, "tb/tb.v", FILE_LIST, &core, BENDER, DATASHEET];
+        names.iter().map(|name| folder.join(name)).collect()
+    }
+
     /// Writes the Verilog, its testbench, its manifests and its data sheet, all still out of sight.
     pub fn stage(
         netlist: &Netlist,
@@ -34,7 +41,6 @@ impl Export {
             .map(|(name, text)| (format!("{RTL_FOLDER}/{name}"), text))
             .collect();
         let list: String = files.iter().map(|(name, _)| format!("{name}\n")).collect();
-        let outdated = outdated_files(folder, &list);
         let (top, modules) = (netlist.top(), files.len());
         files.extend(testbench.into_iter().flat_map(|testbench| testbench.files(top)));
         let names: Vec<&str> = files.iter().map(|(name, _)| &**name).collect();
@@ -44,17 +50,15 @@ impl Export {
             (BENDER.to_owned(), bender_manifest(&top.name, rtl, testbench)),
             (DATASHEET.to_owned(), datasheet(top)),
         ];
-        // A user's own project may well have files with these names.
-        let mut paths = manifests.iter().map(|(name, _)| folder.join(name));
-        if let Some(path) = paths.find(|path| path.is_file() && !is_generated(path)) {
-            let cause = "Meshwright did not write the one that is there; choose another folder";
-            return Err(WriteError::new(&path, io::Error::other(cause)));
-        }
-        files.extend(manifests.into_iter().chain([(FILE_LIST.to_owned(), list)]));
-        let stage = |(name, text): (String, String)| {
-            StagedFile::holding(&folder.join(name), text.as_bytes())
-        };
-        Ok(Self { files: files.into_iter().map(stage).collect::<Result<_, _>>()?, outdated })
+        files.extend(manifests.into_iter().chain([(FILE_LIST.to_owned(), list.clone())]));
+        let files = Vec::from_iter(files.into_iter().map(|(name, text)| (folder.join(name), text)));
+        let files = StagedFile::holding_all(&files)?;
+        Ok(Self { files, outdated: outdated_files(folder, &list) })
+    }
+
+    /// Where its files will go.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(StagedFile::name)
     }
 
     /// Writes one more file, also out of sight.
@@ -66,19 +70,11 @@ impl Export {
     /// Puts every file in its place.
     pub fn commit(self) -> Result<(), WriteError> {
         StagedFile::commit_all(self.files)?;
-        let remove =
-            |path: &PathBuf| fs::remove_file(path).map_err(|cause| WriteError::new(path, cause));
-        self.outdated.iter().try_for_each(remove)
+        self.outdated.iter().try_for_each(|path| StagedFile::remove_outdated(path))
     }
 }
 
-fn is_generated(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(100).read_to_end(&mut start));
-    read.is_ok() && String::from_utf8_lossy(&start).contains(BANNER.trim_start_matches("// "))
-}
-
-/// Modules that an earlier export to `folder` listed and wrote, and that `list` no longer has, and
+/// Modules that an earlier export to `folder` listed and that `list` no longer has, and
 /// the core file of another top module.
 fn outdated_files(folder: &Path, list: &str) -> Vec<PathBuf> {
     let earlier = fs::read_to_string(folder.join(FILE_LIST)).unwrap_or_default();
@@ -86,7 +82,6 @@ fn outdated_files(folder: &Path, list: &str) -> Vec<PathBuf> {
         earlier.lines().filter(|name| !list.lines().any(|kept| kept == *name)).map(Path::new);
     let own = gone.filter_map(|name| Some((name, name.strip_prefix(RTL_FOLDER).ok()?)));
     let own = own.filter(|(_, file)| file.components().count() == 1);
-    let paths =
-        own.flat_map(|(name, file)| [folder.join(name), folder.join(file).with_extension("core")]);
-    paths.filter(|path| is_generated(path)).collect()
+    own.flat_map(|(name, file)| [folder.join(name), folder.join(file).with_extension("core")])
+        .collect()
 }

@@ -15,6 +15,12 @@ pub(crate) fn hold() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Whether `path` lies in a scratch folder, where nothing is the user's.
+pub(crate) fn is_scratch(path: &Path) -> bool {
+    let paths = hold();
+    path.ancestors().any(|folder| paths.contains(folder))
+}
+
 fn remove(path: &Path) {
     // Nothing more can be done about one that will not go.
     _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));

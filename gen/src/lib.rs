@@ -3,11 +3,13 @@
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
 mod datasheet;
+mod destination;
 mod export;
 mod leftovers;
 mod lower;
 mod names;
 pub mod netlist;
+mod own_formats;
 mod package;
 mod staging;
 pub mod testbench;

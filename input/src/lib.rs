@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "no item here is part of the supported interface")]
 
 mod error;
+mod history;
 mod number;
 mod records;
 #[cfg(feature = "testing")]
@@ -12,6 +13,7 @@ pub mod testing;
 mod text;
 
 pub use error::{InputError, Location, Warning, closest, quoted};
+pub use history::{record_input, recorded_inputs};
 pub use number::{real_number, whole_number};
 pub use records::{Record, is_grouped};
 pub use text::TextFile;

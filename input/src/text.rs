@@ -17,6 +17,7 @@ pub struct TextFile {
 impl TextFile {
     /// `blame` is where the file was named.
     pub fn read(path: &Path, most_bytes: u64, blame: &Location) -> Result<Self, InputError> {
+        crate::record_input(path);
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))

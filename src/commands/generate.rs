@@ -1,6 +1,6 @@
 //! `meshwright gen`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use meshwright_gen::{BENDER, DATASHEET, Export, FILE_LIST, RTL_FOLDER};
@@ -8,6 +8,8 @@ use meshwright_gen::{BENDER, DATASHEET, Export, FILE_LIST, RTL_FOLDER};
 use super::Verdict;
 use super::options::{DesignOptions, FolderOption, Job};
 use super::report::Report;
+use crate::design::Design;
+use crate::fabrics::file_extensions;
 use crate::failure::Failure;
 
 /// Write a design's Verilog, a self-checking testbench, a data sheet, and FuseSoC and Bender files
@@ -22,13 +24,26 @@ pub struct Gen {
 
 impl Gen {
     pub fn execute(self) -> Result<Verdict, Failure> {
-        let job = self.design.load()?;
+        let job =
+            self.design.load_to_write(|design| outputs(design, &self.folder.for_design(design)))?;
         let folder = self.folder.for_job(&job);
         let mut report = Report::about(&job);
         stage(&job, &folder, &mut report)?.commit()?;
         report.print(self.design.json)?;
         Ok(Verdict::Passed)
     }
+}
+
+/// The file in `folder` that is named after the design.
+pub fn named_file(design: &Design, folder: &Path, extension: &str) -> PathBuf {
+    folder.join(format!("{}.{extension}", design.name()))
+}
+
+/// Those of the files that are known before the design is prepared.
+pub fn outputs(design: &Design, folder: &Path) -> Vec<PathBuf> {
+    let mut paths = Export::usual_paths(design.name(), folder);
+    paths.extend(file_extensions(design).iter().map(|end| named_file(design, folder, end)));
+    paths
 }
 
 /// Writes the files out of sight, and lists them in `report`.
@@ -47,7 +62,7 @@ pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Fa
     report.file("FuseSoC", &folder.join(format!("{top}.core")), "");
     report.file("Bender", &folder.join(BENDER), "");
     for (label, extension, text) in job.bench.files() {
-        let path = folder.join(format!("{}.{extension}", job.design.name()));
+        let path = named_file(&job.design, folder, extension);
         export.add(&path, &text)?;
         report.file(label, &path, "");
     }

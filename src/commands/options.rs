@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshwright_gen::StagedFile;
 use meshwright_gen::netlist::Netlist;
+use meshwright_input::record_input;
 use meshwright_sim::{EngineKind, EngineOptions, Trace, VectorLevel};
 
 use crate::design::{Design, SEED};
@@ -45,8 +47,18 @@ pub struct Job {
 
 impl DesignOptions {
     pub fn load(&self) -> Result<Job, Failure> {
+        self.load_to_write(|_| vec![])
+    }
+
+    /// Checks the design's `outputs` first, since preparing it can take minutes.
+    pub fn load_to_write(
+        &self,
+        outputs: impl FnOnce(&Design) -> Vec<PathBuf>,
+    ) -> Result<Job, Failure> {
         limit_threads(self.threads);
         let design = Design::load(&self.design, &self.overrides)?;
+        design.entries().filter_map(|entry| entry.2).for_each(|path| record_input(&path));
+        StagedFile::check(outputs(&design))?;
         let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
         let bench = (design.fabric.prepare)(&design, seed)?;
         // Before the run, which may be long. With standard error closed there is nobody to tell.
@@ -77,7 +89,11 @@ pub struct FolderOption {
 
 impl FolderOption {
     pub fn for_job(&self, job: &Job) -> PathBuf {
-        self.output.clone().unwrap_or_else(|| Path::new("out").join(job.design.name()))
+        self.for_design(&job.design)
+    }
+
+    pub fn for_design(&self, design: &Design) -> PathBuf {
+        self.output.clone().unwrap_or_else(|| Path::new("out").join(design.name()))
     }
 }
 

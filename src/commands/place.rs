@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::{ArgAction, Args, ValueEnum};
 use meshwright_constraints::{Device, MOST_GRID, Region};
+use meshwright_gen::StagedFile;
 use meshwright_input::{InputError, Location, TextFile, real_number};
 use meshwright_place::netlist::Netlist;
 use meshwright_place::placement::rules::Rules;
@@ -117,6 +118,8 @@ impl Place {
         };
         let blif =
             self.write_blif.as_ref().map(|_| netlist.to_blif().ok_or_else(unknown)).transpose()?;
+        let extras = [&self.write_net, &self.write_blif, &self.common.picture];
+        StagedFile::check(extras.into_iter().flatten().chain([&self.placement]))?;
 
         let (task, started) = (
             Task { netlist: &netlist, device: &device, regions: &regions, seed: self.common.seed },

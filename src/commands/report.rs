@@ -53,9 +53,8 @@ impl Report {
 
     /// Writes files, each with its label, once all of them are ready.
     pub fn save(&mut self, files: Vec<(&str, &Path, String)>) -> Result<(), Failure> {
-        let stage =
-            |(_, path, text): &(&str, &Path, String)| StagedFile::holding(path, text.as_bytes());
-        StagedFile::commit_all(files.iter().map(stage).collect::<Result<Vec<_>, _>>()?)?;
+        let texts = Vec::from_iter(files.iter().map(|(_, path, text)| (path, text)));
+        StagedFile::commit_all(StagedFile::holding_all(&texts)?)?;
         files.iter().for_each(|(label, path, _)| self.file(label, path, ""));
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::Args;
 use meshwright_constraints::{Device, Site};
+use meshwright_gen::StagedFile;
 use meshwright_input::{Location, TextFile};
 use meshwright_place::bitstream::Bitstream;
 use meshwright_place::netlist::Netlist;
@@ -65,6 +66,9 @@ impl Route {
             &design,
             &netlist,
             listing.size.as_ref().map(|size| (&size[..], placed.at(2))),
+        )?;
+        StagedFile::check(
+            [&self.output, &self.bitstream, &self.common.picture].into_iter().flatten(),
         )?;
         let (sites, started) = (listing.placement(&placed, &netlist, &device)?, Instant::now());
         let routed = match &self.analyse {

@@ -1,11 +1,15 @@
 //! `meshwright run`.
 
+use std::path::Path;
+
 use clap::Args;
+use meshwright_gen::StagedFile;
 
 use super::options::FolderOption;
 use super::report::Report;
-use super::sim::SimOptions;
+use super::sim::{SimFiles, SimOptions};
 use super::{Verdict, generate};
+use crate::design::Design;
 use crate::failure::Failure;
 
 /// Do everything: write the Verilog, simulate it with a trace, and check it
@@ -20,20 +24,29 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<Verdict, Failure> {
-        let Self { options, folder } = self;
-        let job = options.design.load()?;
-        let folder = folder.for_job(&job);
-        let [default_trace, picture] =
-            ["vcd", "svg"].map(|kind| folder.join(format!("{}.{kind}", job.design.name())));
-        let trace =
-            options.tracing.to(options.tracing.trace.clone().unwrap_or(default_trace), &job);
+        let job = self.options.design.load_to_write(|design| {
+            let exported = generate::outputs(design, &self.folder.for_design(design));
+            [exported, self.sim_files(design).paths()].concat()
+        })?;
+        let files = self.sim_files(&job.design);
 
         // The Verilog replaces an earlier run's only once there is a trace to go with it.
         let mut report = Report::about(&job);
-        let export = generate::stage(&job, &folder, &mut report)?;
-        let verdict = options.simulate(&job, Some(trace), Some(picture), &mut report)?;
+        let export = generate::stage(&job, &self.folder.for_job(&job), &mut report)?;
+        StagedFile::check(export.paths().map(Path::to_owned).chain(files.paths()))?;
+        let verdict = self.options.simulate(&job, files, &mut report)?;
         export.commit()?;
-        report.print(options.design.json)?;
+        report.print(self.options.design.json)?;
         Ok(verdict)
+    }
+
+    fn sim_files(&self, design: &Design) -> SimFiles {
+        let folder = self.folder.for_design(design);
+        let default = |extension| generate::named_file(design, &folder, extension);
+        let SimFiles { trace, picture } = self.options.files(design);
+        SimFiles {
+            trace: trace.or(Some(default("vcd"))),
+            picture: picture.or(design.fabric.draws().then(|| default("svg"))),
+        }
     }
 }

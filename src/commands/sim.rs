@@ -10,6 +10,7 @@ use meshwright_sim::{EngineKind, Simulation, Trace, TraceSummary};
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
 use super::report::Report;
+use crate::design::Design;
 use crate::failure::Failure;
 use crate::progress::{count_bar, spinner};
 
@@ -39,26 +40,43 @@ pub struct SimOptions {
     picture: Option<PathBuf>,
 }
 
+/// Where a simulation's results go.
+pub struct SimFiles {
+    pub trace: Option<PathBuf>,
+    pub picture: Option<PathBuf>,
+}
+
+impl SimFiles {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.trace.iter().flat_map(|path| Trace::files(path)).chain(self.picture.clone()).collect()
+    }
+}
+
 impl Sim {
     pub fn execute(self) -> Result<Verdict, Failure> {
         let options = self.options;
-        let job = options.design.load()?;
-        let trace = options.tracing.trace.clone().map(|path| options.tracing.to(path, &job));
+        let job = options.design.load_to_write(|design| options.files(design).paths())?;
         let mut report = Report::about(&job);
-        let verdict = options.simulate(&job, trace, None, &mut report)?;
+        let verdict = options.simulate(&job, options.files(&job.design), &mut report)?;
         report.print(options.design.json)?;
         Ok(verdict)
     }
 }
 
 impl SimOptions {
+    /// The files that the options name.
+    pub fn files(&self, design: &Design) -> SimFiles {
+        let picture = self.picture.clone().filter(|_| design.fabric.draws());
+        SimFiles { trace: self.tracing.trace.clone(), picture }
+    }
+
     pub fn simulate(
         &self,
         job: &Job,
-        trace: Option<Trace>,
-        default_picture: Option<PathBuf>,
+        files: SimFiles,
         report: &mut Report,
     ) -> Result<Verdict, Failure> {
+        let trace = files.trace.map(|path| self.tracing.to(path, job));
         let started = Instant::now();
         let waiting = spinner(format!("Starting the {} engine", self.engine));
         let engine = self.settings.options(self.engine, self.design.threads);
@@ -108,8 +126,7 @@ impl SimOptions {
             );
             report.file("View", &view, "(open it with gtkwave)");
         }
-        if let Some((path, drawing)) = self.picture.clone().or(default_picture).zip(outcome.picture)
-        {
+        if let Some((path, drawing)) = files.picture.zip(outcome.picture) {
             StagedFile::holding(&path, drawing.as_bytes())?.commit()?;
             report.file("Picture", &path, "");
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use meshwright_constraints::Board;
 use meshwright_gen::netlist::Netlist;
-use meshwright_gen::{Export, Scratch};
+use meshwright_gen::{Export, Scratch, StagedFile};
 use meshwright_input::{InputError, Location, closest};
 use serde_json::{Map, Value, json};
 
@@ -53,6 +53,10 @@ impl Synth {
             narrow(&mut job.netlist, name)?;
             report.line("Module", &job.netlist.top().name);
         }
+        let folder = self.folder.for_job(&job);
+        StagedFile::check(
+            board.iter().flat_map(|board| layout::paths(&job.netlist, board, &folder)),
+        )?;
         let find = |board: &Board| layout::find_nextpnr(board.family, self.nextpnr.as_deref());
         let (nextpnr, scratch) = (board.as_ref().map(find).transpose()?, Scratch::folder()?);
         Export::stage(&job.netlist, None, scratch.path())?.commit()?;
@@ -79,7 +83,7 @@ impl Synth {
                 let layout =
                     layout::build(&job.netlist, &board, nextpnr, job.seed, scratch.path())?;
                 problem = describe_layout(&layout, &board, &mut report);
-                save(layout, &self.folder.for_job(&job), &mut report)?;
+                save(layout, &folder, &mut report)?;
             }
             report.line(
                 "Check",

@@ -37,6 +37,20 @@ impl Fabric {
     pub fn all_keys(&self) -> impl Iterator<Item = &'static Key> + use<> {
         self.keys.iter().chain([&NAME, &SEED])
     }
+
+    /// Whether its outcome can have a picture.
+    pub fn draws(&self) -> bool {
+        self.name != rasob::FABRIC.name
+    }
+}
+
+/// The extensions that [`Bench::files`] will give, which are known before the bench is prepared.
+pub fn file_extensions(design: &Design) -> &'static [&'static str] {
+    match design.fabric.name == fpga3d::FABRIC.name {
+        true if design.is_set(&fpga3d::BITSTREAM) => &["bit"],
+        true => &["bit", "p", "r"],
+        false => &[],
+    }
 }
 
 /// One design's hardware, stimulus and expected results.

@@ -1,7 +1,7 @@
 //! Places and routes a design on a board's FPGA.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use meshwright_constraints::{Board, Family};
@@ -66,6 +66,17 @@ pub fn find_nextpnr(family: Family, chosen: Option<&Path>) -> Result<Command, Fa
         let program = candidates[0].display();
         Failure::Tool(format!("`{program}` was not found; install it with `apt install {name}` or `pip install yowasp-{name}`"))
     })
+}
+
+/// The files that a layout may leave in `folder`.
+pub fn paths(netlist: &Netlist, board: &Board, folder: &Path) -> Vec<PathBuf> {
+    let endings = match board.family {
+        Family::Ice40 => ["__scan.v", ".pcf", ".sdc", ".asc"],
+        Family::Ecp5 => ["__scan.v", ".lpf", ".sdc", ".config"],
+    };
+    let names = endings.map(|ending| format!("{}{ending}", netlist.top().name));
+    let logs = ["nextpnr.log", "nextpnr-failed.log"].map(String::from);
+    names.iter().chain(&logs).map(|name| folder.join(name)).collect()
 }
 
 /// `folder` holds the exported Verilog.

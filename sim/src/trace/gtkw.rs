@@ -42,12 +42,8 @@ impl View {
             };
         }
         let dump_name = one_line(&trace.path.file_name().unwrap_or_default().to_string_lossy());
-        Self {
-            path: trace.path.with_extension("gtkw"),
-            dump_name,
-            rows,
-            focus: trace.focus.clone(),
-        }
+        let [_, path] = Trace::files(&trace.path);
+        Self { path, dump_name, rows, focus: trace.focus.clone() }
     }
 
     pub fn text(&self, recorded: Range<u64>) -> String {

@@ -7,7 +7,7 @@ mod vcd;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
 use wildmatch::WildMatch;
@@ -112,6 +112,12 @@ impl Trace {
     pub fn focus(mut self, cycles: Range<u64>) -> Self {
         self.focus = Some(cycles);
         self
+    }
+
+    /// The waveform file and the GTKWave view that a trace to `path` writes.
+    #[doc(hidden)]
+    pub fn files(path: &Path) -> [PathBuf; 2] {
+        [path.to_owned(), path.with_extension("gtkw")]
     }
 
     fn select(&self, netlist: &Netlist) -> Result<Selection, SimError> {

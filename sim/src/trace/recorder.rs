@@ -56,11 +56,9 @@ pub struct Recorder {
 impl Recorder {
     pub fn start(netlist: &Netlist, trace: &Trace) -> Result<Self, SimError> {
         let Selection { paths, view } = trace.select(netlist)?;
-        let (view, fail) =
-            (View::new(netlist, trace, &view), |cause| WriteError::new(&trace.path, cause));
-        if view.path == trace.path {
-            Err(fail(io::Error::other("that is the view's name; end it in .vcd or .fst")))?;
-        }
+        let view = View::new(netlist, trace, &view);
+        let fail = |cause| WriteError::new(&trace.path, cause);
+        StagedFile::check([&trace.path, &view.path])?;
         let (entries, probes) = hierarchy(netlist, &paths)?;
         let is_fst = trace.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("fst"));
         let file = StagedFile::create(&trace.path)?;

@@ -59,7 +59,7 @@ const VECTORS: Key = Key::optional(
 );
 const PLACEMENT: Key =
     Key::optional("placement", Kind::File, "circuit.p", "Use this placement, and only route.");
-const BITSTREAM: Key = Key::optional(
+pub const BITSTREAM: Key = Key::optional(
     "bitstream",
     Kind::File,
     "circuit.bit",
