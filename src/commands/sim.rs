@@ -12,7 +12,7 @@ use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_pa
 use super::report::Report;
 use crate::design::Design;
 use crate::failure::Failure;
-use crate::progress::{count_bar, spinner};
+use crate::progress::{count_bar, spinner, warn};
 
 /// Simulate a design and check it against its software reference
 #[derive(Args)]
@@ -76,6 +76,9 @@ impl SimOptions {
         files: SimFiles,
         report: &mut Report,
     ) -> Result<Verdict, Failure> {
+        if self.picture.is_some() && files.picture.is_none() {
+            warn(&format!("--picture has no effect: `{}` has no drawing", job.design.fabric.name));
+        }
         let trace = files.trace.map(|path| self.tracing.to(path, job));
         let started = Instant::now();
         let waiting = spinner(format!("Starting the {} engine", self.engine));

@@ -86,6 +86,14 @@ fn a_second_export_removes_only_its_own_outdated_modules() {
 }
 
 #[test]
+fn a_picture_of_a_fabric_that_has_none_gets_a_warning() {
+    let folder = Folder::with_design("fabric: rasob");
+    let done = folder.meshwright("sim d.yaml --picture p.svg").assert().success();
+    assert!(text(&done.get_output().stderr).contains("--picture has no effect"));
+    assert_eq!(folder.list(""), ["d.yaml"]);
+}
+
+#[test]
 fn the_benchmark_replays_one_stimulus_on_each_engine() {
     let folder = Folder::with_design("fabric: rasob, rows: 2, columns: 2, key_bits: 4");
     let report = folder.json("bench d.yaml --engines native,icarus,verilator");
