@@ -3,12 +3,12 @@
 use std::process::Command;
 use std::sync::Mutex;
 
-static ON_CANCEL: Mutex<Option<Command>> = Mutex::new(None);
+static ON_CANCEL: Mutex<Vec<Command>> = Mutex::new(Vec::new());
 
-/// Has `command` run at Ctrl-C or `kill`, but not if the terminal is lost.
-pub fn run_on_cancel(command: Command) {
+/// Has `commands`, and no earlier ones, run at Ctrl-C or `kill`, but not if the terminal is lost.
+pub fn run_on_cancel(commands: Vec<Command>) {
     if let Ok(mut slot) = ON_CANCEL.lock() {
-        *slot = Some(command);
+        *slot = commands;
     }
 }
 
@@ -81,13 +81,8 @@ mod unix {
             }
             std::thread::sleep(PAUSE);
         }
-        if let Some(mut command) = super::ON_CANCEL
-            .lock()
-            .ok()
-            .and_then(|mut slot| slot.take())
-            .filter(|_| signal != SIGHUP)
-        {
-            _ = command.output();
+        if let Some(mut commands) = super::ON_CANCEL.lock().ok().filter(|_| signal != SIGHUP) {
+            commands.iter_mut().for_each(|command| _ = command.output());
         }
     }
 

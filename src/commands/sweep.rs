@@ -12,7 +12,9 @@ use super::report::Report;
 use crate::design::{Design, Override};
 use crate::failure::Failure;
 use crate::progress::count_bar;
-use crate::sweep::{Axis, Plan, Point, Runner, Store, Table, slurm};
+use crate::sweep::{
+    Axis, Plan, Point, Runner, SbatchOptions, Store, Table, slurm,
+};
 
 /// The summary names this many failed points.
 const MOST_FAILURES_SHOWN: usize = 5;
@@ -70,19 +72,19 @@ impl Sweep {
         let fixed: Vec<_> =
             overrides.iter().map(|one| Override::parse(one)).collect::<Result<_, _>>()?;
         let axes = self.vary.iter().map(|one| Axis::parse(one)).collect::<Result<_, _>>()?;
+        let sbatch = SbatchOptions::parse(&self.sbatch)?;
         let plan = Plan::new(&Design::read(design)?, &fixed, axes, *seed, self.seeds)?;
         let stem = design.file_stem().unwrap_or_default().to_string_lossy();
         let folder =
             self.output.clone().unwrap_or_else(|| Path::new("out").join(format!("{stem}-sweep")));
         let runner = Runner { program: own_program()?, store: Store { folder: folder.clone() } };
         let _lock = runner.store.lock()?;
-        let ran = self.run(&plan, &runner)?;
+        let ran = self.run(&plan, &runner, &sbatch)?;
 
         let missing =
             format!("its task left no result; see the logs in {}", folder.join("slurm").display());
         let table = Table::collect(&plan, &runner.store, &missing)?;
-        let tables =
-            [("results.csv".into(), table.results()), ("summary.csv".into(), table.summary())];
+        let tables = [("results.csv".into(), table.results()), ("summary.csv".into(), table.summary())];
         let files: Vec<_> = tables.into_iter().chain(table.plots()).collect();
         runner.store.publish(&files)?;
 
@@ -104,8 +106,8 @@ impl Sweep {
     }
 
     /// Runs the points that are not finished, and returns how many those were.
-    fn run(&self, plan: &Plan, runner: &Runner) -> Result<usize, Failure> {
-        let job = self.slurm.then(|| slurm::Job::new(runner)).transpose()?;
+    fn run(&self, plan: &Plan, runner: &Runner, sbatch: &SbatchOptions) -> Result<usize, Failure> {
+        let job = self.slurm.then(|| slurm::Job::new(runner, sbatch)).transpose()?;
         if let Some(job) = &job {
             // The tasks of a sweep that was killed may still be at work.
             let all: Vec<&Point> = plan.points().collect();
@@ -120,8 +122,8 @@ impl Sweep {
         }
         let bar = count_bar("Sweeping", "points", pending.len() as u64);
         match job {
-            Some(job) if !pending.is_empty() => {
-                job.submit(&pending, &self.sbatch)?;
+            Some(mut job) if !pending.is_empty() => {
+                job.submit(&pending)?;
                 job.wait(&pending, &bar)?;
             }
             _ => pending

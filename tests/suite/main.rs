@@ -22,6 +22,7 @@ mod refusals;
 mod release_api;
 mod release_files;
 mod routing;
+mod slurm_sites;
 mod support;
 mod sweeps;
 mod synthesis;

@@ -168,6 +168,8 @@ fn slurm_gives_the_same_results_outlives_a_kill_and_is_cancelled_by_ctrl_c() {
         folder
             .start(&format!("{SWEEP} --slurm {options}"))
             .env("SLURM_CONF", &configuration)
+            // These would hide the job from `squeue` and `scancel`.
+            .envs([("SQUEUE_STATES", "FAILED"), ("SCANCEL_STATE", "SUSPENDED")])
             .spawn()
             .unwrap()
     };
@@ -185,6 +187,9 @@ fn slurm_gives_the_same_results_outlives_a_kill_and_is_cancelled_by_ctrl_c() {
         folder.list("cluster/slurm").iter().filter(|name| name.ends_with(".log")).count(),
         12
     );
+
+    assert!(submit("-o few --sbatch=--array=1-5:4").wait().unwrap().success());
+    assert_same(&folder, "local", "few");
 
     let mut held = submit("-o held --sbatch=--hold");
     wait_until(is_queued);
