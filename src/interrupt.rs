@@ -41,13 +41,21 @@ mod unix {
             _ = started.send(());
             // With a handler for a file that outgrows its limit, the write fails like any other.
             if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-                let end = || _ = signal_hook::low_level::emulate_default_handler(signal);
-                meshwright_gen::abandon(|| stop_others(signal), end);
+                meshwright_gen::abandon(|| stop_others(signal), || end_by(signal));
             }
         };
         if std::thread::Builder::new().spawn(listen).is_ok() {
             _ = has_started.recv();
         }
+    }
+
+    /// A signal's default action cannot end process 1, as of a container, so that one exits with
+    /// the status that a shell would report.
+    fn end_by(signal: i32) {
+        if getpid().is_init() {
+            signal_hook::low_level::exit(128 + signal);
+        }
+        _ = signal_hook::low_level::emulate_default_handler(signal);
     }
 
     /// As under `nohup`. Where the system does not tell, a lost terminal is left alone.
@@ -88,6 +96,11 @@ mod unix {
 
     /// Each with its parent. Without `/proc` there are none, but Ctrl-C reaches children anyway.
     fn living_processes() -> Vec<(Pid, Pid)> {
+        // Another namespace's `/proc` gives the same numbers to other processes.
+        let own = getpid().as_raw_nonzero().to_string();
+        if !fs::read_link("/proc/self").is_ok_and(|link| link.as_os_str() == &*own) {
+            return vec![];
+        }
         let process = |entry: fs::DirEntry| {
             let own = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
             let line =

@@ -1,7 +1,9 @@
 //! Ctrl-C, a full disk and a closed pipe leave no half-written result and no child process.
 
 use std::fs;
+use std::io::Write;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::Command;
 
 use crate::support::{Folder, wait_until};
 
@@ -60,6 +62,33 @@ fn compilers_and_a_sweeps_points_stop_too() {
         names.len() > 1
     });
     assert_eq!(folder.list("out/points"), ["empty.yaml", "lock"]);
+}
+
+#[test]
+fn process_1_of_a_container_ends_with_the_status_of_its_signal() {
+    let container = || {
+        let mut command = Command::new("unshare");
+        command.args(["--map-root-user", "--pid", "--kill-child"]);
+        command
+    };
+    if !container().arg("true").output().is_ok_and(|done| done.status.success()) {
+        // Written past the test harness, which would hide it.
+        let notice =
+            "NOT TESTED: SIGTERM as process 1, since `unshare` cannot make a namespace here";
+        return writeln!(std::io::stderr(), "{notice}").unwrap();
+    }
+    let folder = Folder::with_design("fabric: noc, rows: 2, columns: 2");
+    let mut command = container();
+    command.arg(env!("CARGO_BIN_EXE_meshwright")).current_dir(folder.path(""));
+    command.args(format!("sim d.yaml --trace t.fst {ENDLESS}").split(' '));
+    let mut unshare = command.spawn().unwrap();
+    wait_until(|| folder.list("").len() > 1);
+    folder.shell(&format!(
+        "kill -TERM $(grep -l '^PPid:.{}$' /proc/[0-9]*/status | cut -d/ -f3)",
+        unshare.id()
+    ));
+    assert_eq!(unshare.wait().unwrap().code(), Some(128 + 15));
+    assert_eq!(folder.list(""), ["d.yaml"]);
 }
 
 #[test]
