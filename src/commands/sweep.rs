@@ -13,7 +13,7 @@ use crate::design::{Design, Override};
 use crate::failure::Failure;
 use crate::progress::count_bar;
 use crate::sweep::{
-    Axis, Plan, Point, Runner, SbatchOptions, Store, Table, slurm,
+    Axis, Plan, Point, RESULTS, Runner, SUMMARY, SbatchOptions, Store, Table, check_outputs, slurm,
 };
 
 /// The summary names this many failed points.
@@ -78,13 +78,14 @@ impl Sweep {
         let folder =
             self.output.clone().unwrap_or_else(|| Path::new("out").join(format!("{stem}-sweep")));
         let runner = Runner { program: own_program()?, store: Store { folder: folder.clone() } };
+        check_outputs(&plan, &runner, self.slurm)?;
         let _lock = runner.store.lock()?;
         let ran = self.run(&plan, &runner, &sbatch)?;
 
         let missing =
             format!("its task left no result; see the logs in {}", folder.join("slurm").display());
         let table = Table::collect(&plan, &runner.store, &missing)?;
-        let tables = [("results.csv".into(), table.results()), ("summary.csv".into(), table.summary())];
+        let tables = [(RESULTS.into(), table.results()), (SUMMARY.into(), table.summary())];
         let files: Vec<_> = tables.into_iter().chain(table.plots()).collect();
         runner.store.publish(&files)?;
 

@@ -1,6 +1,7 @@
 //! Runs a design at many points, and keeps each result under a digest of all that decides it.
 
 mod axis;
+mod outputs;
 mod plan;
 mod plots;
 mod point;
@@ -10,8 +11,9 @@ mod store;
 mod table;
 
 pub use axis::Axis;
+pub use outputs::check_outputs;
 pub use plan::Plan;
 pub use point::{Point, Runner};
 pub use sbatch_options::SbatchOptions;
-pub use store::Store;
+pub use store::{RESULTS, SUMMARY, Store};
 pub use table::Table;

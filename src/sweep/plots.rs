@@ -5,10 +5,14 @@ use meshwright_input::real_number;
 use super::{Axis, Table};
 use crate::chart::{Chart, Series};
 
+pub fn plot_name(measure: &str) -> String {
+    format!("{measure}.svg")
+}
+
 impl Table<'_> {
     /// Each plot's file name and text.
     pub fn plots(&self) -> impl Iterator<Item = (String, String)> {
-        self.measures().map(|measure| (format!("{measure}.svg"), self.plot(measure)))
+        self.measures().map(|measure| (plot_name(measure), self.plot(measure)))
     }
 
     fn plot(&self, measure: &str) -> String {

@@ -48,6 +48,11 @@ fn folder_of(store: &Store) -> PathBuf {
     store.folder.join("slurm")
 }
 
+/// The job's script and its orders.
+pub fn paths(store: &Store) -> [PathBuf; 2] {
+    FILES.map(|name| folder_of(store).join(name))
+}
+
 pub struct Job<'a> {
     runner: &'a Runner,
     options: &'a SbatchOptions,

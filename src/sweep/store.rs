@@ -14,6 +14,11 @@ use crate::failure::Failure;
 /// Of a point's file, and of the digest that names it.
 const FORMAT: u64 = 1;
 
+pub const RESULTS: &str = "results.csv";
+pub const SUMMARY: &str = "summary.csv";
+/// Lists the tables and plots of the last sweep.
+const INDEX: &str = "published.txt";
+
 /// What came of a point.
 #[derive(Serialize, Deserialize)]
 pub struct Record {
@@ -49,11 +54,22 @@ impl Store {
         self.path("empty.yaml")
     }
 
+    /// The files that every sweep writes, apart from its points and plots.
+    pub fn usual_paths(&self) -> [PathBuf; 4] {
+        [
+            self.folder.join(RESULTS),
+            self.folder.join(SUMMARY),
+            self.path(INDEX),
+            self.empty_design(),
+        ]
+    }
+
     /// Prepares the folder, and keeps other sweeps out of it until the result is dropped.
     pub fn lock(&self) -> Result<File, Failure> {
         StagedFile::holding(&self.empty_design(), b"{}\n")?.commit()?;
         let path = self.path("lock");
-        let lock = File::create(&path).map_err(|cause| WriteError::new(&path, cause))?;
+        let lock = File::options().append(true).create(true).open(&path);
+        let lock = lock.map_err(|cause| WriteError::new(&path, cause))?;
         // A file system with no locks is no reason to stop.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             let place = Location::File(self.folder.clone());
@@ -100,27 +116,25 @@ impl Store {
 
     /// Removes the record of an attempt that did not finish, if there is one.
     pub fn forget(&self, point: &Point) {
-        _ = fs::remove_file(self.path_of(point));
+        _ = StagedFile::remove_outdated(&self.path_of(point));
     }
 
     /// Replaces the tables and plots with `files`, and removes those that an earlier sweep made.
     pub fn publish(&self, files: &[(String, String)]) -> Result<(), Failure> {
-        let index = self.path("published.txt");
+        let index = self.path(INDEX);
         let earlier = fs::read_to_string(&index).unwrap_or_default();
         let names: String = files.iter().map(|(name, _)| format!("{name}\n")).collect();
         let all = files
             .iter()
             .map(|(name, text)| (self.folder.join(name), text))
             .chain([(index, &names)]);
-        let staged = all.map(|(path, text)| StagedFile::holding(&path, text.as_bytes()));
-        StagedFile::commit_all(staged.collect::<Result<Vec<_>, _>>()?)?;
+        StagedFile::commit_all(StagedFile::holding_all(&Vec::from_iter(all))?)?;
         let is_plot =
             |name: &&str| name.ends_with(".svg") && Path::new(name).components().count() == 1;
         for name in
             earlier.lines().filter(is_plot).filter(|name| !names.lines().any(|kept| kept == *name))
         {
-            // The user may have moved it.
-            _ = fs::remove_file(self.folder.join(name));
+            StagedFile::remove_outdated(&self.folder.join(name))?;
         }
         Ok(())
     }

@@ -16,6 +16,7 @@ mod manual;
 mod meshes;
 mod mutations;
 mod noc;
+mod overwrites;
 mod placing;
 mod rasob;
 mod refusals;
