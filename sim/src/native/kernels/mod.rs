@@ -62,9 +62,14 @@ impl VectorLevel {
         }
     }
 
-    /// The widest that this processor has.
+    /// The native engine's default: AVX2 if this processor has it, and otherwise the portable level.
+    /// AVX-512 is untested and runs long columns without compiled kernels, so it must be asked for.
     pub fn best() -> Self {
-        Self::ALL.iter().copied().rfind(|level| level.is_available()).unwrap_or(Self::Portable)
+        Self::best_among(Self::is_available)
+    }
+
+    fn best_among(is_available: impl Fn(Self) -> bool) -> Self {
+        if is_available(Self::Avx2) { Self::Avx2 } else { Self::Portable }
     }
 }
 
@@ -193,5 +198,17 @@ impl Kernel {
                 _ => execute::run::<portable::Portable>(instructions, lanes, arena),
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::VectorLevel;
+
+    #[test]
+    fn the_default_is_avx2_even_beside_avx512() {
+        assert_eq!(VectorLevel::best_among(|_| true), VectorLevel::Avx2);
+        let is_portable = |level| level == VectorLevel::Portable;
+        assert_eq!(VectorLevel::best_among(is_portable), VectorLevel::Portable);
     }
 }
