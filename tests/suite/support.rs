@@ -129,7 +129,7 @@ impl Folder {
     /// Runs the emitted testbench as its users do. Returns whether it succeeded, and its output.
     pub fn testbench(&self) -> (bool, String) {
         let built = self.tool("iverilog", &["-g2012", "-o", "tb.vvp", "-f", "files.f", "tb/tb.v"]);
-        assert!(built.status.success(), "{}", text(&built.stderr));
+        assert!(built.status.success() && built.stderr.is_empty(), "{}", text(&built.stderr));
         let run = self.tool("vvp", &["tb.vvp"]);
         (run.status.success(), text(&run.stdout))
     }
@@ -155,6 +155,10 @@ impl Folder {
     fn assert_tools_accept(&self, steps: &str) {
         let lint = self.tool("verilator", &["--lint-only", "-Wall", "-f", "files.f"]);
         assert!(lint.status.success() && lint.stderr.is_empty(), "{}", text(&lint.stderr));
+        let arguments =
+            ["--lint-only", "--timing", "--top-module", "tb", "-f", "files.f", "tb/tb.v"];
+        let lint = self.tool("verilator", &arguments);
+        assert!(lint.status.success() && lint.stderr.is_empty(), "{}", text(&lint.stderr));
         let list = self.read("files.f");
         let sources: String = list.lines().map(|file| self.read(file)).collect();
         assert_eq!(
@@ -175,6 +179,7 @@ impl Folder {
         let run = |engine: &str| {
             let report =
                 self.json(&format!("sim d.yaml --engine {engine} --trace t.vcd --trace-signals *"));
+            assert!(report["result"].is_object(), "{report}");
             (report["result"].clone(), self.read("t.vcd"))
         };
         let native = run("native");

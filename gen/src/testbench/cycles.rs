@@ -6,7 +6,7 @@ use meshwright_hdl::RESET;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
-use super::{Testbench, check_loaded, fail_if, frame, vectors};
+use super::{Testbench, check_loaded, differs, fail_if, frame, narrowed, net_name, vectors};
 use crate::netlist::{Module, Signal, SignalKind, mask};
 use crate::verilog::Text;
 
@@ -163,11 +163,12 @@ impl CycleTest {
             text.line("tb_value = tb_expected[3 * tb_next + 2];");
             text.line("case (tb_expected[3 * tb_next + 1])");
             text.indented(|text| {
-                for (index, Signal { name, .. }) in outputs.iter().enumerate() {
-                    text.line(format!("{index}:"));
+                for (index, Signal { name, width, .. }) in outputs.iter().enumerate() {
+                    text.line(format!("64'd{index}:"));
+                    let net = net_name(name);
                     let message = format!("{name} is %0d, expected %0d");
-                    let differs = format!("{name} !== tb_value");
-                    text.indented(|text| fail_if(text, &differs, &message, &[name, "tb_value"]));
+                    let is_wrong = differs(&net, *width, "tb_value");
+                    text.indented(|text| fail_if(text, &is_wrong, &message, &[&net, "tb_value"]));
                 }
                 text.line("default: ;");
             });
@@ -190,6 +191,7 @@ impl Testbench for CycleTest {
         let bench = frame(top, purpose, |text| {
             files.push(vectors(text, "inputs", &names, &self.inputs));
             files.push(vectors(text, "expected", &["cycle", "output", "value"], &expected));
+            text.line("integer tb_row = 0;");
             text.line("integer tb_next = 0;");
             text.line("reg [63:0] tb_value;");
             text.gap();
@@ -200,12 +202,11 @@ impl Testbench for CycleTest {
                 check_loaded(text, "expected", expected.len());
                 text.line(format!("repeat ({}) begin", self.cycles));
                 text.indented(|text| {
-                    for (index, name) in names.iter().enumerate() {
-                        text.line(format!(
-                            "{name} = tb_inputs[{} * tb_cycle + {index}];",
-                            names.len()
-                        ));
+                    for (index, port) in inputs.iter().enumerate() {
+                        let word = narrowed(&format!("tb_inputs[tb_row + {index}]"), port.width);
+                        text.line(format!("{} = {word};", net_name(&port.name)));
                     }
+                    text.line(format!("tb_row = tb_row + {};", inputs.len()));
                     text.line("#3;");
                     self.check_outputs(text, &outputs);
                     text.line("#7;");

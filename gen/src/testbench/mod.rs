@@ -4,7 +4,7 @@ mod cycles;
 mod streams;
 
 pub use cycles::{Cycle, CycleTest, Expected, UnknownPort};
-pub use streams::{Stream, StreamTest};
+pub use streams::{MonitoredTest, Stream, StreamTest};
 
 use crate::netlist::{Module, Signal, SignalKind};
 use crate::verilog::{BANNER, Text, literal, range};
@@ -24,6 +24,10 @@ fn frame(top: &Module, purpose: &str, body: impl FnOnce(&mut Text)) -> (String, 
     text.comment(purpose);
     text.comment("\nRun it in the folder above, where it prints its verdict:");
     text.comment("    iverilog -g2012 -o tb.vvp -f files.f tb/tb.v && vvp tb.vvp");
+    // Verilator takes a comment that starts with its name for a directive.
+    text.comment(
+        "or: verilator --binary --timing --top-module tb -f files.f tb/tb.v && obj_dir/Vtb",
+    );
     text.line("module tb;");
     text.indented(|text| {
         text.gap();
@@ -33,14 +37,15 @@ fn frame(top: &Module, purpose: &str, body: impl FnOnce(&mut Text)) -> (String, 
         let mut bindings = vec![".clk(clk)".to_owned()];
         for signal in &top.signals {
             let Signal { name, width, .. } = signal;
+            let net = net_name(name);
             match signal.kind {
                 SignalKind::Input => {
-                    text.line(format!("reg  {}{name} = {};", range(*width), literal(0, *width)))
+                    text.line(format!("reg  {}{net} = {};", range(*width), literal(0, *width)))
                 }
-                SignalKind::Output => text.line(format!("wire {}{name};", range(*width))),
+                SignalKind::Output => text.line(format!("wire {}{net};", range(*width))),
                 _ => continue,
             }
-            bindings.push(format!(".{name}({name})"));
+            bindings.push(format!(".{name}({net})"));
         }
         text.gap();
         text.line(format!("{} tb_design (", top.name));
@@ -55,6 +60,24 @@ fn frame(top: &Module, purpose: &str, body: impl FnOnce(&mut Text)) -> (String, 
     text.gap();
     text.line("endmodule");
     ("tb/tb.v".to_owned(), text.finish())
+}
+
+/// The testbench's net for a port. Names that start with `tb_` are the testbench's own.
+fn net_name(port: &str) -> String {
+    if port.starts_with("tb_") { format!("tb_port_{port}") } else { port.to_owned() }
+}
+
+/// The bits of the 64-bit `word` that fit a port. Verilator warns of any implicit change of width.
+fn narrowed(word: &str, width: u32) -> String {
+    format!("{word}[{}:0]", width - 1)
+}
+
+/// The condition that `net` is not the 64-bit `word`. A word too large for it always differs.
+fn differs(net: &str, width: u32, word: &str) -> String {
+    match 64 - width {
+        0 => format!("{net} !== {word}"),
+        padding => format!("{{{padding}'d0, {net}}} !== {word}"),
+    }
 }
 
 /// Writes a check that ends the run with a failure if `condition` holds.
@@ -74,7 +97,11 @@ fn vectors(text: &mut Text, name: &str, columns: &[&str], words: &[u64]) -> (Str
     let path = format!("tb/{name}.hex");
     // An array cannot be empty, so a word of padding ends each.
     text.line(format!("reg [63:0] tb_{name} [0:{}];", words.len()));
-    text.line(format!("initial $readmemh(\"{path}\", tb_{name});"));
+    text.line("initial begin");
+    // Without this, a simulator that has no X would show the padding even if it was never read.
+    text.line(format!("    tb_{name}[{}] = 64'd1;", words.len()));
+    text.line(format!("    $readmemh(\"{path}\", tb_{name});"));
+    text.line("end");
     let mut contents = format!("// {}\n", columns.join(" "));
     for row in words.chunks(columns.len().max(1)) {
         let digits: Vec<String> = row.iter().map(|word| format!("{word:x}")).collect();

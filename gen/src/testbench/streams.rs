@@ -1,6 +1,6 @@
 //! Tests of a design that takes and gives AXI4-Streams, whatever its timing.
 
-use super::{Testbench, check_loaded, fail_if, frame, vectors};
+use super::{Testbench, check_loaded, differs, fail_if, frame, narrowed, vectors};
 use crate::netlist::Module;
 use crate::verilog::Text;
 
@@ -28,6 +28,20 @@ pub struct StreamTest {
     pub patience: u64,
     /// Seeds the stalls.
     pub seed: u64,
+}
+
+/// A stream test that also checks outputs which the design shows in passing, with no handshake.
+#[derive(Clone, Debug)]
+pub struct MonitoredTest {
+    /// What to send, and what must come back.
+    pub streams: StreamTest,
+    /// The outputs' values, for each cycle in which the output `NAME_valid` is high.
+    pub monitor: Stream,
+}
+
+/// A name that the design lacks gets any width, since no simulator will accept it.
+fn port_width(top: &Module, name: &str) -> u32 {
+    top.signals.iter().find(|signal| signal.name == name).map_or(64, |signal| signal.width)
 }
 
 impl Stream {
@@ -60,6 +74,31 @@ impl Stream {
     fn word(&self, counter: &str, port: usize) -> String {
         format!("tb_{}[{} * {counter} + {port}]", self.name, self.ports.len())
     }
+
+    /// Writes checks that the ports show the transfer that `counter` numbers. `noun` names one.
+    fn compare(&self, text: &mut Text, top: &Module, counter: &str, noun: &str) {
+        let is_past_end = format!("{counter} == {}", self.transfers());
+        fail_if(text, &is_past_end, &format!("an extra {noun}"), &[]);
+        for (index, port) in self.ports.iter().enumerate() {
+            let expected = self.word(counter, index);
+            let message = format!("{noun} %0d: {port} is %0d, expected %0d");
+            let is_wrong = differs(port, port_width(top, port), &expected);
+            fail_if(text, &is_wrong, &message, &[counter, port, &expected]);
+        }
+    }
+
+    fn check_monitored(&self, text: &mut Text, top: &Module) {
+        let name = &self.name;
+        check_loaded(text, name, self.words.len());
+        fail_if(text, &format!("^{name}_valid === 1'bx"), &format!("{name}_valid is X or Z"), &[]);
+        text.line(format!("if ({name}_valid) begin"));
+        text.indented(|text| {
+            self.compare(text, top, "tb_seen", name);
+            text.line("tb_seen = tb_seen + 1;");
+            text.line("tb_idle = 0;");
+        });
+        text.line("end");
+    }
 }
 
 impl StreamTest {
@@ -68,11 +107,15 @@ impl StreamTest {
     /// Cycles to watch for a stray transfer at the end.
     pub const QUIET_CYCLES: u64 = 16;
 
-    fn stalls(&self) -> String {
-        format!("$unsigned($random(tb_seed)) % 100 < {}", self.stall_percent)
+    /// The condition that one side does not stall, drawn from 16 `bits` of the random number.
+    fn proceeds(&self, bits: &str) -> String {
+        match self.stall_percent {
+            0 => "1'b1".to_owned(),
+            percent => format!("tb_random[{bits}] % 16'd100 >= 16'd{percent}"),
+        }
     }
 
-    fn drive_source(&self, text: &mut Text) {
+    fn drive_source(&self, text: &mut Text, top: &Module) {
         let name = &self.source.name;
         text.line(format!("if ({name}_tvalid && {name}_tready) begin"));
         text.line("    tb_sent = tb_sent + 1;");
@@ -80,33 +123,23 @@ impl StreamTest {
         text.line("end");
         text.line(format!("if (!{name}_tvalid || {name}_tready) begin"));
         text.indented(|text| {
-            let (count, stalls) = (self.source.transfers(), self.stalls());
-            text.line(format!("{name}_tvalid <= tb_sent < {count} && !({stalls});"));
+            let count = self.source.transfers();
+            text.line(format!("{name}_tvalid <= tb_sent < {count} && {};", self.proceeds("63:48")));
             text.line(format!("if (tb_sent < {count}) begin"));
             for (index, port) in self.source.ports.iter().enumerate() {
-                text.line(format!("    {port} <= {};", self.source.word("tb_sent", index)));
+                let word = narrowed(&self.source.word("tb_sent", index), port_width(top, port));
+                text.line(format!("    {port} <= {word};"));
             }
             text.line("end");
         });
         text.line("end");
     }
 
-    fn check_sink(&self, text: &mut Text) {
+    fn check_sink(&self, text: &mut Text, top: &Module) {
         let name = &self.sink.name;
         text.line(format!("if ({name}_tvalid) begin"));
         text.indented(|text| {
-            let count = self.sink.transfers();
-            fail_if(text, &format!("tb_received == {count}"), "an extra transfer", &[]);
-            for (index, port) in self.sink.ports.iter().enumerate() {
-                let expected = self.sink.word("tb_received", index);
-                let message = format!("transfer %0d: {port} is %0d, expected %0d");
-                fail_if(
-                    text,
-                    &format!("{port} !== {expected}"),
-                    &message,
-                    &["tb_received", port, &expected],
-                );
-            }
+            self.sink.compare(text, top, "tb_received", "transfer");
             text.line(format!("if ({name}_tready) begin"));
             text.line("    tb_received = tb_received + 1;");
             text.line("    tb_idle = 0;");
@@ -115,22 +148,33 @@ impl StreamTest {
         text.line("end");
         fail_if(text, &format!("tb_waiting && !{name}_tvalid"), "a transfer was withdrawn", &[]);
         text.line(format!("tb_waiting = {name}_tvalid && !{name}_tready;"));
-        text.line(format!("{name}_tready <= !({});", self.stalls()));
+        text.line(format!("{name}_tready <= {};", self.proceeds("47:32")));
     }
 
-    fn each_cycle(&self, text: &mut Text) {
+    fn each_cycle(&self, text: &mut Text, top: &Module, monitor: Option<&Stream>) {
         let (source, sink) = (&self.source, &self.sink);
         check_loaded(text, &source.name, source.words.len());
         check_loaded(text, &sink.name, sink.words.len());
         let handshakes = format!("^{{{}_tready, {}_tvalid}} === 1'bx", source.name, sink.name);
         fail_if(text, &handshakes, "a handshake signal is X or Z", &[]);
         text.line("tb_idle = tb_idle + 1;");
-        self.drive_source(text);
-        self.check_sink(text);
+        // Knuth's MMIX generator. `$random` would stall differently in each simulator.
+        text.line("tb_random = tb_random * 64'd6364136223846793005 + 64'd1442695040888963407;");
+        self.drive_source(text, top);
+        self.check_sink(text, top);
+        if let Some(monitor) = monitor {
+            monitor.check_monitored(text, top);
+        }
         let complete =
             format!("tb_sent == {} && tb_received == {}", source.transfers(), sink.transfers());
         text.line(format!("if ({complete}) begin"));
         text.indented(|text| {
+            if let Some(monitor) = monitor {
+                let count = monitor.transfers();
+                let message =
+                    format!("{}_valid was high %0d times, expected {count}", monitor.name);
+                fail_if(text, &format!("tb_seen != {count}"), &message, &["tb_seen"]);
+            }
             text.line(format!("if (tb_idle >= {}) begin", Self::QUIET_CYCLES));
             text.line("    $display(\"PASS\");");
             text.line("    $finish(0);");
@@ -148,18 +192,20 @@ impl StreamTest {
         });
         text.line("end");
     }
-}
 
-impl Testbench for StreamTest {
-    fn files(&self, top: &Module) -> Vec<(String, String)> {
+    fn write(&self, top: &Module, monitor: Option<&Stream>) -> Vec<(String, String)> {
         let purpose = "Streams the stimulus in with random stalls on both sides, and compares\n\
                        every transfer that comes out with the software reference's.";
         let mut files = Vec::new();
         let bench = frame(top, purpose, |text| {
             files.push(self.source.declare(text));
             files.push(self.sink.declare(text));
+            if let Some(monitor) = monitor {
+                files.push(monitor.declare(text));
+                text.line("integer tb_seen = 0;");
+            }
             text.gap();
-            text.line(format!("integer tb_seed = {};", self.seed % (1 << 31)));
+            text.line(format!("reg [63:0] tb_random = 64'd{};", self.seed));
             text.line("integer tb_sent = 0;");
             text.line("integer tb_received = 0;");
             text.line("reg [63:0] tb_idle = 0;");
@@ -172,10 +218,22 @@ impl Testbench for StreamTest {
             ));
             text.gap();
             text.line("always @(posedge clk) if (!rst) begin");
-            text.indented(|text| self.each_cycle(text));
+            text.indented(|text| self.each_cycle(text, top, monitor));
             text.line("end");
         });
         files.push(bench);
         files
+    }
+}
+
+impl Testbench for StreamTest {
+    fn files(&self, top: &Module) -> Vec<(String, String)> {
+        self.write(top, None)
+    }
+}
+
+impl Testbench for MonitoredTest {
+    fn files(&self, top: &Module) -> Vec<(String, String)> {
+        self.streams.write(top, Some(&self.monitor))
     }
 }
