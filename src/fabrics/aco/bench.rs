@@ -1,12 +1,12 @@
 //! Joins a machine and its instance to the commands.
 
 use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
+use meshwright_gen::testbench::{MonitoredTest, Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
 use meshwright_hdl::aco::{self as hardware, Config, Layout};
 use meshwright_hdl::bus::Bus;
 use meshwright_input::Warning;
-use meshwright_reference::aco::{Problem, Search};
+use meshwright_reference::aco::{Problem, Search, Settings};
 use meshwright_reference::noc::stir;
 use meshwright_sim::{Display, Mismatch, Simulation, Trace};
 use rand::SeedableRng;
@@ -21,6 +21,11 @@ use crate::failure::Failure;
 
 /// The emitted testbench stops after about this many clocks times processing elements.
 const TESTBENCH_WORK: u64 = 20_000;
+/// But it goes on until deposits have changed this many waves, if they do so soon enough.
+const STEERED_WAVES: usize = 8;
+/// How long it looks for those waves, in clocks, though for no fewer than two fillings of the mesh.
+const STEERING_CLOCKS: u64 = 20_000;
+const MOST_TESTBENCH_WAVES: u64 = 2000;
 
 pub struct Machine {
     pub algorithm: String,
@@ -46,6 +51,41 @@ impl Machine {
     pub fn request(&self, waves: u64) -> Vec<u64> {
         let numbers = instance::words(&self.problem).into_iter().map(u64::from);
         [self.seed_word().into(), waves].into_iter().chain(numbers).collect()
+    }
+
+    /// The waves of the emitted testbench. The first ants set out before any update, so a run that
+    /// ended with them would pass whatever the ranking and the pheromone did.
+    fn testbench_waves(&self) -> u64 {
+        let elements = (self.config.size.pow(2) * settings::slices(&self.config)) as u64;
+        let affordable = (TESTBENCH_WORK / elements / self.clocks_in_a_beat()).clamp(2, 200);
+        let least = 2 * (self.config.size + self.config.generation) as u64;
+        let limit = (STEERING_CLOCKS / self.clocks_in_a_beat()).clamp(least, MOST_TESTBENCH_WAVES);
+        let no_deposit = Settings { deposit: 0, ..settings::model(&self.config) };
+        let unguided = Search::new(&self.problem, no_deposit, limit, self.seed_word());
+        let pairs = self.search(limit).zip(unguided).zip(1..);
+        let steered = pairs.filter(|((with, without), _)| with != without).map(|(_, wave)| wave);
+        let regrouped = match self.config.layout {
+            Layout::Slices(_) => 0,
+            Layout::Blocks(_) | Layout::Groups(_) => (self.config.epoch + STEERED_WAVES) as u64,
+        };
+        let needed = steered.take(STEERED_WAVES).last().unwrap_or(0).max(regrouped);
+        affordable.min(self.waves).max(needed)
+    }
+
+    /// What the `ant` ports show during `search`: each slice's cost, and each item's position.
+    fn expected_ants(&self, search: &mut Search) -> Stream {
+        let mut ants = Stream::new("ant", &[]);
+        for slice in 0..settings::slices(&self.config) {
+            ants.ports.push(format!("ant{slice}_cost"));
+            ants.ports.extend((0..self.config.size).map(|at| format!("ant{slice}_position_{at}")));
+        }
+        for ant in search.flatten() {
+            let mut positions = vec![0; ant.items.len()];
+            ant.items.iter().zip(0..).for_each(|(&item, position)| positions[item] = position);
+            ants.words.push(ant.cost);
+            ants.words.extend(positions);
+        }
+        ants
     }
 
     /// The progress of as many random permutations.
@@ -112,11 +152,9 @@ impl Bench for Machine {
     }
 
     fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
-        let elements = (self.config.size.pow(2) * settings::slices(&self.config)) as u64;
-        let waves =
-            (TESTBENCH_WORK / elements / self.clocks_in_a_beat()).clamp(2, 200).min(self.waves);
+        let waves = self.testbench_waves();
         let mut search = self.search(waves);
-        search.by_ref().for_each(drop);
+        let monitor = self.expected_ants(&mut search);
         let [source, sink] = [("s_axis", self.request(waves)), ("m_axis", self.answer(&search))]
             .map(|(name, words)| {
                 let mut stream =
@@ -127,14 +165,14 @@ impl Bench for Machine {
                     .collect();
                 stream
             });
-        let patience = self.patience() + search.beats * self.clocks_in_a_beat();
-        Ok(Box::new(StreamTest {
+        let streams = StreamTest {
             source,
             sink,
             stall_percent: self.stall_percent,
-            patience,
+            patience: self.patience(),
             seed: self.seed,
-        }))
+        };
+        Ok(Box::new(MonitoredTest { streams, monitor }))
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
