@@ -55,31 +55,63 @@ fn expect(set: &MessageSet, routing: &Routing, stages: usize, stream: &mut Strea
     stream.words.extend([routing.iterations, 1]);
 }
 
+/// The test that routes `sets` in turn, and the reference's iterations for each.
+fn stream_test<'a>(
+    config: &Config,
+    network: &Network,
+    sets: impl IntoIterator<Item = &'a MessageSet>,
+    stall_percent: u32,
+    seed: u64,
+) -> (StreamTest, Vec<u64>) {
+    let mut repair = Repair::new(network, config.limit as u64);
+    let mut fixed_point = FixedPoint::new(network, config.limit as u64);
+    let [mut source, mut sink] = ["s_axis", "m_axis"]
+        .map(|name| Stream::new(name, &[&format!("{name}_tdata"), &format!("{name}_tlast")]));
+    let mut iterations = Vec::new();
+    for set in sets {
+        let routing =
+            if config.rule == Rule::Paper { fixed_point.route(set) } else { repair.route(set) };
+        send(set, &mut source);
+        expect(set, &routing, config.stages(), &mut sink);
+        iterations.push(routing.iterations);
+    }
+    let inputs = config.inputs() as u64;
+    let patience = iterations.iter().max().unwrap_or(&0) + inputs * (inputs + 6) + 1000;
+    (StreamTest { source, sink, stall_percent, patience, seed }, iterations)
+}
+
+/// One message with the inner ports of a path dead, then with its destination dead, and then with
+/// none. The router takes dead ports whether or not the design's own sets have any.
+fn dead_port_sets(network: &Network) -> Vec<MessageSet> {
+    // From the last stage back: a path onward from each port, where there is one.
+    let mut paths = vec![Some(vec![]); network.outputs];
+    for links in network.links.iter().rev() {
+        let onward = |next: &usize| Some([&[*next], paths[*next].as_deref()?].concat());
+        paths = links.iter().map(|reached| reached.iter().find_map(onward)).collect();
+    }
+    let Some((source, Some(path))) = paths.iter().enumerate().find(|(_, path)| path.is_some())
+    else {
+        return vec![];
+    };
+    let hops: Vec<(usize, usize)> = path.iter().copied().enumerate().collect();
+    let (inner, last) = hops.split_at(hops.len() - 1);
+    let set = |dead: &[_]| MessageSet { messages: vec![(source, last[0].1)], dead: dead.to_vec() };
+    vec![set(inner), set(last), set(&[])]
+}
+
+/// Two sets that use every port, so that messages contend whether or not the design's own do.
+fn full_sets(network: &Network) -> [MessageSet; 2] {
+    let ports = 0..network.links[0].len().min(network.outputs);
+    let straight = ports.clone().zip(ports.clone()).collect();
+    let reversed = ports.clone().zip(ports.rev()).collect();
+    [straight, reversed].map(|messages| MessageSet { messages, dead: vec![] })
+}
+
 impl Router {
     pub fn new(design: &Design, topology: Topology, config: Config, sets: Sets, seed: u64) -> Self {
         let network = Network { links: config.links.clone(), outputs: config.outputs };
-        let limit = config.limit as u64;
-        let (mut repair, mut fixed_point) =
-            (Repair::new(&network, limit), FixedPoint::new(&network, limit));
-        let [mut source, mut sink] = ["s_axis", "m_axis"]
-            .map(|name| Stream::new(name, &[&format!("{name}_tdata"), &format!("{name}_tlast")]));
-        let mut iterations = Vec::new();
-        for set in &sets.all {
-            let routing =
-                if config.rule == Rule::Paper { fixed_point.route(set) } else { repair.route(set) };
-            send(set, &mut source);
-            expect(set, &routing, config.stages(), &mut sink);
-            iterations.push(routing.iterations);
-        }
-        let inputs = config.inputs() as u64;
-        let patience = iterations.iter().max().unwrap_or(&0) + inputs * (inputs + 6) + 1000;
-        let test = StreamTest {
-            source,
-            sink,
-            stall_percent: design.whole(&STALL_PERCENT) as u32,
-            patience,
-            seed,
-        };
+        let stall_percent = design.whole(&STALL_PERCENT) as u32;
+        let (test, iterations) = stream_test(&config, &network, &sets.all, stall_percent, seed);
         let (rule_name, all_yardsticks) =
             (design.choice(&RULE), design.choice(&YARDSTICKS) == "all");
         let warnings = super::unused_keys(design);
@@ -148,7 +180,11 @@ impl Bench for Router {
     }
 
     fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
-        Ok(Box::new(self.test.clone()))
+        let StreamTest { stall_percent, seed, .. } = self.test;
+        let mut extra = dead_port_sets(&self.network);
+        extra.extend(full_sets(&self.network));
+        let sets = self.sets.all.iter().chain(&extra);
+        Ok(Box::new(stream_test(&self.config, &self.network, sets, stall_percent, seed).0))
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
