@@ -12,13 +12,14 @@ use meshwright_place::route::{self, Routing};
 use meshwright_sim::{Display, Mismatch, SimError, Simulation, Trace};
 use serde_json::json;
 
+use super::self_test;
 use super::stimulus::{Stimulus, Vector};
 use crate::fabrics::{Bench, Outcome};
 use crate::failure::Failure;
 use crate::flow::figures::Figures;
 use crate::flow::picture::Floorplan;
 
-const TESTBENCH_VECTORS: u64 = 200;
+const TESTBENCH_VECTORS: usize = 200;
 const STREAM: [&str; 3] = ["s_axis_tvalid", "s_axis_tdata", "s_axis_tlast"];
 
 pub struct Fpga {
@@ -41,20 +42,31 @@ struct Comparison {
     outputs: Vec<Vec<u64>>,
 }
 
-impl Fpga {
-    /// The values of [`STREAM`] in each cycle of loading, and after it.
-    fn transfers(&self) -> impl Iterator<Item = [u64; 3]> {
-        let words = &self.bitstream.words;
-        words.iter().enumerate().map(|(index, &word)| [1, word, (index + 1 == words.len()).into()])
-    }
+/// One cycle of the emitted testbench.
+enum Step {
+    Reset,
+    Load([u64; 3]),
+    Run(Vector),
+}
 
+/// The values of [`STREAM`] in each cycle of loading.
+fn transfers(words: &[u64]) -> impl Iterator<Item = [u64; 3]> {
+    words.iter().enumerate().map(|(index, &word)| [1, word, (index + 1 == words.len()).into()])
+}
+
+/// The steps that configure the device with `words` and then run `vectors`.
+fn steps(words: &[u64], vectors: impl Iterator<Item = Vector>) -> impl Iterator<Item = Step> {
+    [Step::Reset].into_iter().chain(transfers(words).map(Step::Load)).chain(vectors.map(Step::Run))
+}
+
+impl Fpga {
     fn load(&self, on: &mut Simulation) -> Result<(), SimError> {
         let (reset, [valid, data, last]) = (on.input(RESET)?, STREAM.map(|port| on.input(port)));
         let stream = [valid?, data?, last?];
         on.set(reset, 1);
         on.step()?;
         on.set(reset, 0);
-        for values in self.transfers() {
+        for values in transfers(&self.bitstream.words) {
             stream.into_iter().zip(values).for_each(|(port, value)| on.set(port, value));
             on.step()?;
         }
@@ -133,22 +145,23 @@ impl Bench for Fpga {
     }
 
     fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure> {
-        let cycles =
-            1 + self.bitstream.words.len() + self.stimulus.count.min(TESTBENCH_VECTORS) as usize;
-        let (mut transfers, mut vectors) = (self.transfers(), self.stimulus.vectors());
-        let [inputs, outputs] = ["in", "out"].map(|way| self.stimulus.port_names(way));
-        Ok(Box::new(CycleTest::record(top, cycles, self.stimulus.seed, |cycle| {
-            let transfer = (cycle.number() > 0).then(|| transfers.next());
-            STREAM
-                .into_iter()
-                .zip(transfer.flatten().unwrap_or_default())
-                .for_each(|(port, value)| cycle.set(port, value));
-            cycle.expect("configured", (transfer == Some(None)).into());
-            let Some(vector) = transfer.filter(Option::is_none).and_then(|_| vectors.next()) else {
+        let Self { device, bitstream, stimulus, .. } = self;
+        let test_words = self_test::bitstream(device);
+        let circuit = steps(&bitstream.words, stimulus.vectors().take(TESTBENCH_VECTORS));
+        let self_test = steps(&test_words, self_test::vectors(device, stimulus.seed));
+        let steps: Vec<Step> = circuit.chain(self_test).collect();
+        let [inputs, outputs] = ["in", "out"].map(|way| stimulus.port_names(way));
+        Ok(Box::new(CycleTest::record(top, steps.len(), stimulus.seed, |cycle| {
+            let step = &steps[cycle.number()];
+            cycle.set(RESET, matches!(step, Step::Reset).into());
+            cycle.expect("configured", matches!(step, Step::Run(_)).into());
+            let transfer = if let Step::Load(values) = step { *values } else { [0; 3] };
+            STREAM.into_iter().zip(transfer).for_each(|(port, value)| cycle.set(port, value));
+            let Step::Run(vector) = step else {
                 return inputs.iter().for_each(|port| cycle.set(port, 0));
             };
-            inputs.iter().zip(vector.inputs).for_each(|(port, word)| cycle.set(port, word));
-            outputs.iter().zip(vector.outputs).for_each(|(port, word)| cycle.expect(port, word));
+            inputs.iter().zip(&vector.inputs).for_each(|(port, &word)| cycle.set(port, word));
+            outputs.iter().zip(&vector.outputs).for_each(|(port, &word)| cycle.expect(port, word));
         })?))
     }
 

@@ -2,6 +2,7 @@
 
 mod bench;
 mod guest;
+mod self_test;
 mod stimulus;
 
 use meshwright_constraints::{Device, Region};
