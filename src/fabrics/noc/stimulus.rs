@@ -9,6 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::Experiment;
 use super::driver::Queue;
 use super::node_ports::{expected, offered};
+use super::tally::{Counts, DELIVERED, FLITS_IN, LATENCY, SENT, TIMED};
 
 /// Icarus takes a few seconds for this many.
 const ROUTER_CYCLES: usize = 8000;
@@ -24,6 +25,22 @@ fn mixed_packets(nodes: usize, source: usize, seed: u64) -> Source {
     }))
 }
 
+/// Adds what the model did at one node in the cycle `now`. The whole test is measured.
+fn count(counts: &mut Counts, ports: &Ports, now: u64) {
+    for (link, flits) in counts[..FLITS_IN].iter_mut().enumerate() {
+        *flits += u64::from(ports.links >> link & 1);
+    }
+    counts[SENT] += u64::from(ports.ready && ports.offer.is_some_and(|offer| offer.last));
+    let Some(arrival) = ports.arrival.filter(|_| ports.accepting) else { return };
+    counts[FLITS_IN] += 1;
+    if arrival.last {
+        counts[DELIVERED] += 1;
+        counts[TIMED] += 1;
+        // A generator's last flit holds the cycle in which its packet was created.
+        counts[LATENCY] += now - arrival.data;
+    }
+}
+
 pub fn record(experiment: &Experiment, top: &Module) -> Result<CycleTest, UnknownPort> {
     let &Experiment { config, has_generators, seed, ref traffic, .. } = experiment;
     let (grid, packet_flits) = (config.grid, traffic.packet_flits);
@@ -37,6 +54,7 @@ pub fn record(experiment: &Experiment, top: &Module) -> Result<CycleTest, Unknow
     };
     let mut queues: Vec<Queue> = (0..grid.nodes()).map(source).map(Queue::new).collect();
     let (mut model, mut ports) = (Network::new(config), vec![Ports::default(); grid.nodes()]);
+    let mut counts = vec![Counts::default(); grid.nodes()];
     CycleTest::record(top, cycles, seed, |cycle| {
         for (name, value) in experiment.generator_settings(RATE, [0, until]) {
             cycle.set(name, value);
@@ -53,6 +71,14 @@ pub fn record(experiment: &Experiment, top: &Module) -> Result<CycleTest, Unknow
             }
         }
         model.step(&mut ports);
+        if has_generators {
+            let counter = now as usize % (LATENCY + 1);
+            cycle.set("counter", counter as u64);
+            for (node, (counts, ports)) in counts.iter_mut().zip(&ports).enumerate() {
+                cycle.expect(&format!("n{node}_count"), counts[counter]);
+                count(counts, ports, now);
+            }
+        }
         for (node, (ports, queue)) in ports.iter().zip(&mut queues).enumerate() {
             for (name, value) in expected(ports, has_generators) {
                 value.into_iter().for_each(|value| cycle.expect(&format!("n{node}_{name}"), value));
