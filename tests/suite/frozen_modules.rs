@@ -1,0 +1,118 @@
+//! Each fabric's emitted testbench fails when the clock of any one module is tied low.
+
+use crate::support::Folder;
+
+/// A module whose registers cannot affect a design's ports, and why not.
+type Unused = (&'static str, &'static str);
+
+/// `source` with the clock of every register tied low, or `None` if it has no register.
+fn frozen(source: &str) -> Option<String> {
+    let (head, rest) = source.split_once("@(posedge ")?;
+    let (_, rest) = rest.split_once(')').unwrap();
+    Some(format!("{head}@(posedge 1'b0){}", frozen(rest).as_deref().unwrap_or(rest)))
+}
+
+/// Freezes each module of the design in `folder` in turn. Exactly the `unused` may still pass.
+#[track_caller]
+fn assert_caught_in(folder: &Folder, unused: &[Unused]) {
+    let design = folder.read("d.yaml");
+    folder.succeed("gen d.yaml -o .");
+    assert_eq!(folder.testbench(), (true, "PASS\n".to_owned()), "{design}");
+    let mut caught = 0;
+    let mut missed = Vec::new();
+    for file in folder.read("files.f").lines() {
+        let source = folder.read(file);
+        let Some(broken) = frozen(&source) else { continue };
+        folder.write(file, broken);
+        let (passed, printed) = folder.testbench();
+        folder.write(file, source);
+        if passed {
+            missed.push(file.trim_end_matches(".v").rsplit("__").next().unwrap().to_owned());
+        } else {
+            assert!(printed.starts_with("FAIL"), "{design}{file}: {printed}");
+            caught += 1;
+        }
+    }
+    missed.sort();
+    let excused: Vec<&str> = unused.iter().map(|(module, _)| *module).collect();
+    assert_eq!(missed, excused, "{design}{unused:#?}");
+    assert!(caught >= 4, "{design}has only {caught} modules with registers");
+}
+
+#[track_caller]
+fn assert_caught(entries: &str, unused: &[Unused]) {
+    assert_caught_in(&Folder::with_design(entries), unused);
+}
+
+#[test]
+fn rasob() {
+    assert_caught("fabric: rasob, rows: 2, columns: 3", &[]);
+    assert_caught("fabric: rasob, rows: 1, columns: 3, keys_per_pe: 2, procedure: paper", &[]);
+}
+
+/// These designs' own sets have no dead port, and the last two no contention either.
+#[test]
+fn hopfield() {
+    for entries in ["trials: 2", "trials: 1, messages: 1", "trials: 1, messages: 1, rule: paper"] {
+        assert_caught(&format!("fabric: hopfield, ports: 4, {entries}"), &[]);
+    }
+}
+
+#[test]
+fn noc() {
+    assert_caught("fabric: noc, rows: 2, columns: 2", &[]);
+    assert_caught("fabric: noc, rows: 2, columns: 3, selection: rca", &[]);
+    assert_caught(
+        "fabric: noc, rows: 2, columns: 2, selection: random, generators: hardware",
+        &[("network_interface", "it remembers only a packet for no node; generators make none")],
+    );
+}
+
+/// With two ants, a design's own run ends before any ant has met an update.
+#[test]
+fn aco_on_whole_meshes() {
+    assert_caught("fabric: aco, algorithm: faco-pr, problem: qap, size: 4, ants: 40", &[]);
+    assert_caught(
+        "fabric: aco, algorithm: faco-pr-3d, problem: qap, size: 4, slices: 2, ants: 2",
+        &[],
+    );
+    assert_caught(
+        "fabric: aco, algorithm: aco, problem: tsp, size: 4, generation: 4, ants: 2",
+        &[
+            ("delay8x3", "it carries the tour's first city, which is always 0"),
+            ("total0", "it carries the cost before the first row, which is always 0"),
+        ],
+    );
+    assert_caught(
+        "fabric: aco, algorithm: faco, problem: tardiness, size: 4, ants: 2",
+        &[("hold", "a beat is one clock, so the job tables take each item as it is chosen")],
+    );
+}
+
+#[test]
+fn aco_in_parts() {
+    let design = "fabric: aco, problem: qap, size: 4, blocks: 2, ants: 2";
+    assert_caught(&format!("{design}, algorithm: faco-pr-sub"), &[]);
+    assert_caught(
+        &format!("{design}, algorithm: faco-pr-3dx"),
+        &[("ant", "groups are not ranked by score, and a delay line says when an ant arrives")],
+    );
+}
+
+#[test]
+fn aco_on_switched_buses() {
+    assert_caught(
+        "fabric: aco, algorithm: aco, problem: qap, size: 3, generation: 2, ants: 2, bus: pulse",
+        &[],
+    );
+}
+
+/// One gate uses no flip-flop and few switch boxes, so only the self-test can catch those.
+#[test]
+fn fpga3d() {
+    let folder =
+        Folder::with_design("fabric: fpga3d, input: c.blif, grid: 2, layers: 3, vectors: 8");
+    folder.write("c.blif", ".inputs a b\n.outputs y\n.names a b y\n11 1\n");
+    assert_caught_in(&folder, &[]);
+    assert_caught("fabric: fpga3d, vectors: 20", &[]);
+}
