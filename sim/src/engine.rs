@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use meshwright_gen::netlist::{Netlist, SignalPath};
 
@@ -24,6 +25,11 @@ pub trait Engine {
     /// The most bytes that the process which simulates has held so far, if that is known.
     fn peak_memory(&self) -> Option<u64> {
         crate::memory::peak_of("self")
+    }
+
+    /// The time spent on cycles so far, if another process simulates and can leave out the pipe.
+    fn busy_time(&self) -> Option<Duration> {
+        None
     }
 
     /// Runs `cycles` cycles whose inputs are known in advance.
@@ -90,7 +96,7 @@ impl fmt::Display for EngineKind {
 pub struct EngineOptions {
     /// The engine.
     pub kind: EngineKind,
-    /// The native engine's instructions; by default the widest that the processor has.
+    /// The native engine's instructions; by default [`VectorLevel::best`].
     pub vectors: Option<VectorLevel>,
     /// The most threads to use; by default one for each core.
     pub threads: Option<usize>,

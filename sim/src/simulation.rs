@@ -122,6 +122,12 @@ impl Simulation {
         self.engine.peak_memory()
     }
 
+    /// As [`Engine::busy_time`].
+    #[doc(hidden)]
+    pub fn busy_time(&self) -> Option<std::time::Duration> {
+        self.engine.busy_time()
+    }
+
     /// The value that `output` had just before the last step's clock edge.
     #[inline]
     pub fn get(&self, output: Output) -> u64 {

@@ -1,12 +1,12 @@
 //! `meshwright bench`.
 //!
-//! One checked run records the ports. Every engine then replays those inputs in large batches, so
-//! neither the reference nor a pipe is timed, and must give the recorded outputs. Every
-//! fabric starts again at a reset, so the same inputs serve for each further run.
+//! One checked run records the ports. Every engine then replays those inputs, so the reference is
+//! not timed, and must give the recorded outputs. Verilator's model times itself, which leaves out
+//! the pipe to it. Every fabric starts again at a reset, so the same inputs serve for each further run.
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use meshwright_gen::Scratch;
@@ -23,7 +23,7 @@ use crate::progress::spinner;
 const BATCH_WORDS: usize = 1 << 16;
 const MOST_WORDS: usize = 1 << 26;
 
-/// Time several engines on one design, with the same stimulus
+/// Time several engines on one design, with the same stimulus and by default on one thread
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  meshwright bench sort.yaml -P rows=2 -P columns=2 --engines native,icarus"
@@ -73,6 +73,10 @@ impl Bench {
         for &engine in &self.engines {
             let _waiting = spinner(format!("Timing the {engine} engine"));
             let mut options = self.settings.options(engine, self.design.threads);
+            // Verilator's model has one thread unless it is split, though its build uses all cores.
+            if engine != EngineKind::Verilator && !options.always_split {
+                options.threads.get_or_insert(1);
+            }
             options.optimise = true;
             options.own_trace = self.trace && engine == EngineKind::Verilator;
             let folder = (self.trace && !options.own_trace).then(Scratch::folder).transpose()?;
@@ -136,6 +140,20 @@ impl Bench {
     }
 }
 
+/// How long a replay takes, by the engine's own clock if it has one.
+fn time_replay(
+    engine: &mut Simulation,
+    cycles: usize,
+    inputs: &[u64],
+    outputs: &mut [u64],
+) -> Result<Duration, Failure> {
+    let busy_before = engine.busy_time();
+    let started = Instant::now();
+    engine.replay(cycles, inputs, outputs)?;
+    let elapsed = started.elapsed();
+    Ok(engine.busy_time().zip(busy_before).map_or(elapsed, |(after, before)| after - before))
+}
+
 fn time(
     job: &Job,
     options: &EngineOptions,
@@ -156,9 +174,8 @@ fn time(
         for first in (0..recording.cycles).step_by(batch) {
             let cycles = batch.min(recording.cycles - first);
             let inputs = &recording.inputs[first * taken..][..cycles * taken];
-            let (outputs, started) = (&mut outputs[..cycles * given], Instant::now());
-            engine.replay(cycles, inputs, outputs)?;
-            *seconds += started.elapsed().as_secs_f64();
+            let outputs = &mut outputs[..cycles * given];
+            *seconds += time_replay(&mut engine, cycles, inputs, outputs)?.as_secs_f64();
             // Later runs show what the last one left, where data is not valid.
             agrees &= run > 0 || recording.outputs[first * given..].starts_with(outputs);
         }

@@ -99,5 +99,6 @@ fn the_benchmark_replays_one_stimulus_on_each_engine() {
     let report = folder.json("bench d.yaml --engines native,icarus,verilator");
     let engines = report["engines"].as_array().unwrap();
     assert!(engines.len() == 3 && engines.iter().all(|engine| engine["agrees"] == true));
-    assert_eq!(report["cycles"], folder.json("sim d.yaml")["cycles"]);
+    assert!(engines.iter().all(|engine| engine["run_seconds"].as_f64().unwrap() > 0.0));
+    assert_eq!(report["cycles"].as_u64().unwrap(), folder.json("sim d.yaml")["cycles"]);
 }

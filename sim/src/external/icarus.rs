@@ -8,7 +8,7 @@ use meshwright_gen::FILE_LIST;
 use meshwright_gen::netlist::{Netlist, SignalPath};
 
 use super::process::{Package, Server, run};
-use super::{HARNESS, input_count, instance, sampled, workspace};
+use super::{HARNESS, input_bits, input_count, instance, sampled, workspace};
 use crate::{Engine, SimError};
 
 const PACKAGE: Package = Package("iverilog", "icarus-verilog");
@@ -69,7 +69,8 @@ fn harness(netlist: &Netlist, names: &[Vec<String>; 2]) -> String {
     let [outputs, probes] = names.each_ref().map(|list| -> String {
         list.iter().map(|name| format!("$display(\"%h\", dut.{name});\n")).collect()
     });
-    let (count, design) = (input_count(netlist), instance(netlist));
+    let count = input_count(netlist);
+    let design = instance(netlist, input_bits);
     format!(
         "`timescale 1ns / 1ps
 module {HARNESS};

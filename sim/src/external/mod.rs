@@ -25,16 +25,20 @@ fn workspace(netlist: &Netlist, files: &[(&str, &str)]) -> Result<Scratch, SimEr
     Ok(folder)
 }
 
-/// The design as the instance `dut`, fed by `clk` and by the words of the array `in`.
-fn instance(netlist: &Netlist) -> String {
+/// The design as the instance `dut`, fed by `clk` and by what `source` gives for each input's
+/// number and width.
+fn instance(netlist: &Netlist, source: impl Fn(usize, u32) -> String) -> String {
     let top = netlist.top();
     let inputs = top.signals_of(SignalKind::Input).enumerate();
     let bindings: String = inputs
-        .map(|(index, (_, port))| {
-            format!(",\n    .{}(in[{index}][{}:0])", port.name, port.width - 1)
-        })
+        .map(|(index, (_, port))| format!(",\n    .{}({})", port.name, source(index, port.width)))
         .collect();
     format!("{} dut (\n    .clk(clk){bindings}\n);\n", top.name)
+}
+
+/// An input's bits in the harness's array `in`.
+fn input_bits(index: usize, width: u32) -> String {
+    format!("in[{index}][{}:0]", width - 1)
 }
 
 /// The dotted names of the design's outputs, and of `probes`.
