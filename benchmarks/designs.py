@@ -3,6 +3,14 @@
 from pathlib import Path
 
 FABRICS = ["rasob", "hopfield", "noc", "aco", "fpga3d"]
+# For each fabric: a name, the side of the regular design to start from, and the keys that differ.
+IRREGULAR: dict[str, tuple[str, int, dict[str, object]]] = {
+    "rasob": ("13 × 15, 24-bit keys", 13, {"columns": 15, "key_bits": 24}),
+    "hopfield": ("20", 20, {}),
+    "noc": ("3 × 5, 48-bit flits", 5, {"rows": 3, "flit_bits": 48}),
+    "aco": ("13, 64-bit costs", 13, {"cost_bits": 64}),
+    "fpga3d": ("5 × 5 × 3, 19 tracks", 7, {"grid": 5, "layers": 3, "channel_width": 19}),
+}
 
 
 def circuit(luts: int) -> str:
@@ -32,3 +40,9 @@ def design(fabric: str, side: int, folder: Path, length: float = 1) -> dict[str,
         "fpga3d": {"grid": side, "input": blif, "channel_width": 12, "vectors": some(20_000)},
     }
     return {"fabric": fabric, **keys[fabric]}
+
+
+def irregular(fabric: str, folder: Path, length: float = 1) -> tuple[str, dict[str, object]]:
+    """The name and keys of a design whose sides and widths do not suit vector lanes."""
+    name, side, keys = IRREGULAR[fabric]
+    return f"{fabric} {name}", design(fabric, side, folder, length) | keys

@@ -3,14 +3,15 @@
 import os
 import tempfile
 from argparse import Namespace
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
 from common import heading, on_design, parser, row
-from designs import FABRICS, design
+from designs import FABRICS, design, irregular
 
-SIZES = ["small", "medium", "large"]
+SIZES = ["small", "medium", "large", "irregular"]
 # The large ones have 4,096 cells or more.
 SIDES = {
     "rasob": [4, 16, 32],
@@ -22,34 +23,29 @@ SIDES = {
 RATE = "cell_cycles_per_second"
 
 
-def sustained(given: Namespace, name: str, keys: dict[str, object]) -> float | None:
+def sustained(given: Namespace, name: str, keys: dict[str, object], threads: int) -> float | None:
     """Prints a row, and returns the native engine's lead if the mesh has 256 cells or more."""
 
-    def time(engine: str, threads: int, *more: object) -> Any:
-        flags = ["--engines", engine, "--runs", given.runs, "--threads", threads, *more]
+    def time(engine: str, *more: object) -> Any:
+        flags = ["--engines", engine, "--runs", given.runs, *more]
+        # Without the flag each engine simulates on one thread, and Verilator builds on all cores.
+        flags += ["--threads", threads] * (threads > 1)
         flags += ["--trace", "--cycles", 3000] * given.trace
         report = on_design(given.meshwright, "bench", keys, *flags).json()
         return {**report["engines"][0], "cells": report["cells"]}
 
-    def peer(program: str, threads: int) -> Any:
-        return time(
-            "verilator", threads, "--verilator", program, *["--always-split"] * (threads > 1)
-        )
-
-    peers = [[peer(program, threads) for threads in given.threads] for program in given.verilator]
-    rivals = [one for some in peers for one in some]
-    own = [time("native", threads) for threads in given.threads]
-    levels = [[time("native", 1, "--simd", level)] for level in given.simd]
-    best = [max(some, key=lambda one: one[RATE]) for some in (own, rivals)]
-    lead: float = best[0][RATE] / best[1][RATE]
-    rates = [
-        " / ".join(f"{one[RATE] / 1e6:,.0f}" for one in some) for some in [own, *levels, *peers]
-    ]
-    start = min(one["build_seconds"] for one in rivals)
-    starts = f"{best[0]['build_seconds']:.2f} / {start:.0f}"
-    memory = " / ".join(str(one["peak_megabytes"]) for one in best)
-    row(name, f"{own[0]['cells']:,}", *rates, f"{lead:.1f}", starts, memory)
-    return lead if own[0]["cells"] >= 256 else None
+    split = ["--always-split"] * (threads > 1)
+    peers = [time("verilator", "--verilator", program, *split) for program in given.verilator]
+    own = time("native")
+    levels = [time("native", "--simd", level) for level in given.simd]
+    fastest = max(peers, key=lambda one: one[RATE])
+    lead: float = own[RATE] / fastest[RATE]
+    rates = [f"{one[RATE] / 1e6:,.0f}" for one in [own, *levels, *peers]]
+    starts = f"{own['build_seconds']:.2f} / {min(one['build_seconds'] for one in peers):.0f}"
+    memory = f"{own['peak_megabytes']} / {fastest['peak_megabytes']}"
+    label = name if threads == 1 else f"{name}, {threads} threads"
+    row(label, f"{own['cells']:,}", *rates, f"{lead:.1f}", starts, memory)
+    return lead if own["cells"] >= 256 else None
 
 
 def first_result(given: Namespace, name: str, keys: dict[str, object]) -> float:
@@ -61,12 +57,20 @@ def first_result(given: Namespace, name: str, keys: dict[str, object]) -> float:
     return peer / own
 
 
+def sized(fabric: str, size: str, folder: Path, length: float) -> tuple[str, dict[str, object]]:
+    """A design's name and keys."""
+    if size == "irregular":
+        return irregular(fabric, folder, length)
+    side = SIDES[fabric][SIZES.index(size)]
+    return f"{fabric} {side}", design(fabric, side, folder, length)
+
+
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--verilator", nargs="+", default=["verilator"], help="its programs")
     options.add_argument("--fabrics", nargs="+", choices=FABRICS, default=FABRICS)
-    options.add_argument("--sizes", nargs="+", choices=SIZES, default=SIZES)
-    options.add_argument("--threads", nargs="+", type=int, default=[1, 2])
+    options.add_argument("--sizes", nargs="+", choices=SIZES, default=["medium", "irregular"])
+    options.add_argument("--threads", nargs="+", type=int, default=[1], help="for both sides")
     options.add_argument("--simd", nargs="+", default=[], help="more vector levels to time")
     options.add_argument("--runs", type=int, default=9)
     options.add_argument("--trace", action="store_true", help="with every signal traced")
@@ -79,16 +83,19 @@ def main() -> None:
     else:
         peers = [f"Verilator {number + 1}" for number in range(len(given.verilator))]
         heading("Design", "Cells", "Native", *given.simd, *peers, "Lead", "Start-up, s", "Peak MB")
-    measure, length = (first_result, 0) if given.first_result else (sustained, 1)
-    leads = []
-    for size, fabric in [(size, fabric) for size in given.sizes for fabric in given.fabrics]:
-        with tempfile.TemporaryDirectory() as folder:
-            side = SIDES[fabric][SIZES.index(size)]
-            leads.append(
-                measure(given, f"{fabric} {side}", design(fabric, side, Path(folder), length))
-            )
-    if counted := [lead for lead in leads if lead]:
-        print(f"Least lead {min(counted):.1f}, geometric mean {geometric_mean(counted):.1f}")
+    length = 0 if given.first_result else 1
+    for threads in [1] if given.first_result else given.threads:
+        leads: list[float | None] = []
+        for size, fabric in product(given.sizes, given.fabrics):
+            with tempfile.TemporaryDirectory() as folder:
+                name, keys = sized(fabric, size, Path(folder), length)
+                if given.first_result:
+                    leads.append(first_result(given, name, keys))
+                else:
+                    leads.append(sustained(given, name, keys, threads))
+        if counted := [lead for lead in leads if lead]:
+            mean = geometric_mean(counted)
+            print(f"Lead from {min(counted):.1f} to {max(counted):.1f}, geometric mean {mean:.1f}")
 
 
 if __name__ == "__main__":
