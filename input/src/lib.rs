@@ -5,15 +5,19 @@
 #![allow(missing_docs, reason = "no item here is part of the supported interface")]
 
 mod error;
+mod grouping;
+mod heading;
 mod history;
 mod number;
 mod records;
-#[cfg(feature = "testing")]
+#[cfg(any(test, feature = "testing"))]
 pub mod testing;
 mod text;
 
 pub use error::{InputError, Location, Warning, closest, quoted};
+pub use grouping::is_grouped;
+pub use heading::{Column, Heading};
 pub use history::{record_input, recorded_inputs};
-pub use number::{real_number, whole_number};
-pub use records::{Record, is_grouped};
+pub use number::{is_number, real_number, whole_number};
+pub use records::Record;
 pub use text::TextFile;

@@ -29,6 +29,11 @@ pub fn real_number(text: &str) -> Option<f64> {
     number.is_finite().then_some(number / parts + 0.0)
 }
 
+/// Whether `text` is a number of either kind.
+pub fn is_number(text: &str) -> bool {
+    whole_number(text).is_some() || real_number(text).is_some()
+}
+
 fn scientific(text: &str) -> Option<u128> {
     let (mantissa, exponent) = text.split_once(['e', 'E'])?;
     let (units, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
