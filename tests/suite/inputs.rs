@@ -74,7 +74,7 @@ fn bad_overrides_and_keys() {
     for keys in [
         "1\n\n4096",
         "1 2 3\n4 5",
-        "key\n1",
+        "price\n1",
         "-3",
         "1.5",
         "1.000",
@@ -89,4 +89,37 @@ fn bad_overrides_and_keys() {
         messages += &folder.refusal("sim d.yaml");
     }
     insta::assert_snapshot!(messages);
+}
+
+#[test]
+fn an_empty_override_is_refused_and_null_unsets() {
+    let folder = Folder::with_design("fabric: rasob, rows: 1, columns: 4, input: k.txt");
+    folder.write("k.txt", "9 2 7");
+    for key in ["input", "keys", "name"] {
+        let said = folder.refusal(&format!("sim d.yaml -P {key}="));
+        assert!(said.contains(&format!("`{key}` is empty")) && said.contains("=null"), "{said}");
+    }
+    assert_eq!(numbers(&folder.json("sim d.yaml -P input=null")["result"]["sorted"]).len(), 4);
+}
+
+#[test]
+fn a_file_that_is_no_design_is_called_what_it_seems_to_be() {
+    for (text, what, fabric) in [
+        ("// A mesh\ntopology = mesh;\nk = 4;\nn = 2;\n", "BookSim", "noc"),
+        ("mesh_dim_x: 4\nmesh_dim_y: 4\nHubs:\n  defaults: {}\n", "Noxim", "noc"),
+        ("mesh_dim_x: 4\nrouting_algorithm: XY\n", "Noxim", "noc"),
+        ("name: m\nnetwork_type: axi\nrouting:\n  route_algo: XY\n", "FlooGen", "noc"),
+        (include_str!("../../examples/aco-cities.tsp"), "TSPLIB", "aco"),
+        (include_str!("../../examples/traffic_light.v"), "Verilog", "fpga3d"),
+        (include_str!("../../examples/noc-trace.csv"), "a table of numbers", "FABRIC"),
+        ("rows: 2\nrouting: xy\n", "`fabric` is missing", "noc"),
+    ] {
+        let folder = Folder::new();
+        folder.write("d.yaml", text);
+        let said = folder.refusal("sim d.yaml");
+        assert!(
+            said.contains(what) && said.contains(&format!("meshwright new {fabric}")),
+            "{said}"
+        );
+    }
 }

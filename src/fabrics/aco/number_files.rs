@@ -60,6 +60,7 @@ pub fn qaplib(file: &TextFile) -> Result<Problem, InputError> {
     let heading = if first.len() == 2 && size > 1 { 2 } else { 1 };
     let (found, needed) = (numbers.len() - heading, 2 * size * size);
     if found != needed {
+        file.refuse_grouping(COMMENTS, u32::BITS)?;
         let cause =
             format!("two {size} x {size} matrices have {needed} numbers, and this has {found}");
         let fix = "check the size on the first line, and that the file is whole";
@@ -70,9 +71,26 @@ pub fn qaplib(file: &TextFile) -> Result<Problem, InputError> {
     Ok(Problem::Qap(flows, distances))
 }
 
+/// Refuses an empty cell between two numbers, unless its whole column is empty.
+fn refuse_empty_cells(file: &TextFile) -> Result<(), InputError> {
+    let mut usual = None;
+    for record in file.records(COMMENTS) {
+        let record = record?;
+        let empty = record.empty_cells();
+        if *usual.get_or_insert_with(|| empty.clone()) != empty {
+            let first = file.records(COMMENTS).flatten().find(|one| !one.empty_cells().is_empty());
+            return Err(first.unwrap_or(record).empty_cell());
+        }
+    }
+    Ok(())
+}
+
 /// Nothing in such a file gives the `size` of an instance. Without it, that comes from a name such
 /// as `wt40.txt`, or else from a shape that leaves no doubt.
 pub fn or_library(file: &TextFile, size: Option<usize>) -> Result<Vec<Problem>, InputError> {
+    // No size is given to count the numbers against, so one too many or too few may not show.
+    file.refuse_grouping(COMMENTS, u16::BITS)?;
+    refuse_empty_cells(file)?;
     let lines = lines(file)?;
     let numbers: Vec<u32> = lines.iter().flat_map(|line| line.1.iter().copied()).collect();
     let (count, width, end) = (numbers.len(), lines[0].1.len(), file.at(lines[lines.len() - 1].0));

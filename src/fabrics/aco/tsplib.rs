@@ -9,7 +9,9 @@ use nom::combinator::opt;
 use nom::{IResult, Parser};
 
 use super::number_files::{check_size, entry};
-use meshwright_input::{InputError, Location, Record, TextFile, closest, quoted, real_number};
+use meshwright_input::{
+    InputError, Location, Record, TextFile, closest, is_grouped, quoted, real_number,
+};
 
 const METRICS: [&str; 7] = ["explicit", "euc_2d", "ceil_2d", "man_2d", "max_2d", "att", "geo"];
 const FORMATS: [&str; 9] = [
@@ -177,8 +179,27 @@ fn explicit(section: &Entry, format: &str, size: usize) -> Result<Matrix, InputE
     Ok(matrix)
 }
 
+/// `1,024` is about one or about a thousand, unless another number has what must be a decimal comma.
+fn refuse_thousands(section: &Entry) -> Result<(), InputError> {
+    let fields = section
+        .data
+        .iter()
+        .flat_map(|record| record.fields.iter().map(move |field| (record, field)));
+    let with_commas: Vec<_> = fields.filter(|(_, field)| field.contains(',')).collect();
+    let all_group =
+        with_commas.iter().all(|(_, field)| is_grouped(field.trim_start_matches(['-', '+']), ','));
+    match with_commas.first().filter(|_| all_group) {
+        Some((record, field)) => Err(record.refuse(
+            format!("the comma in {} may mark thousands or a fraction", quoted(field)),
+            "remove thousands separators, and write fractions with a point",
+        )),
+        None => Ok(()),
+    }
+}
+
 fn measured(section: &Entry, metric: &str, size: usize) -> Result<Matrix, InputError> {
     check_count(section, "cities", section.data.len(), size)?;
+    refuse_thousands(section)?;
     let mut cities = vec![None; size];
     let from_zero = section.data.iter().any(|record| record.fields.first() == Some(&"0"));
     for record in &section.data {

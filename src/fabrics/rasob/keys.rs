@@ -6,10 +6,11 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{BATCHES, INPUT, KEYS, MOST_STREAMED_KEYS, PATTERN};
 use crate::design::Design;
-use meshwright_input::{InputError, TextFile, is_grouped, quoted, whole_number};
+use meshwright_input::{Column, Heading, InputError, TextFile, quoted, whole_number};
 
 const MOST_BYTES: u64 = 64 << 20;
 const COMMENT_MARKS: &[&str] = &["#", "//"];
+const KEY_COLUMN: Column = &["key", "keys", "value", "values"];
 
 pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u64>>, InputError> {
     let (count, capacity) = (design.count(&BATCHES), config.capacity());
@@ -54,12 +55,23 @@ fn generate(
     keys
 }
 
-/// Keys stand between spaces, commas or semicolons, on any number of lines.
+/// Keys stand between spaces, commas or semicolons, on any number of lines, or under a heading.
 fn read(file: &TextFile, key_bits: u32, capacity: usize) -> Result<Vec<u64>, InputError> {
-    refuse_thousands(file, key_bits)?;
+    let mut records = file.records(COMMENT_MARKS).peekable();
+    let heading = match records.peek() {
+        Some(Ok(first)) => Heading::of(first, &[KEY_COLUMN])?,
+        _ => None,
+    };
+    match heading {
+        Some(_) => drop(records.next()),
+        None => file.refuse_grouping(COMMENT_MARKS, key_bits)?,
+    }
     let mut keys = Vec::new();
-    for record in file.records(COMMENT_MARKS) {
-        let record = record?;
+    for record in records {
+        let mut record = record?;
+        if let Some(heading) = &heading {
+            record.fields = vec![heading.require(&record, &heading.pick(&record)?, 0)?];
+        }
         for word in &record.fields {
             let refuse = |problem: &str, fix: &str| {
                 record.refuse(format!("{} {problem}", quoted(word)), fix)
@@ -67,7 +79,7 @@ fn read(file: &TextFile, key_bits: u32, capacity: usize) -> Result<Vec<u64>, Inp
             let key = whole_number(word).ok_or_else(|| {
                 refuse(
                     "is not an unsigned whole number",
-                    "write keys as 12, 0xc or 0b1100, and start any other text with `#`",
+                    "write keys as 12, 0xc or 0b1100, under the heading `key` or none, and start any other text with `#`",
                 )
             })?;
             let bits = 128 - key.leading_zeros();
@@ -91,35 +103,6 @@ fn read(file: &TextFile, key_bits: u32, capacity: usize) -> Result<Vec<u64>, Inp
             .whole()
             .refuse("it holds no keys", "add some, or remove `input` to sort random keys")),
         false => Ok(keys),
-    }
-}
-
-/// `1,234` is one key or two. It is two if the file uses a comma in any way that cannot be digit
-/// grouping, if it stands alone, or if one key of that size would not fit.
-fn refuse_thousands(file: &TextFile, key_bits: u32) -> Result<(), InputError> {
-    let could_be_one = |field: &str| {
-        let joined = field.replace(',', "").parse::<u64>();
-        is_grouped(field, ',')
-            && joined.is_ok_and(|key| key.checked_shr(key_bits).unwrap_or(0) == 0)
-    };
-    let (mut fields, mut first) = (0, None);
-    for (line, whole) in (1..).zip(file.text.lines()) {
-        let content = whole.split(['#', '/']).next().unwrap_or_default();
-        for field in content.split(|letter: char| letter.is_whitespace() || ";\"".contains(letter))
-        {
-            fields += usize::from(!field.is_empty());
-            if field.contains(',') && !could_be_one(field) {
-                return Ok(());
-            }
-            first = first.or(field.contains(',').then_some((line, field)));
-        }
-    }
-    match first.filter(|_| fields > 1) {
-        Some((line, field)) => Err(file.at(line).refuse(
-            format!("{} may be one key or several", quoted(field)),
-            "remove thousands separators, or put a space after each comma between keys",
-        )),
-        None => Ok(()),
     }
 }
 
