@@ -138,7 +138,7 @@ fn bad_messages_and_networks() {
     let mut messages = String::new();
     let folder = design("input: m.txt");
     for text in
-        ["0 16", "0 1\n0 2", "0 1\n\n2 1", "0 1 2", "dst src\n0 1", "0 1\ndead 3 0", "dead 0 0"]
+        ["0 16", "0 1\n0 2", "0 1\n\n2 1", "0 1 2", "left right\n0 1", "0 1\ndead 3 0", "dead 0 0"]
     {
         folder.write("m.txt", text);
         messages += &folder.refusal("sim d.yaml");

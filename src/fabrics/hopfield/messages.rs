@@ -8,9 +8,13 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{FAULTS, INPUT, MESSAGES, MOST_BYTES, TRIALS};
 use crate::design::Design;
-use meshwright_input::{InputError, TextFile};
+use meshwright_input::{Column, Heading, InputError, Record, TextFile};
 
 const MOST_HOPS: usize = 20_000_000;
+const COLUMNS: [Column; 2] = [
+    &["source", "src", "s", "from", "input", "in", "sender"],
+    &["destination", "dst", "dest", "d", "to", "output", "out", "target", "receiver"],
+];
 
 pub struct Sets {
     pub all: Vec<MessageSet>,
@@ -64,19 +68,46 @@ pub fn sets(design: &Design, config: &Config, seed: u64) -> Result<Sets, InputEr
     })
 }
 
+/// The heading that the first line is, if it is one.
+fn heading_of(first: &Record) -> Result<Option<Heading>, InputError> {
+    let heading = Heading::of(first, &COLUMNS)?.filter(|heading| heading.known() == COLUMNS.len());
+    if heading.is_none() {
+        Heading::check_comment(first, &COLUMNS)?;
+    }
+    Ok(heading)
+}
+
 fn read(file: &TextFile, config: &Config) -> Result<MessageSet, InputError> {
+    let mut heading = None;
     let mut set = MessageSet::default();
     let mut first_lines = [vec![None; config.inputs()], vec![None; config.outputs]];
     for (index, record) in file.records(&["#", "//"]).enumerate() {
         let mut record = record?;
-        record.fields.retain(|field| !["->", "→"].contains(field));
+        let parts = record
+            .fields
+            .iter()
+            .flat_map(|field| field.split("->").flat_map(|part| part.split('→')));
+        record.fields = parts.filter(|part| !part.is_empty()).collect();
+        if index == 0 {
+            heading = heading_of(&record)?;
+            if heading.is_some() {
+                continue;
+            }
+        }
+        let is_dead = record.fields.first().is_some_and(|word| word.eq_ignore_ascii_case("dead"));
+        if let Some(heading) = heading.as_ref().filter(|_| !is_dead) {
+            let cells = heading.pick(&record)?;
+            record.fields =
+                vec![heading.require(&record, &cells, 0)?, heading.require(&record, &cells, 1)?];
+        }
         let starts =
             |field: &str, letter: char| field.starts_with([letter, letter.to_ascii_uppercase()]);
         match record.fields[..] {
-            // A heading such as `source,destination`, in that order.
+            // Any other heading of two words such as `sw,dw`, in that order.
             [source, destination]
                 if index == 0 && starts(source, 's') && starts(destination, 'd') => {}
-            [source, destination] => {
+            [source, destination] if !is_dead => {
+                record.check_has_a_number()?;
                 let ends = [
                     record.index(source, "source", config.inputs())?,
                     record.index(destination, "destination", config.outputs)?,
@@ -92,7 +123,7 @@ fn read(file: &TextFile, config: &Config) -> Result<MessageSet, InputError> {
                 }
                 set.messages.push(ends.into());
             }
-            [word, stage, port] if word.eq_ignore_ascii_case("dead") => {
+            [_, stage, port] if is_dead => {
                 let stage = record.index(stage, "stage", config.stages())?;
                 let dead = (stage, record.index(port, "port", config.ports(stage))?);
                 if !set.dead.contains(&dead) {

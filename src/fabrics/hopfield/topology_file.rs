@@ -26,8 +26,11 @@ pub fn read(mut file: TextFile) -> Result<Topology, InputError> {
     let mut reader =
         Reader { file: &file, graph: DiGraph::new(), nodes: HashMap::new(), lines: vec![] };
     let mut blocks = Vec::new();
-    for record in file.records(&["#", "//"]) {
+    for (index, record) in file.records(&["#", "//"]).enumerate() {
         let record = record?;
+        if index == 0 && is_heading(&record) {
+            continue;
+        }
         match record.fields[0].eq_ignore_ascii_case("block") {
             true => blocks.push(record),
             false => reader.add_links(&record)?,
@@ -41,6 +44,13 @@ pub fn read(mut file: TextFile) -> Result<Topology, InputError> {
     let name =
         file.path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     Ok(Topology { name, graph: reader.graph, levels, blocked })
+}
+
+/// Whether this is the first line of a list of edges, as spreadsheets and graph tools write it.
+fn is_heading(record: &Record) -> bool {
+    let is_one_of = |field: &str, names: &[&str]| names.contains(&&*field.to_lowercase());
+    matches!(record.fields[..], [from, to] if is_one_of(from, &["from", "source", "src"])
+        && is_one_of(to, &["to", "target", "destination", "dst"]))
 }
 
 fn node_named(record: &Record, name: &str) -> Result<Node, InputError> {
