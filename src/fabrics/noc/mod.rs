@@ -7,9 +7,12 @@ mod node_ports;
 mod picture;
 mod saturation;
 mod stimulus;
+mod table_file;
 mod tally;
+mod trace_file;
 mod traffic;
 mod traffic_file;
+mod traffic_warnings;
 
 use meshwright_reference::noc::{Colony, Config, Grid, Routing, Selection};
 
@@ -183,7 +186,7 @@ fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
     let experiment = Experiment {
         config,
         flit_bits: design.count(&FLIT_BITS),
-        traffic: traffic::Traffic::new(design, config.grid)?,
+        traffic: traffic::Traffic::new(design, config.grid, &mut warnings)?,
         has_generators: design.choice(&GENERATORS) == "hardware",
         stall_percent: design.whole(&STALL_PERCENT),
         seed,

@@ -6,8 +6,9 @@ use meshwright_reference::noc::{Grid, Packet, Pattern, Source, Synthetic, Table}
 
 use super::traffic_file::{self, Format};
 use super::{INPUT, MEASURE_CYCLES, PACKET_FLITS, RATE, TRAFFIC, WARMUP_CYCLES};
+use super::{table_file, trace_file, traffic_warnings};
 use crate::design::Design;
-use meshwright_input::InputError;
+use meshwright_input::{InputError, TextFile, Warning};
 
 const MOST_BYTES: u64 = 256 << 20;
 
@@ -28,7 +29,11 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    pub fn new(design: &Design, grid: Grid) -> Result<Self, InputError> {
+    pub fn new(
+        design: &Design,
+        grid: Grid,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, InputError> {
         let (rate, packet_flits) = (design.fraction(&RATE), design.count(&PACKET_FLITS));
         let mut name = design.choice(&TRAFFIC);
         let named = [("table", Format::Table), ("trace", Format::Trace)]
@@ -56,25 +61,15 @@ impl Traffic {
                 };
                 if named.map_or_else(|| traffic_file::format_of(&file), Ok)? == Format::Table {
                     name = "table".to_owned();
-                    Origin::Table(traffic_file::table(&file, grid, rate, packet_flits)?)
+                    table(design, &file, grid, rate, warnings)?
                 } else {
                     name = "trace".to_owned();
-                    Origin::Trace(traffic_file::trace(&file, grid, packet_flits)?)
+                    trace(design, &file, grid, warnings)?
                 }
             }
         };
-        let is_trace = matches!(origin, Origin::Trace(_));
-        let from = if is_trace && !design.is_set(&WARMUP_CYCLES) {
-            0
-        } else {
-            design.whole(&WARMUP_CYCLES)
-        };
-        let until = if is_trace && !design.is_set(&MEASURE_CYCLES) {
-            u64::MAX
-        } else {
-            from + design.whole(&MEASURE_CYCLES)
-        };
-        Ok(Self { origin, name, rate, packet_flits, measured: from..until })
+        let measured = measured_cycles(design, matches!(origin, Origin::Trace(_)));
+        Ok(Self { origin, name, rate, packet_flits, measured })
     }
 
     pub fn pattern(&self) -> Option<Pattern> {
@@ -106,6 +101,52 @@ impl Traffic {
         };
         (0..grid.nodes()).map(source).collect()
     }
+}
+
+fn measured_cycles(design: &Design, is_trace: bool) -> Range<u64> {
+    let is_open = |key| is_trace && !design.is_set(key);
+    let from = if is_open(&WARMUP_CYCLES) { 0 } else { design.whole(&WARMUP_CYCLES) };
+    from..if is_open(&MEASURE_CYCLES) { u64::MAX } else { from + design.whole(&MEASURE_CYCLES) }
+}
+
+fn table(
+    design: &Design,
+    file: &TextFile,
+    grid: Grid,
+    rate: f64,
+    warnings: &mut Vec<Warning>,
+) -> Result<Origin, InputError> {
+    let table = table_file::read(file, grid, rate, design.count(&PACKET_FLITS))?;
+    if !table.uses_rate {
+        warnings.extend(design.unused(&[&RATE], "when every flow has its own `pir`"));
+    }
+    if !table.uses_size {
+        warnings.extend(design.unused(&[&PACKET_FLITS], "when every flow has its own size"));
+    }
+    warnings.extend(traffic_warnings::of_table(
+        file,
+        &table.flows,
+        grid,
+        &measured_cycles(design, false),
+    ));
+    Ok(Origin::Table(table.by_node(grid)))
+}
+
+fn trace(
+    design: &Design,
+    file: &TextFile,
+    grid: Grid,
+    warnings: &mut Vec<Warning>,
+) -> Result<Origin, InputError> {
+    let trace = trace_file::read(file, grid, design.count(&PACKET_FLITS))?;
+    warnings.extend(design.unused(&[&RATE], "on a trace, which gives each packet's cycle"));
+    if !trace.uses_size {
+        warnings
+            .extend(design.unused(&[&PACKET_FLITS], "on a trace that gives each packet's size"));
+    }
+    warnings.extend(trace.warning);
+    warnings.extend(traffic_warnings::of_trace(file, &trace.nodes, &measured_cycles(design, true)));
+    Ok(Origin::Trace(trace.nodes))
 }
 
 /// The pattern with this name, or what it needs that `grid` is not.
