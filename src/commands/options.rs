@@ -1,6 +1,5 @@
 //! Options that several commands share.
 
-use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -15,6 +14,7 @@ use meshwright_sim::{EngineKind, EngineOptions, Trace, VectorLevel};
 use crate::design::{Design, SEED};
 use crate::fabrics::Bench;
 use crate::failure::Failure;
+use crate::progress::warn;
 
 #[derive(Args)]
 pub struct DesignOptions {
@@ -61,9 +61,9 @@ impl DesignOptions {
         StagedFile::check(outputs(&design))?;
         let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
         let bench = (design.fabric.prepare)(&design, seed)?;
-        // Before the run, which may be long. With standard error closed there is nobody to tell.
+        // Before the run, which may be long.
         for warning in bench.warnings() {
-            _ = writeln!(std::io::stderr(), "warning: {warning}");
+            warn(&warning.to_string());
         }
         let started = Instant::now();
         let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
