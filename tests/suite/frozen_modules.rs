@@ -68,6 +68,17 @@ fn noc() {
     );
 }
 
+/// Icarus is too slow to freeze modules at this size. Its usual length ends before any ant has
+/// changed a port, so with ants the testbench must be longer.
+#[test]
+fn a_large_noc_runs_until_its_ants_show() {
+    let folder = Folder::with_design("fabric: noc, rows: 12, columns: 12");
+    folder.succeed("gen d.yaml -o with");
+    folder.succeed("gen d.yaml -o without -P ants=false");
+    let rows = |name: &str| folder.read(&format!("{name}/tb/expected.hex")).lines().count();
+    assert!(rows("with") > rows("without"));
+}
+
 /// With two ants, a design's own run ends before any ant has met an update.
 #[test]
 fn aco_on_whole_meshes() {
