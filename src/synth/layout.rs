@@ -119,7 +119,11 @@ pub fn build(
         netlist,
         folder,
         &sources,
-        &format!("synth_{} -top {top} -json flat.json", board.family.name()),
+        // Older versions of nextpnr stop at the cells in which a newer Yosys notes the hierarchy.
+        &format!(
+            "synth_{} -top {top}; delete t:$scopeinfo; write_json flat.json",
+            board.family.name()
+        ),
     )?;
     waiting.set_message("Placing and routing with nextpnr");
     let (option, routed) = match board.family {
