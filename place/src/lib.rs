@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "no item here is part of the supported interface")]
 
 pub mod bitstream;
+pub mod later_vpr;
 pub mod netlist;
 pub mod placement;
 pub mod route;

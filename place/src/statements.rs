@@ -11,6 +11,8 @@ pub struct Statement<'a> {
     pub line: usize,
     /// At least one.
     pub words: Vec<&'a str>,
+    /// It goes on past its first line.
+    pub is_continued: bool,
 }
 
 fn words(line: &str) -> IResult<&str, Vec<&str>> {
@@ -20,12 +22,14 @@ fn words(line: &str) -> IResult<&str, Vec<&str>> {
 pub fn statements(file: &TextFile) -> impl Iterator<Item = Statement<'_>> {
     let mut lines = (1..).zip(file.text.lines());
     std::iter::from_fn(move || {
-        let mut statement = Statement { line: 0, words: vec![] };
+        let mut statement = Statement { line: 0, words: vec![], is_continued: false };
         for (number, line) in lines.by_ref() {
             let content = line.split('#').next().unwrap_or_default().trim_end();
             let continued = content.strip_suffix('\\');
             if statement.words.is_empty() {
                 statement.line = number;
+            } else {
+                statement.is_continued = true;
             }
             statement
                 .words

@@ -1,7 +1,10 @@
 //! Reads the models of a BLIF file, with names left as they are.
 
-use meshwright_input::{InputError, TextFile, quoted};
+use std::collections::HashSet;
 
+use meshwright_input::{InputError, Location, TextFile, quoted};
+
+use super::yosys_cell::{ASYNCHRONOUS, FlipFlop, Unsupported, YosysCell};
 use crate::statements::{Statement, statements};
 
 /// Labels for other tools.
@@ -19,9 +22,12 @@ const SKIPPED: [&str; 9] = [
     ".clock_event",
 ];
 
+/// Yosys's cells that only serve simulation and proof.
+const CHECKS: [&str; 6] = ["$print", "$check", "$assert", "$assume", "$cover", "$scopeinfo"];
+
 pub enum Part<'a> {
     /// Its nets, the output last; its rows; and the output that those give.
-    Names(Vec<&'a str>, Vec<&'a str>, bool),
+    Names(Vec<&'a str>, Vec<String>, bool),
     Latch {
         input: &'a str,
         output: &'a str,
@@ -30,6 +36,8 @@ pub enum Part<'a> {
     },
     /// A model, and each of its ports with the net that is joined to it.
     Instance(&'a str, Vec<(&'a str, &'a str)>),
+    /// One of Yosys's own, with its ports likewise.
+    FlipFlop(FlipFlop, Vec<(&'a str, &'a str)>),
     /// The second is another name for the first.
     Alias(&'a str, &'a str),
 }
@@ -58,7 +66,7 @@ enum Within {
 /// The models, of which there is at least one, and warnings.
 pub fn read(file: &TextFile) -> Result<(Vec<Model<'_>>, Vec<String>), InputError> {
     let (mut models, mut warnings, mut within) = (Vec::<Model>::new(), Vec::new(), Within::Nothing);
-    for Statement { line, words } in statements(file) {
+    for Statement { line, words, is_continued } in statements(file) {
         let (keyword, rest) = (words[0].to_lowercase(), &words[1..]);
         let refuse = |cause: &str, fix: &str| Err(file.at(line).refuse(cause, fix));
         if keyword == ".model" || models.is_empty() {
@@ -81,10 +89,11 @@ pub fn read(file: &TextFile) -> Result<(Vec<Model<'_>>, Vec<String>), InputError
             (row, Some((Part::Names(nets, rows, gives), _)))
                 if within == Within::Cover && !row.starts_with('.') =>
             {
-                let (cube, output) = cover_row(&words, nets.len() - 1).map_err(|cause| {
-                    file.at(line)
-                        .refuse(cause, "write a 0, 1 or - for each input, a space, and 0 or 1")
-                })?;
+                let (cube, output) =
+                    cover_row(&words, is_continued, nets.len() - 1).map_err(|cause| {
+                        file.at(line)
+                            .refuse(cause, "write a 0, 1 or - for each input, a space, and 0 or 1")
+                    })?;
                 if output != std::mem::replace(gives, output) && !rows.is_empty() {
                     return refuse("this cover has rows for both 0 and 1", "list only one kind");
                 }
@@ -100,10 +109,10 @@ pub fn read(file: &TextFile) -> Result<(Vec<Model<'_>>, Vec<String>), InputError
             _ if SKIPPED.iter().any(|start| keyword.starts_with(start)) => {
                 warnings.push(format!("{}: {} is skipped", file.at(line), quoted(words[0])));
             }
-            _ => model.parts.push((
-                part(&keyword, &words).map_err(|(cause, fix)| file.at(line).refuse(cause, fix))?,
-                line,
-            )),
+            (".subckt", _) if rest.first().is_some_and(|name| CHECKS.contains(name)) => {
+                warnings.push(format!("{}: {} is skipped", file.at(line), quoted(rest[0])));
+            }
+            _ => model.parts.push((part(&keyword, &words, || file.at(line))?, line)),
         }
         if matches!(within, Within::Model | Within::Cover) {
             within = if keyword == ".names" { Within::Cover } else { Within::Model };
@@ -112,15 +121,42 @@ pub fn read(file: &TextFile) -> Result<(Vec<Model<'_>>, Vec<String>), InputError
     if models.is_empty() {
         models.push(Model::default());
     }
-    Ok((models, warnings))
+    let asynchronous = adopt_yosys_cells(file, &mut models)?;
+    Ok((models, asynchronous.into_iter().chain(warnings).collect()))
 }
 
-fn cover_row<'a>(words: &[&'a str], inputs: usize) -> Result<(&'a str, bool), String> {
-    match *words {
-        [output @ ("0" | "1")] if inputs == 0 => Ok(("", output == "1")),
-        [cube, output @ ("0" | "1")]
-            if cube.len() == inputs && cube.bytes().all(|one| b"01-".contains(&one)) =>
-        {
+/// Gives their meaning to Yosys's cells, unless the file does. Returns a warning if one of them is
+/// asynchronous.
+fn adopt_yosys_cells(file: &TextFile, models: &mut [Model]) -> Result<Option<String>, InputError> {
+    let defined: HashSet<&str> =
+        models.iter().filter(|model| !model.is_black_box).map(|model| model.name).collect();
+    let mut warning = None;
+    for (part, line) in models.iter_mut().flat_map(|model| &mut model.parts) {
+        let Part::Instance(name, ports) = part else { continue };
+        let Some(cell) = YosysCell::named(name).filter(|_| !defined.contains(name)) else {
+            continue;
+        };
+        let output = ports.iter().find(|port| matches!(port.0, "Q" | "Y"));
+        let output = quoted(output.map_or(name, |port| port.1));
+        match cell {
+            YosysCell::Unsupported(why) => return Err(why.refuse(&output, &file.at(*line))),
+            YosysCell::FlipFlop(flop) => {
+                if flop.is_asynchronous() && warning.is_none() {
+                    warning = Some(format!("{}: {output} {ASYNCHRONOUS}", file.at(*line)));
+                }
+                *part = Part::FlipFlop(flop, std::mem::take(ports));
+            }
+        }
+    }
+    Ok(warning)
+}
+
+/// A cube may be in pieces only if a `\` broke it.
+fn cover_row(words: &[&str], is_continued: bool, inputs: usize) -> Result<(String, bool), String> {
+    let cube = words[..words.len() - 1].concat();
+    let is_cube = cube.len() == inputs && cube.bytes().all(|one| b"01-".contains(&one));
+    match words[words.len() - 1] {
+        output @ ("0" | "1") if is_cube && (is_continued || words.len() <= 2) => {
             Ok((cube, output == "1"))
         }
         _ => Err(format!(
@@ -130,8 +166,12 @@ fn cover_row<'a>(words: &[&'a str], inputs: usize) -> Result<(&'a str, bool), St
     }
 }
 
-fn part<'a>(keyword: &str, words: &[&'a str]) -> Result<Part<'a>, (String, &'static str)> {
-    let malformed = |form| Err((format!("this `{keyword}` is malformed"), form));
+fn part<'a>(
+    keyword: &str,
+    words: &[&'a str],
+    at: impl Fn() -> Location,
+) -> Result<Part<'a>, InputError> {
+    let malformed = |form| Err(at().refuse(format!("this `{keyword}` is malformed"), form));
     match (keyword, &words[1..]) {
         (".names", []) => malformed("write `.names INPUT... OUTPUT`"),
         (".names", nets) => Ok(Part::Names(nets.to_vec(), vec![], true)),
@@ -157,18 +197,19 @@ fn part<'a>(keyword: &str, words: &[&'a str]) -> Result<Part<'a>, (String, &'sta
                         initial,
                     })
                 }
-                [_, _, edge, _] => Err((
-                    format!("a latch of type {} is not supported", quoted(edge)),
-                    "use rising-edge flip-flops, `re`",
-                )),
+                [_, output, kind, _] => match &*kind.to_lowercase() {
+                    "fe" => Err(Unsupported::FallingEdge.refuse(&quoted(output), &at())),
+                    "ah" | "al" | "as" => Err(Unsupported::Latch.refuse(&quoted(output), &at())),
+                    _ => malformed("write `.latch INPUT OUTPUT [re CLOCK] [0 to 3]`"),
+                },
                 _ => malformed("write `.latch INPUT OUTPUT [re CLOCK] [0 to 3]`"),
             }
         }
-        (".gate" | ".mlatch" | ".search" | ".start_kiss", _) => Err((
+        (".gate" | ".mlatch" | ".search" | ".start_kiss", _) => Err(at().refuse(
             format!("`{keyword}` is not supported"),
             "have ABC or Yosys write the circuit with `.names` and `.latch`",
         )),
-        _ => Err((
+        _ => Err(at().refuse(
             format!("{} is not BLIF", quoted(&words.join(" "))),
             "remove the line, or put a # before it",
         )),

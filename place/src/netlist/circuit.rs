@@ -7,6 +7,7 @@ use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::blif::{Model, Part};
+use super::yosys_cell::{self, FlipFlop};
 use super::{MOST_BLOCKS, check_size, refuse_loop};
 
 const DEEPEST: usize = 64;
@@ -106,12 +107,22 @@ impl Circuit {
 
 impl<'a> Builder<'a> {
     fn model(&self, name: &str, line: usize) -> Result<&'a Model<'a>, InputError> {
-        self.models.get(name).copied().filter(|model| !model.is_black_box).ok_or_else(|| {
-            let fix = "add its `.model`, or give the Verilog itself, which is then mapped to LUTs";
-            self.file
-                .at(line)
-                .refuse(format!("nothing says what the model {} does", quoted(name)), fix)
-        })
+        let (cause, fix) = match self.models.get(name) {
+            Some(model) if !model.is_black_box => return Ok(model),
+            Some(_) => (
+                format!("{} is a black box, and the device has no hard blocks", quoted(name)),
+                "give its logic in place of `.blackbox`, or synthesise without hard blocks",
+            ),
+            None if name.starts_with('$') => (
+                format!("{} is a cell of Yosys's that is not read", quoted(name)),
+                "run `synth -flatten -lut 4` before a plain `write_blif`, or give the Verilog",
+            ),
+            None => (
+                format!("nothing says what the model {} does", quoted(name)),
+                "add its `.model`, or give the Verilog itself, which is then mapped to LUTs",
+            ),
+        };
+        Err(self.file.at(line).refuse(cause, fix))
     }
 
     /// Its parts with all that is within them, counted before any is built.
@@ -142,15 +153,16 @@ impl<'a> Builder<'a> {
     }
 
     fn net(&mut self, scope: &mut Scope<'a>, prefix: &str, name: &'a str) -> usize {
-        *scope.entry(name).or_insert_with(|| {
-            let mut name = format!("{prefix}{name}");
-            while !self.taken.insert(name.clone()) {
-                name.push('\'');
-            }
-            self.circuit.names.push(name);
-            self.drivers.push(None);
-            self.drivers.len() - 1
-        })
+        *scope.entry(name).or_insert_with(|| self.new_net(format!("{prefix}{name}")))
+    }
+
+    fn new_net(&mut self, mut name: String) -> usize {
+        while !self.taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        self.circuit.names.push(name);
+        self.drivers.push(None);
+        self.drivers.len() - 1
     }
 
     fn drive(&mut self, net: usize, driver: Driver, line: usize) -> Result<(), InputError> {
@@ -166,6 +178,53 @@ impl<'a> Builder<'a> {
         self.drive(cover.output, Driver::Cover(self.circuit.covers.len()), cover.line)?;
         self.circuit.covers.push(cover);
         Ok(())
+    }
+
+    fn add_latch(&mut self, latch: Latch) -> Result<(), InputError> {
+        self.drive(latch.output, Driver::Latch(self.circuit.latches.len()), latch.line)?;
+        self.circuit.latches.push(latch);
+        Ok(())
+    }
+
+    /// A plain flip-flop with logic before it, and after it too if a control is asynchronous.
+    fn add_flip_flop(
+        &mut self,
+        flop: &FlipFlop,
+        mut ports: HashMap<&str, usize>,
+        line: usize,
+    ) -> Result<(), InputError> {
+        let file = self.file;
+        let port = |ports: &HashMap<&str, usize>, name: &str| {
+            ports.get(name).copied().ok_or_else(|| {
+                let cause = format!("this flip-flop's port `{name}` is not connected");
+                file.at(line).refuse(cause, format!("add `{name}=NET`"))
+            })
+        };
+        let output = port(&ports, "Q")?;
+        let name = self.circuit.names[output].clone();
+        let mut latch = Latch {
+            input: port(&ports, "D")?,
+            output,
+            clock: Some(port(&ports, "C")?),
+            initial: false,
+            line,
+        };
+        let mut covers = Vec::new();
+        if flop.is_asynchronous() {
+            latch.output = self.new_net(format!("{name}~stored"));
+            ports.insert("stored", latch.output);
+            covers.push((yosys_cell::cover(&flop.asynchronous, "stored"), output));
+        }
+        let controls = [&flop.asynchronous[..], &flop.synchronous].concat();
+        if !controls.is_empty() {
+            latch.input = self.new_net(format!("{name}~next"));
+            covers.push((yosys_cell::cover(&controls, "D"), latch.input));
+        }
+        for ((inputs, rows), output) in covers {
+            let inputs = inputs.iter().map(|name| port(&ports, name)).collect::<Result<_, _>>()?;
+            self.add_cover(Cover { inputs, output, rows, gives: true, is_alias: false, line })?;
+        }
+        self.add_latch(latch)
     }
 
     fn alias(&mut self, from: usize, output: usize, line: usize) -> Result<(), InputError> {
@@ -191,14 +250,11 @@ impl<'a> Builder<'a> {
             match part {
                 Part::Names(nets, rows, gives) => {
                     let mut inputs: Vec<usize> = nets.iter().map(net).collect();
-                    let (output, rows) = (
-                        inputs.pop().unwrap_or_default(),
-                        rows.iter().map(|&row| row.to_owned()).collect(),
-                    );
+                    let output = inputs.pop().unwrap_or_default();
                     self.add_cover(Cover {
                         inputs,
                         output,
-                        rows,
+                        rows: rows.clone(),
                         gives: *gives,
                         is_alias: false,
                         line,
@@ -212,8 +268,11 @@ impl<'a> Builder<'a> {
                         initial,
                         line,
                     };
-                    self.drive(latch.output, Driver::Latch(self.circuit.latches.len()), line)?;
-                    self.circuit.latches.push(latch);
+                    self.add_latch(latch)?;
+                }
+                Part::FlipFlop(flop, ports) => {
+                    let joined = ports.iter().map(|(port, outer)| (*port, net(outer))).collect();
+                    self.add_flip_flop(flop, joined, line)?;
                 }
                 Part::Alias(from, to) => {
                     let (from, to) = (net(from), net(to));

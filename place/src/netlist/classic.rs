@@ -18,7 +18,7 @@ type Pins<'a> = (Vec<&'a str>, usize);
 pub fn read(file: &TextFile) -> Result<Netlist, InputError> {
     let (mut graph, mut pins) = (Graph::new(), Vec::<Pins>::new());
     let (mut globals, mut lines) = (HashSet::new(), HashMap::new());
-    for Statement { line, words } in statements(file) {
+    for Statement { line, words, .. } in statements(file) {
         let refuse = |cause: String, fix: &str| Err(file.at(line).refuse(cause, fix));
         let kind = match (&*words[0].to_lowercase(), &words[1..]) {
             (".input", [_]) => Kind::Input,

@@ -21,6 +21,8 @@ pub struct Unpacked {
     pub clock: Option<NodeIndex>,
     /// The blocks that are only a flip-flop.
     pub flops: Vec<NodeIndex>,
+    /// Says how many covers were too wide for one LUT, if any was.
+    pub warning: Option<String>,
 }
 
 struct Mapper<'a> {
@@ -50,6 +52,7 @@ pub fn to_luts(file: &TextFile, circuit: &Circuit) -> Result<Unpacked, InputErro
         let kind = Kind::Logic { table: Some(BUFFER), flop: Some(latch.initial) };
         drivers[latch.output] = mapper.graph.add_node(block(latch.output, kind, latch.line));
     }
+    let mut splits = Vec::new();
     for cover in &circuit.covers {
         if cover.is_alias {
             drivers[cover.output] = drivers[cover.inputs[0]];
@@ -60,9 +63,13 @@ pub fn to_luts(file: &TextFile, circuit: &Circuit) -> Result<Unpacked, InputErro
             literals.map(|(&net, digit)| (drivers[net], digit == b'1')).collect()
         };
         mapper.origin = (&circuit.names[cover.output], cover.line);
+        let before = mapper.graph.node_count();
         let root = mapper.sum(cover.rows.iter().map(product).collect(), cover.gives);
         mapper.graph[root] = block(cover.output, mapper.graph[root].kind, cover.line);
         drivers[cover.output] = root;
+        if let luts @ 2.. = mapper.graph.node_count() - before {
+            splits.push((cover.line, luts));
+        }
         check_size(file, mapper.graph.node_count())?;
     }
     let flops: Vec<NodeIndex> = circuit.latches.iter().map(|latch| drivers[latch.output]).collect();
@@ -74,7 +81,17 @@ pub fn to_luts(file: &TextFile, circuit: &Circuit) -> Result<Unpacked, InputErro
     for (net, &sink) in sources.zip(flops.iter().chain(&pads)) {
         mapper.graph.add_edge(drivers[net], sink, 0);
     }
-    Ok(Unpacked { graph: mapper.graph, clock: circuit.clock.map(|net| drivers[net]), flops })
+    let warning = splits.iter().min().map(|&(line, _)| {
+        format!(
+            "{}: LUTs of more than {LUT_INPUTS} inputs were split, {} into {}; for fewer, remap \
+             with ABC's `strash; if -K {LUT_INPUTS} -a` or Yosys's `synth -lut {LUT_INPUTS}`",
+            file.at(line),
+            splits.len(),
+            splits.iter().map(|split| split.1).sum::<usize>()
+        )
+    });
+    let clock = circuit.clock.map(|net| drivers[net]);
+    Ok(Unpacked { graph: mapper.graph, clock, flops, warning })
 }
 
 impl Mapper<'_> {

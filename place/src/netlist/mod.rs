@@ -6,6 +6,7 @@ mod classic;
 mod decompose;
 mod pack;
 mod write;
+pub mod yosys_cell;
 
 pub use circuit::{Circuit, Cover, Latch};
 use meshwright_input::{InputError, TextFile, quoted};
@@ -74,6 +75,7 @@ pub struct Reading {
 
 /// Reads BLIF, or VPR's classic `.net`.
 pub fn read(file: &TextFile) -> Result<Reading, InputError> {
+    crate::later_vpr::refuse_its_files(file)?;
     let first =
         crate::statements::statements(file).next().map(|first| first.words[0].to_lowercase());
     let is_classic = match first.as_deref() {
@@ -86,7 +88,9 @@ pub fn read(file: &TextFile) -> Result<Reading, InputError> {
     }
     let (models, warnings) = blif::read(file)?;
     let circuit = Circuit::flatten(file, &models)?;
-    let netlist = pack::pack(file, decompose::to_luts(file, &circuit)?)?;
+    let mut unpacked = decompose::to_luts(file, &circuit)?;
+    let warnings = unpacked.warning.take().into_iter().chain(warnings).collect();
+    let netlist = pack::pack(file, unpacked)?;
     Ok(Reading { netlist, circuit: Some(circuit), warnings })
 }
 
@@ -199,7 +203,8 @@ mod tests {
     use super::*;
 
     const BLIF: &str = ".model top\n.inputs a b c d e clk\n.outputs y q\n.subckt inner x=a z=t\n\
-        .names t b c d e y\n1-1-1 1\n01010 1\n.latch y q re clk 1\n.end\n\
+        .names t b c d e y\n1-1-1 1\n01010 1\n.latch y p re clk 1\n\
+        .subckt $_SDFFE_PP0P_ C=clk D=p E=a Q=q R=b\n.end\n\
         .model inner\n.inputs x\n.outputs z\n.names x z\n0 1\n.end\n";
 
     fn parse(text: &str) -> Netlist {

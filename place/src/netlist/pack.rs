@@ -10,7 +10,7 @@ use super::{Graph, Kind, Netlist};
 
 pub fn pack(
     file: &TextFile,
-    Unpacked { mut graph, clock, flops }: Unpacked,
+    Unpacked { mut graph, clock, flops, .. }: Unpacked,
 ) -> Result<Netlist, InputError> {
     let mut homes: Vec<NodeIndex> = graph.node_indices().collect();
     for flop in flops {

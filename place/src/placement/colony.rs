@@ -24,7 +24,7 @@ const COLD: f32 = 0.25;
 /// The most that a layer counts for, beside a row.
 const MOST_PITCH: f32 = 120.0;
 /// The router cannot use every TSV, since each serves one track.
-const USABLE_TSVS: f64 = 0.75;
+pub const USABLE_TSVS: f64 = 0.75;
 
 #[derive(Clone, Copy)]
 pub struct Search {

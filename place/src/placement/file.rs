@@ -65,11 +65,26 @@ pub fn close_up(sites: &mut [Site], may_move: impl Fn(usize, Site) -> bool) {
     }
 }
 
+/// Whether a comment heads the columns `x y subblock layer`, as later versions of VPR order them.
+fn has_layer_last(file: &TextFile) -> bool {
+    file.text.lines().filter_map(|line| line.trim_start().strip_prefix('#')).any(|comment| {
+        let comment = comment.to_lowercase();
+        let words = comment.split(|letter: char| !letter.is_alphanumeric());
+        let words = Vec::from_iter(words.filter(|word| !word.is_empty()));
+        let columns = words.windows(2).position(|pair| pair == ["x", "y"]);
+        let columns = columns.map_or(&[][..], |start| &words[start + 2..]);
+        columns.first().is_some_and(|third| third.starts_with("sub"))
+            && columns.iter().take(3).any(|word| matches!(*word, "layer" | "z" | "die"))
+    })
+}
+
 pub fn list(file: &TextFile, netlist: &Netlist) -> Result<Listing, InputError> {
+    crate::later_vpr::refuse_its_files(file)?;
+    let has_layer_last = has_layer_last(file);
     let blocks: HashMap<&str, usize> =
         netlist.blocks().map(|block| &*block.name).zip(0..).collect();
     let (mut listing, mut lines) = (Listing { size: None, rows: vec![] }, HashMap::new());
-    for Statement { line, words } in statements(file) {
+    for Statement { line, words, .. } in statements(file) {
         let refuse = |cause: String, fix: &str| file.at(line).refuse(cause, fix);
         match &*words[..words.len().min(2)].join(" ").to_lowercase() {
             "netlist file:" => continue,
@@ -95,7 +110,11 @@ pub fn list(file: &TextFile, netlist: &Netlist) -> Result<Listing, InputError> {
                 "keep one line",
             ));
         }
-        listing.rows.push(Row { block, numbers: numbers(file, line, &words[1..])?, line });
+        let mut numbers = numbers(file, line, &words[1..])?;
+        if has_layer_last && numbers.len() == 4 {
+            numbers.swap(2, 3);
+        }
+        listing.rows.push(Row { block, numbers, line });
     }
     Ok(listing)
 }

@@ -12,7 +12,7 @@ mod springs;
 pub mod thesis;
 mod trails;
 
-pub use colony::{Search, place};
+pub use colony::{Search, USABLE_TSVS, place};
 use meshwright_constraints::{Device, Region, Site};
 
 use crate::netlist::Netlist;

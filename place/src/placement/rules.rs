@@ -86,7 +86,7 @@ impl<'a> Rules<'a> {
         let mut names: Vec<(&str, usize)> =
             self.netlist.blocks().map(|block| &*block.name).zip(0..).collect();
         names.sort_unstable();
-        for Statement { line, words } in statements(file) {
+        for Statement { line, words, .. } in statements(file) {
             let (low, high) = match numbers(file, line, &words[1..])?[..] {
                 [x, y, far_x, far_y] => ([x, y, 0, 0], [far_x, far_y, u16::MAX, u16::MAX]),
                 [x, y, far_x, far_y, z, far_z] => ([x, y, z, 0], [far_x, far_y, far_z, u16::MAX]),

@@ -118,6 +118,7 @@ pub fn read(
     device: &Device,
     sites: &[Site],
 ) -> Result<(usize, Routing), InputError> {
+    crate::later_vpr::refuse_its_files(file)?;
     let mismatched = "check that it was made for this netlist, placement and device";
     let nets: HashMap<&str, usize> = netlist.nets().map(|net| (&*netlist[net].net, net)).collect();
     let (mut routing, mut lines) =
