@@ -12,6 +12,7 @@ mod progress;
 mod sweep;
 mod synth;
 mod tools;
+mod verilog;
 
 use std::io::Write;
 use std::process::ExitCode;

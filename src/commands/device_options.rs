@@ -1,21 +1,22 @@
 //! The options that `place` and `route` share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use meshwright_input::Location;
+use meshwright_input::{Location, TextFile};
+use meshwright_place::later_vpr;
 use meshwright_place::netlist::Netlist;
 
-use crate::design::{Design, Override};
-use crate::fabrics::fpga3d::{self, TOP};
+use crate::design::{Design, NAME, Override, SEED};
+use crate::fabrics::fpga3d::{self, BITSTREAM, INPUT, PLACEMENT, VECTORS};
 use crate::failure::Failure;
-use crate::flow::source;
+use crate::flow::{MOST_BYTES, source, unused};
 
 #[derive(Args)]
 pub struct DeviceOptions {
-    /// The circuit: BLIF, VPR's .net, Verilog, or a design file
-    #[arg(short, long, value_name = "NETLIST")]
-    pub input: PathBuf,
+    /// The circuit: BLIF, VPR's .net, a design file, or any number of Verilog files and .f lists
+    #[arg(short, long, value_name = "NETLIST", required = true, num_args = 1..)]
+    input: Vec<PathBuf>,
     /// The Verilog module to take [default: the one that holds the others]
     #[arg(long, value_name = "MODULE")]
     top: Option<String>,
@@ -34,9 +35,9 @@ pub struct DeviceOptions {
     /// Set a device key, such as tsv_ps=300; may be repeated
     #[arg(short = 'P', long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
-    /// Seed every random choice
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub seed: u64,
+    /// Seed every random choice [default: 1]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
     /// Draw each layer in this SVG file
     #[arg(long, visible_alias = "svg", value_name = "FILE")]
     pub picture: Option<PathBuf>,
@@ -46,6 +47,11 @@ pub struct DeviceOptions {
 }
 
 impl DeviceOptions {
+    /// The circuit's first file.
+    pub fn input(&self) -> &Path {
+        &self.input[0]
+    }
+
     /// The device's keys, and the circuit.
     pub fn load(&self, channel_width: &Option<String>) -> Result<(Design, Netlist), Failure> {
         let mut overrides =
@@ -61,9 +67,20 @@ impl DeviceOptions {
             let location = Location::Argument(format!("--{} {text}", key.replace('_', "-")));
             overrides.push(Override { key: key.to_owned(), text, location });
         }
-        let design = Design::assume(&fpga3d::FABRIC, self.device.as_deref(), overrides)?;
-        let top = design.is_set(&TOP).then(|| design.text(&TOP));
-        let (reading, _) = source::read(&self.input, &Location::File(self.input.clone()), top)?;
+        let design = Design::assume(&fpga3d::FABRIC, self.device.as_deref(), overrides);
+        if let (Err(_), Some(path)) = (&design, &self.device)
+            && let Ok(file) = TextFile::read(path, MOST_BYTES, &Location::File(path.clone()))
+        {
+            later_vpr::refuse_its_files(&file)?;
+        }
+        let design = design?;
+        let for_designs = [&NAME, &SEED, &INPUT, &VECTORS, &PLACEMENT, &BITSTREAM];
+        unused::warn_of(&design, &for_designs, "`place` and `route` take only the device's keys");
+        let blame = match &self.input[..] {
+            [only] => Location::File(only.clone()),
+            _ => Location::Argument("--input".to_owned()),
+        };
+        let (reading, _) = source::read(&self.input, &blame, &design)?;
         Ok((design, reading.netlist))
     }
 }

@@ -84,7 +84,7 @@ pub fn limit_threads(threads: Option<u16>) {
 pub struct FolderOption {
     /// The folder to write [default: out/NAME]
     #[arg(short, long, value_name = "DIR")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 }
 
 impl FolderOption {

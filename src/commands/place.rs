@@ -10,7 +10,7 @@ use meshwright_input::{InputError, Location, TextFile, real_number};
 use meshwright_place::netlist::Netlist;
 use meshwright_place::placement::rules::Rules;
 use meshwright_place::placement::{
-    self, Placement, Search, Task, file, scatter, thesis, wirelength,
+    self, Placement, Search, Task, USABLE_TSVS, file, scatter, thesis, tsv_demand, wirelength,
 };
 use meshwright_place::timing::Estimator;
 
@@ -19,11 +19,12 @@ use super::device_options::DeviceOptions;
 use super::options::limit_threads;
 use super::report::Report;
 use super::thesis_options::ThesisOptions;
+use crate::design::Design;
 use crate::failure::Failure;
 use crate::flow::figures::nanoseconds;
 use crate::flow::picture::Floorplan;
-use crate::flow::{MOST_BYTES, device};
-use crate::progress::share_bar;
+use crate::flow::{MOST_BYTES, device, unused};
+use crate::progress::{share_bar, warn};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Algorithm {
@@ -56,12 +57,12 @@ pub struct Place {
     /// [default: colony]
     #[arg(long, ignore_case = true)]
     algorithm: Option<Algorithm>,
-    /// What colony and anneal shorten; timing shortens the wire too
-    #[arg(long, ignore_case = true, default_value = "timing")]
-    objective: Objective,
-    /// How long colony and anneal work: low, medium, high, or a multiple of medium
-    #[arg(long, default_value = "medium", value_parser = effort)]
-    effort: f32,
+    /// What colony and anneal shorten; timing shortens the wire too [default: timing]
+    #[arg(long, ignore_case = true)]
+    objective: Option<Objective>,
+    /// How long colony and anneal work: low, medium, high, or a multiple of medium [default: medium]
+    #[arg(long, value_parser = effort)]
+    effort: Option<f32>,
     /// Blocks that must stay where this placement file puts them
     #[arg(long, value_name = "FILE")]
     fixed: Option<PathBuf>,
@@ -110,10 +111,11 @@ impl Place {
         let algorithm = self.settle_options()?;
         let (design, netlist) = self.common.load(&None)?;
         let mut device = device::choose(&design, &netlist, None)?;
+        self.warn_of_unused(algorithm, &design, &device);
         let may_grow = !design.is_set(&device::GRID) && device.tsv_map.is_none();
         let (regions, start) = self.start(&netlist, &mut device, may_grow)?;
         let unknown = || {
-            Location::File(self.common.input.clone())
+            Location::File(self.common.input().to_owned())
                 .refuse("it does not say what its LUTs compute", "leave out --write-blif")
         };
         let blif =
@@ -122,26 +124,27 @@ impl Place {
         StagedFile::check(extras.into_iter().flatten().chain([&self.placement]))?;
 
         let (task, started) = (
-            Task { netlist: &netlist, device: &device, regions: &regions, seed: self.common.seed },
+            Task { netlist: &netlist, device: &device, regions: &regions, seed: self.seed() },
             Instant::now(),
         );
         let (has_pheromone, is_timing_driven) =
-            (algorithm == Algorithm::Colony, self.objective == Objective::Timing);
+            (algorithm == Algorithm::Colony, self.objective != Some(Objective::Wirelength));
         let mut sites = match algorithm {
             Algorithm::Thesis => {
                 thesis::place(task, self.thesis.settings(), start, &share_bar("Placing"))
             }
             _ => placement::place(
                 task,
-                Search { has_pheromone, is_timing_driven, effort: self.effort },
+                Search { has_pheromone, is_timing_driven, effort: self.effort.unwrap_or(1.0) },
                 start,
                 &share_bar("Placing"),
             ),
         };
         file::close_up(&mut sites, |block, site| regions[block].holds(site));
+        warn_of_scarce_tsvs(task, &sites, algorithm);
         let mut report = summarise(task, &sites, algorithm, started.elapsed().as_secs_f64());
 
-        let source = self.write_net.as_ref().unwrap_or(&self.common.input).to_string_lossy();
+        let source = self.write_net.as_deref().unwrap_or(self.common.input()).to_string_lossy();
         let mut files = vec![(
             "Placement",
             &*self.placement,
@@ -158,6 +161,35 @@ impl Place {
         report.save(files)?;
         report.print(self.common.json)?;
         Ok(Verdict::Passed)
+    }
+
+    fn seed(&self) -> u64 {
+        self.common.seed.unwrap_or(1)
+    }
+
+    fn warn_of_unused(&self, algorithm: Algorithm, design: &Design, device: &Device) {
+        let is_thesis = algorithm == Algorithm::Thesis;
+        let not_thesis = "only `colony` and `anneal` have it";
+        let options = [
+            ("-n", self.nets.is_some(), "its file is not read, since the netlist gives the nets"),
+            (
+                "-h",
+                self.hypernets.is_some(),
+                "its file is not read, since the netlist gives the paths",
+            ),
+            ("--objective", is_thesis && self.objective.is_some(), not_thesis),
+            ("--effort", is_thesis && self.effort.is_some(), not_thesis),
+        ];
+        for (option, _, reason) in
+            options.into_iter().chain(self.thesis.unused()).filter(|one| one.1)
+        {
+            unused::warn_of_option(option, reason);
+        }
+        unused::warn_of_tsvs(design, device);
+        // A device file also serves `route`.
+        if matches!(design.blame(&[&device::CHANNEL_WIDTH]), Location::Argument(_)) {
+            unused::warn_of(design, &[&device::CHANNEL_WIDTH], "only `route` uses it");
+        }
     }
 
     /// Applies `--threads`, and works out the algorithm.
@@ -202,11 +234,27 @@ impl Place {
         layers.iter().try_for_each(|file| rules.assign_layers(file))?;
         regions.iter().try_for_each(|file| rules.assign_regions(file))?;
         fixed.iter().try_for_each(|file| rules.fix(file))?;
-        let start =
-            scatter(Task { netlist, device, regions: &rules.regions, seed: self.common.seed });
-        let start = start
-            .map_err(|crowded| rules.refuse(crowded, &Location::File(self.common.input.clone())))?;
+        let start = scatter(Task { netlist, device, regions: &rules.regions, seed: self.seed() });
+        let start = start.map_err(|crowded| {
+            rules.refuse(crowded, &Location::File(self.common.input().to_owned()))
+        })?;
         Ok((rules.regions, start))
+    }
+}
+
+fn warn_of_scarce_tsvs(task: Task, sites: &Placement, algorithm: Algorithm) {
+    let demand = tsv_demand(task.netlist, task.device, sites);
+    if demand > USABLE_TSVS {
+        let outlook = if demand > 1.0 { "will not" } else { "may not" };
+        let other = match algorithm {
+            Algorithm::Thesis => ", or `--algorithm colony`, which counts them",
+            _ => "",
+        };
+        warn(&format!(
+            "the nets that change layers need {:.0}% of the TSVs, so this placement {outlook} \
+             route; use more TSVs{other}",
+            100.0 * demand
+        ));
     }
 }
 

@@ -19,7 +19,7 @@ use super::report::Report;
 use crate::failure::Failure;
 use crate::flow::figures::Figures;
 use crate::flow::picture::Floorplan;
-use crate::flow::{Jam, MOST_BYTES, device, route_on};
+use crate::flow::{Jam, MOST_BYTES, device, route_on, unused};
 
 /// Route a placed netlist, and report its timing
 #[derive(Args)]
@@ -50,9 +50,15 @@ pub struct Route {
 impl Route {
     pub fn execute(self) -> Result<Verdict, Failure> {
         let read = |path: &Path| TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()));
+        if self.common.seed.is_some() {
+            unused::warn_of_option("--seed", "the router makes no random choice");
+        }
+        if self.threads.is_some_and(|threads| threads > 1) {
+            unused::warn_of_option("--threads", "the router uses one thread");
+        }
         let (design, netlist) = self.common.load(&self.channel_width)?;
         if self.bitstream.is_some() && netlist.to_blif().is_none() {
-            let source = Location::File(self.common.input.clone());
+            let source = Location::File(self.common.input().to_owned());
             return Err(source
                 .refuse(
                     "it does not say what its LUTs compute",
@@ -70,6 +76,7 @@ impl Route {
         StagedFile::check(
             [&self.output, &self.bitstream, &self.common.picture].into_iter().flatten(),
         )?;
+        unused::warn_of_tsvs(&design, &device);
         let (sites, started) = (listing.placement(&placed, &netlist, &device)?, Instant::now());
         let routed = match &self.analyse {
             Some(path) => {

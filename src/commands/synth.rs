@@ -14,6 +14,7 @@ use super::Verdict;
 use super::options::{DesignOptions, FolderOption};
 use super::report::Report;
 use crate::failure::Failure;
+use crate::flow::unused::warn_of_option;
 use crate::progress::spinner;
 use crate::synth::area::{self, Area};
 use crate::synth::board_file;
@@ -47,6 +48,9 @@ pub struct Synth {
 impl Synth {
     pub fn execute(self) -> Result<Verdict, Failure> {
         let board = self.board.as_deref().map(board_file::read).transpose()?;
+        if board.is_none() && self.folder.output.is_some() {
+            warn_of_option("--output", "without --board no file is written");
+        }
         let mut job = self.design.load()?;
         let mut report = Report::about(&job);
         if let Some(name) = &self.module {

@@ -67,6 +67,30 @@ pub struct ThesisOptions {
 }
 
 impl ThesisOptions {
+    /// Options that others can make idle: each one's name, whether it is given in vain, and why.
+    pub fn unused(&self) -> [(&'static str, bool, &'static str); 7] {
+        let Settings { cost, uses_acs, iterations, xi, .. } = self.settings();
+        let is_one_walk = iterations == 1 && xi == 0.0;
+        let one_walk = "with one iteration no ant reads the pheromone that another left";
+        [
+            (
+                "--lambda",
+                self.lambda.is_some() && cost != Cost::WireTiming,
+                "only `--cost wire_timing` weighs timing",
+            ),
+            (
+                "--tau-min-divisor",
+                self.tau_min_divisor.is_some() && uses_acs && xi == 0.0 && iterations > 1,
+                "with `--update acs` only `--xi` uses the least pheromone",
+            ),
+            ("--tau-min-divisor", self.tau_min_divisor.is_some() && is_one_walk, one_walk),
+            ("--rho", self.rho.is_some() && is_one_walk, one_walk),
+            ("--alpha", self.alpha.is_some() && is_one_walk, one_walk),
+            ("--update", self.update.is_some() && is_one_walk, one_walk),
+            ("--iteration-best-step", self.iteration_best_step.is_some() && is_one_walk, one_walk),
+        ]
+    }
+
     pub fn settings(&self) -> Settings {
         let is = |option: &Option<String>, word: &str| {
             option.as_ref().is_some_and(|given| given.eq_ignore_ascii_case(word))

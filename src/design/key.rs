@@ -28,6 +28,8 @@ pub enum Kind {
     ChoiceOrFile(&'static [&'static str]),
     Identifier,
     File,
+    /// One file, or a list of them.
+    Files,
 }
 
 pub(super) fn truth(text: &str) -> Option<bool> {
@@ -61,12 +63,16 @@ impl Key {
     pub fn names_file(&self, text: &str) -> bool {
         match self.kind {
             Kind::ChoiceOrFile(choices) => !choices.contains(&&*canonical(text, "-")),
-            _ => matches!(self.kind, Kind::File),
+            _ => matches!(self.kind, Kind::File | Kind::Files),
         }
     }
 
     pub(super) fn is_unset_by(&self, text: &str) -> bool {
         self.is_optional && matches!(text, "" | "~" | "null" | "Null" | "NULL")
+    }
+
+    pub fn has_default(&self, text: &str) -> bool {
+        !self.is_optional && self.value == text
     }
 
     pub fn check(&self, text: &str, location: &Location) -> Result<(), InputError> {
@@ -124,6 +130,7 @@ impl Key {
             Kind::Identifier if is_reserved(text) || text == "tb" => {
                 refuse("which Verilog tools or the testbench reserve", format!("try `{text}_top`"))
             }
+            Kind::File if text.contains('\n') => refuse("which is a list", "name one file".into()),
             _ => Ok(()),
         }
     }
@@ -131,6 +138,7 @@ impl Key {
     pub(super) fn starter_entry(&self) -> String {
         let allowed = match self.kind {
             Kind::Whole(_, u64::MAX) | Kind::Flag | Kind::Identifier | Kind::File => String::new(),
+            Kind::Files => "  # or a list, as in [top.v, adder.v]".to_owned(),
             Kind::Fraction(words) => format!("  # {}", [&["0 to 1"], words].concat().join(", or ")),
             Kind::Whole(least, most) => format!("  # {least} to {most}"),
             Kind::ChoiceOrFile(choices) => format!("  # {}, or a file", choices.join(", ")),

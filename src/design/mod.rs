@@ -178,11 +178,14 @@ impl Design {
         Ok(design)
     }
 
-    /// Each key that is set, by name: its text, and the file that it names, if it does.
+    /// Each key that is set, by name: its text, and the file that it names, if it does. A list of
+    /// files gives an entry for each.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &str, Option<PathBuf>)> {
-        self.settings.iter().map(|(name, Setting { text, .. })| {
+        self.settings.iter().flat_map(|(name, Setting { text, .. })| {
             let key = self.fabric.all_keys().find(|key| key.name == name && key.names_file(text));
-            (&**name, &**text, key.and_then(|key| self.path_of(key)))
+            let paths =
+                key.map_or(vec![None], |key| self.paths_of(key).into_iter().map(Some).collect());
+            paths.into_iter().map(|path| (&**name, &**text, path))
         })
     }
 
@@ -249,14 +252,32 @@ impl Design {
     /// Where that is.
     pub fn path_of(&self, key: &Key) -> Option<PathBuf> {
         let Setting { text, location } = self.settings.get(key.name)?;
+        Some(self.resolve(text, location))
+    }
+
+    /// The same for a key of kind [`Kind::Files`]. Commas separate files too, as `-P` needs.
+    pub fn paths_of(&self, key: &Key) -> Vec<PathBuf> {
+        let Some(Setting { text, location }) = self.settings.get(key.name) else { return vec![] };
+        let whole = self.resolve(text, location);
+        if !matches!(key.kind, Kind::Files) || whole.exists() {
+            return vec![whole];
+        }
+        let names = match text.contains('\n') {
+            true => text.split('\n'),
+            false => text.trim_matches(['[', ']']).split(','),
+        };
+        names.map(|name| self.resolve(name.trim(), location)).collect()
+    }
+
+    fn resolve(&self, text: &str, location: &Location) -> PathBuf {
         let folder = match location {
             Location::Argument(_) => None,
             _ => self.path.parent(),
         };
-        let [written, portable] = [text.clone(), text.replace('\\', "/")]
+        let [written, portable] = [text.to_owned(), text.replace('\\', "/")]
             .map(|name| folder.unwrap_or(Path::new("")).join(name));
         // A design saved on Windows may separate folders with backslashes.
-        Some(if !written.exists() && portable.exists() { portable } else { written })
+        if !written.exists() && portable.exists() { portable } else { written }
     }
 
     /// A warning for each of `keys` that the user set. `reason` completes "it has no effect ...".

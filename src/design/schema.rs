@@ -42,6 +42,7 @@ fn of_key(key: &Key) -> Value {
             json!({ "type": "string", "pattern": "^[A-Za-z_][A-Za-z0-9_]*$", "maxLength": LONGEST_NAME })
         }
         Kind::File => json!({ "type": "string" }),
+        Kind::Files => json!({ "type": ["string", "array"], "items": { "type": "string" } }),
     };
     schema["description"] = key.doc.replace('\n', " ").into();
     if !key.is_optional {

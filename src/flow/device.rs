@@ -52,6 +52,7 @@ pub const CLOCK_TO_OUTPUT: Key =
 pub const PIN: Key = delay("pin_ps", "1500", "From a track to an input pin.");
 pub const WIRE: Key = delay("wire_ps", "590", "One wire, with its switch.");
 pub const TSV: Key = delay("tsv_ps", "505", "One TSV, with its switch.");
+pub const DELAYS: [Key; 8] = [INPUT_PAD, OUTPUT_PAD, LUT, SETUP, CLOCK_TO_OUTPUT, PIN, WIRE, TSV];
 
 /// The sizes that a stored file was made for: the grid, and perhaps the layers, the channel width
 /// and the TSVs. The design may repeat them but not differ.
@@ -102,8 +103,7 @@ pub fn choose(
     let (grid, at) =
         (if grid == 0 { least } else { grid }, design.blame(&[&GRID, &TSV_MAP, &LAYERS]));
     let [input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv] =
-        [INPUT_PAD, OUTPUT_PAD, LUT, SETUP, CLOCK_TO_OUTPUT, PIN, WIRE, TSV]
-            .map(|key| design.whole(&key) as f32);
+        DELAYS.map(|key| design.whole(&key) as f32);
     let delays = Delays { input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv };
     let device = Device { grid, layers, channel_width, tsvs_per_switch_box, tsv_map: map, delays };
     if !holds(grid) {

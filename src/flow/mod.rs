@@ -2,8 +2,11 @@
 
 pub mod device;
 pub mod figures;
+mod gates;
+mod mapping;
 pub mod picture;
 pub mod source;
+pub mod unused;
 
 use meshwright_constraints::{Device, Site};
 use meshwright_place::netlist::Netlist;

@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 use super::store::{Record, Store};
 use crate::design::{Design, NAME, SEED};
 use crate::failure::Failure;
+use crate::verilog::Sources;
 
 /// No reader takes a larger file, and no real Verilog includes more.
 const MOST_BYTES: u64 = 256 << 20;
@@ -51,9 +52,14 @@ pub fn digest_of_input(path: &Path) -> String {
                 .flat_map(Design::entries)
                 .filter_map(|entry| entry.2)
                 .collect(),
-            // Yosys looks for what Verilog includes or reads beside the first file, and beside this.
+            "f" => Sources::read(std::slice::from_ref(&path), &file.whole())
+                .map_or(vec![], |sources| sources.dependencies()),
+            // What Verilog includes or reads may be beside the first file or this, or in the working
+            // directory.
             "v" | "sv" | "vh" | "svh" => (file.text.split('"').skip(1).step_by(2))
-                .flat_map(|name| [&paths[0], &path].map(|near| near.with_file_name(name)))
+                .flat_map(|name| {
+                    [&paths[0], &path, Path::new("")].map(|near| near.with_file_name(name))
+                })
                 .filter_map(|path| fs::canonicalize(path).ok().filter(|path| path.is_file()))
                 .collect(),
             _ => vec![],
@@ -76,7 +82,10 @@ impl Point {
         {
             // The dot keeps a file from being taken for a choice.
             let given = path.as_ref().map_or(text.into(), |path| Path::new(".").join(path));
-            settings.push(format!("{key}={}", given.display()));
+            match settings.last_mut().filter(|last| last.starts_with(&format!("{key}="))) {
+                Some(list) => *list += &format!("\n{}", given.display()),
+                None => settings.push(format!("{key}={}", given.display())),
+            }
             let contents = path.as_ref().map(&mut *digest);
             identity.push(format!("{key}={}", contents.as_deref().unwrap_or(text)));
             inputs.extend(path.zip(contents));

@@ -7,6 +7,7 @@ use meshwright_constraints::{BOARDS, Board, Family};
 use meshwright_input::{InputError, Location, TextFile, closest, quoted, real_number};
 
 use crate::design::{Design, canonical, yaml};
+use crate::progress::warn;
 
 const KEYS: [&str; 8] =
     ["family", "device", "package", "speed", "clock_pin", "clock_mhz", "reset_pin", "pins"];
@@ -96,6 +97,9 @@ fn parse(file: &TextFile) -> Result<Board, InputError> {
     let (package, clock_pin) = (words("package")?.concat(), words("clock_pin")?.concat());
     let [speed, reset_pin] = ["speed", "reset_pin"]
         .map(|key| given.contains_key(key).then(|| words(key).map(|one| one.concat())).transpose());
+    if let Some((_, place)) = given.get("speed").filter(|_| family != Family::Ecp5) {
+        warn(&format!("{place}: `speed` has no effect: only an ECP5 has a grade"));
+    }
     let package = if family == Family::Ice40 { package.to_lowercase() } else { package };
     Ok(Board {
         family,

@@ -2,8 +2,9 @@
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::Value;
 
-use crate::support::Folder;
+use crate::support::{Folder, text};
 
 /// Random covers of up to `widest` inputs, mostly on recent nets, and some flip-flops.
 pub fn random_blif(covers: usize, widest: usize, seed: u64) -> String {
@@ -28,6 +29,16 @@ pub fn random_blif(covers: usize, widest: usize, seed: u64) -> String {
         }
     }
     text
+}
+
+/// Runs a command that must succeed, and returns its JSON and its warnings.
+pub fn with_warnings(folder: &Folder, arguments: &str) -> (Value, String) {
+    let done = folder.meshwright(&format!("{arguments} --json")).assert().success();
+    (serde_json::from_slice(&done.get_output().stdout).unwrap(), text(&done.get_output().stderr))
+}
+
+pub fn assert_says(message: &str, parts: &[&str]) {
+    assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} is not in: {message}");
 }
 
 /// A folder that holds `c.blif`.

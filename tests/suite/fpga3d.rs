@@ -3,7 +3,7 @@
 use meshwright::EngineKind;
 use meshwright_constraints::frame;
 
-use crate::circuits::{random_blif, with_circuit};
+use crate::circuits::{random_blif, with_circuit, with_warnings};
 use crate::support::{Folder, numbers, text};
 
 const AWKWARD: &str = "\
@@ -56,8 +56,10 @@ fn circuits_run_on_any_stack_and_tsv_map() {
                     .collect::<String>()
             };
             folder.write("sparse.txt", (0..12).map(row).collect::<Vec<_>>().join("\n"));
-            let result =
-                folder.json(&format!("sim d.yaml -P vectors=200 {options}"))["result"].take();
+            let (report, warnings) =
+                with_warnings(&folder, &format!("sim d.yaml -P vectors=200 {options}"));
+            assert!(warnings.lines().all(|line| line.contains("were split")), "{warnings}");
+            let result = &report["result"];
             assert_eq!((&result["vectors"], &result["mismatches"]), (&200.into(), &0.into()));
         }
     }

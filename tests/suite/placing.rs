@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::circuits::{random_blif, with_circuit};
+use crate::circuits::{assert_says, random_blif, with_circuit, with_warnings};
 use crate::support::Folder;
 
 const PLACE: &str = "place -i c.blif -p c.p";
@@ -78,9 +78,11 @@ fn few_nets_change_layers_where_tsvs_are_scarce() {
     let folder = with_circuit(&lattice(12));
     folder.write("map.txt", "0 0 0 0 0 0 0 0 0\n".repeat(8) + "0 0 0 0 0 1 1 1 1");
     folder.succeed(&format!("{PLACE} -c 2 -v map.txt"));
-    assert!(
-        folder.json("route -i c.blif -p c.p -o c.r -v map.txt")["tsvs_used"].as_u64() <= Some(24)
-    );
+    let routed = folder.json("route -i c.blif -p c.p -o c.r -v map.txt");
+    assert!((1..=24).contains(&routed["tsvs_used"].as_u64().unwrap()));
+
+    let (_, warning) = with_warnings(&folder, &format!("{PLACE} -c 2 -v map.txt -m 1 --ants 2"));
+    assert_says(&warning, &["of the TSVs, so this placement will not route", "colony"]);
 }
 
 #[test]
@@ -103,7 +105,7 @@ fn every_option_of_the_thesis_has_an_effect() {
     let placement = |option: &str| {
         let kept = usual.iter().filter(|usual| usual.split(' ').next() != option.split(' ').next());
         let options = kept.fold(option.to_owned(), |options, more| format!("{options} {more}"));
-        figure(&folder, &format!("-n no.echo -h no.paths -c 2 {options}"), "wirelength");
+        figure(&folder, &format!("-c 2 {options}"), "wirelength");
         folder.read("c.p")
     };
     let plain = placement("");
@@ -130,6 +132,40 @@ fn every_option_of_the_thesis_has_an_effect() {
     let [guided, blind] =
         ["y", "n"].map(|answer| figure(&folder, &format!("-m 2 -z {answer}"), "wirelength"));
     assert!(guided < 0.9 * blind, "{guided} {blind}");
+}
+
+#[test]
+fn an_option_or_key_with_no_effect_gets_a_warning() {
+    let folder = with_circuit(&lattice(2));
+    folder.write("map.txt", "1 1\n1 1\n");
+    folder.succeed("gen d.yaml -o .");
+    let route = "route -i c.blif -p fpga3d.p -o c.r";
+    for (command, options, name) in [
+        (PLACE, "-n missing.echo", "-n"),
+        (PLACE, "-h missing.paths", "-h"),
+        (PLACE, "-m 2 --effort high", "--effort"),
+        (PLACE, "-m 2 --objective timing", "--objective"),
+        (PLACE, "-l 0.5", "--lambda"),
+        (PLACE, "-w acs -d 3", "--tau-min-divisor"),
+        (PLACE, "-m 1 -r 0.5", "--rho"),
+        (PLACE, "--top other", "top"),
+        (PLACE, "-P seed=3", "seed"),
+        (PLACE, "-P channel_width=3", "channel_width"),
+        (PLACE, "--device d.yaml", "input"),
+        (PLACE, "-v map.txt", "tsv_map"),
+        (route, "--seed 2", "--seed"),
+        (route, "--threads 2", "--threads"),
+        (route, "-P tsv_ps=100", "tsv_ps"),
+        ("sim d.yaml", "-P tsvs_per_switch_box=2", "tsvs_per_switch_box"),
+        ("sim d.yaml", "-P bitstream=fpga3d.bit -P placement=fpga3d.p", "placement"),
+        ("sim d.yaml", "-P bitstream=fpga3d.bit -P lut_ps=9", "lut_ps"),
+    ] {
+        let (_, warning) = with_warnings(&folder, &format!("{command} {options}"));
+        assert_says(&warning, &[&format!("`{name}` has no effect")]);
+        assert_eq!(warning.lines().count(), 1, "{warning}");
+    }
+    folder.write("starter.yaml", folder.succeed("new fpga3d"));
+    folder.succeed(&format!("{PLACE} --device starter.yaml"));
 }
 
 #[test]
@@ -180,9 +216,11 @@ fn a_device_file_gives_what_no_flag_does() {
 #[test]
 fn a_written_netlist_places_as_its_source_does() {
     let folder = with_circuit(&random_blif(40, 7, 4));
-    let first = folder.json(&format!("{PLACE} --write-net c.net --picture c.svg"));
+    let (first, _) = with_warnings(&folder, &format!("{PLACE} --write-net c.net --picture c.svg"));
     let again = folder.json("place -i c.net -p again.p");
-    assert!(["blocks", "nets", "grid"].iter().all(|name| first[name] == again[name]));
+    assert!(
+        ["blocks", "nets", "grid"].iter().all(|name| again[name] == first[name].as_u64().unwrap())
+    );
     assert!(
         folder.read("c.svg").matches("<rect").count() as u64 > first["blocks"].as_u64().unwrap()
     );

@@ -27,9 +27,9 @@ fn a_routing_reads_back_with_the_same_figures() {
             "max_bends",
             "power_mw",
         ] {
-            assert_eq!(routed[name], read[name], "{name}");
+            assert_eq!(routed[name].as_f64().unwrap(), read[name].as_f64().unwrap(), "{name}");
         }
-        assert_eq!(routed["tsvs_used"].as_u64() > Some(0), layers > 1);
+        assert_eq!(routed["tsvs_used"].as_u64().unwrap() > 0, layers > 1);
         assert!(folder.read("c.svg").contains("#0040ff"));
     }
 }

@@ -1,5 +1,6 @@
 //! `synth`, with Yosys and both nextpnrs.
 
+use crate::circuits::{assert_says, with_warnings};
 use crate::support::{Folder, text};
 
 const SORTER: &str = "fabric: rasob, rows: 1, columns: 2, key_bits: 4";
@@ -15,11 +16,17 @@ fn the_area_counts_every_instance_of_each_cell_type() {
     assert_eq!(many["flip_flops"], 3 * few["flip_flops"].as_u64().unwrap());
     let luts =
         large["modules"].as_object().unwrap().values().map(|one| one["luts"].as_u64().unwrap());
-    assert!(few["luts"] != 0 && large["luts"] == luts.sum::<u64>() && large["memory_bits"] == 0);
+    assert!(
+        few["luts"].as_u64().unwrap() > 0
+            && large["luts"] == luts.sum::<u64>()
+            && large["memory_bits"] == 0
+    );
     assert_eq!(folder.list(""), ["d.yaml"]);
 
     folder.write("ants.yaml", "fabric: aco\nproblem: qap\nsize: 3\n");
-    assert_ne!(folder.json("synth ants.yaml")["memory_bits"], 0);
+    let (ants, warning) = with_warnings(&folder, "synth ants.yaml -o out");
+    assert!(ants["memory_bits"].as_u64().unwrap() > 0);
+    assert_says(&warning, &["`--output` has no effect"]);
     assert!(folder.refusal("synth d.yaml --module tiel").contains("did you mean `tile`?"));
 }
 
@@ -45,6 +52,30 @@ fn one_module_routes_on_an_ecp5_through_shift_registers() {
     let report = folder.json("synth d.yaml --board ULX3S-85F --module tile -o out");
     assert!(report["clock_mhz"].as_f64().unwrap() > 25.0 && report["scanned"] == true);
     assert!(folder.read("out/rasob__tile.lpf").contains("LOCATE COMP \"rst\" SITE \"R1\";"));
+}
+
+#[test]
+fn pins_may_be_a_list() {
+    let folder = Folder::with_design(SORTER);
+    let board = "family: ice40\ndevice: hx1k\npackage: tq144\nclock_pin: 21\nclock_mhz: 12\npins:";
+    let [plain, listed, bracketed] = [" 1 2 3 4", "\n  - 1\n  - 2\n  - 3\n  - 4", " [1, 2, 3, 4]"]
+        .map(|pins| {
+            folder.write("b.yaml", format!("{board}{pins}\nspeed: 6\n"));
+            let (_, warning) =
+                with_warnings(&folder, "synth d.yaml --board b.yaml --module switch -o out");
+            let line = 6 + pins.lines().count();
+            assert_says(&warning, &[&format!("line {line}: `speed` has no effect")]);
+            folder.read("out/rasob__switch.pcf")
+        });
+    assert!(plain.contains("set_io scan_out 4") && plain == listed && plain == bracketed);
+}
+
+#[test]
+fn the_ulx3s_offers_no_pin_of_its_esp32_or_adc() {
+    let board = include_str!("../../constraints/boards/ulx3s-85f.yaml");
+    let pins = Vec::from_iter(board.split_once("pins: >").unwrap().1.split_whitespace());
+    let shared = "F4 E3 G3 F3 H4 G5 U18 U17 N17 P16 N16 M17 L16 L17";
+    assert!(pins.len() == 42 && shared.split(' ').all(|pin| !pins.contains(&pin)));
 }
 
 #[test]

@@ -14,7 +14,7 @@ use meshwright_place::placement::{self, Placement, Search, Task, file, scatter};
 use super::{Bench, Fabric};
 use crate::design::{Design, Key, Kind};
 use crate::failure::Failure;
-use crate::flow::{MOST_BYTES, device, route_on, source};
+use crate::flow::{MOST_BYTES, device, route_on, source, unused};
 use crate::progress::share_bar;
 
 /// Logic blocks in a fabric that is built, and not only placed and routed.
@@ -40,11 +40,11 @@ const COUNTER: &str = "\
 11 1
 ";
 
-const INPUT: Key = Key::optional(
+pub const INPUT: Key = Key::optional(
     "input",
-    Kind::File,
+    Kind::Files,
     "circuit.blif",
-    "The circuit: BLIF, Verilog or another design file; without it, a 4-bit counter.",
+    "The circuit: BLIF, a design file, or Verilog files and .f lists; without it, a 4-bit counter.",
 );
 pub const TOP: Key = Key::optional(
     "top",
@@ -52,13 +52,13 @@ pub const TOP: Key = Key::optional(
     "my_circuit",
     "The Verilog module to take; by default the one that holds the others.",
 );
-const VECTORS: Key = Key::optional(
+pub const VECTORS: Key = Key::optional(
     "vectors",
     Kind::Whole(1, 100_000_000),
     "1000",
     "Cycles of random inputs; by default 1000, or for a design file its own test.",
 );
-const PLACEMENT: Key =
+pub const PLACEMENT: Key =
     Key::optional("placement", Kind::File, "circuit.p", "Use this placement, and only route.");
 pub const BITSTREAM: Key = Key::optional(
     "bitstream",
@@ -95,9 +95,10 @@ pub const FABRIC: Fabric = Fabric {
 
 fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
     let named = design.blame(&[&INPUT]);
-    let (reading, guest) = match design.path_of(&INPUT) {
-        Some(path) => source::read(&path, &named, design.is_set(&TOP).then(|| design.text(&TOP)))?,
-        None => {
+    let (reading, guest) = match &design.paths_of(&INPUT)[..] {
+        paths @ [_, ..] => source::read(paths, &named, design)?,
+        [] => {
+            unused::warn_of(design, &[&TOP], "there is no `input`");
             (netlist::read(&TextFile { path: "counter".into(), text: COUNTER.to_owned() })?, None)
         }
     };
@@ -107,6 +108,9 @@ fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
     })?;
     let (device, sites, routing, bitstream) =
         if let Some(file) = design.file(&BITSTREAM, MOST_BYTES)? {
+            let reason = "with a `bitstream` nothing is placed, routed or timed";
+            unused::warn_of(design, &[&PLACEMENT], reason);
+            unused::warn_of(design, &device::DELAYS.each_ref(), reason);
             let bitstream = Bitstream::read(&file)?;
             let device = buildable(
                 design,
@@ -121,6 +125,7 @@ fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
             let bitstream = Bitstream::new(&netlist, &device, &sites, &routing);
             (device, sites, Some(routing), bitstream)
         };
+    unused::warn_of_tsvs(design, &device);
     let guest = guest.filter(|_| !design.is_set(&VECTORS));
     let stimulus =
         stimulus::Stimulus::new((&circuit, &device, &sites), guest, design.whole(&VECTORS), seed)?;
