@@ -71,10 +71,6 @@ impl Key {
         self.is_optional && matches!(text, "" | "~" | "null" | "Null" | "NULL")
     }
 
-    pub fn has_default(&self, text: &str) -> bool {
-        !self.is_optional && self.value == text
-    }
-
     pub fn check(&self, text: &str, location: &Location) -> Result<(), InputError> {
         let name = self.name;
         let value = if text.is_empty() { "empty".to_owned() } else { quoted(text) };

@@ -1,7 +1,6 @@
 //! Warns of options and keys that have no effect.
 
 use meshwright_constraints::Device;
-use meshwright_input::Location;
 
 use super::device::{TSV, TSV_MAP, TSVS};
 use crate::design::{Design, Key};
@@ -11,13 +10,10 @@ pub fn warn_of_option(option: &str, reason: &str) {
     warn(&format!("`{option}` has no effect: {reason}"));
 }
 
-/// Warns of each of `keys` that is set. A file may repeat a default, as `meshwright new` does.
+/// Warns of each of `keys` that is set.
 pub fn warn_of(design: &Design, keys: &[&Key], reason: &str) {
-    for key in keys.iter().filter(|key| design.is_set(key)) {
-        let at = design.blame(&[key]);
-        if matches!(at, Location::Argument(_)) || !key.has_default(design.text(key)) {
-            warn(&format!("{at}: `{}` has no effect: {reason}", key.name));
-        }
+    for warning in design.unused(keys, &format!("here: {reason}")) {
+        warn(&warning.to_string());
     }
 }
 

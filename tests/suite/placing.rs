@@ -162,7 +162,7 @@ fn an_option_or_key_with_no_effect_gets_a_warning() {
     ] {
         let (_, warning) = with_warnings(&folder, &format!("{command} {options}"));
         assert_says(&warning, &[&format!("`{name}` has no effect")]);
-        assert_eq!(warning.lines().count(), 1, "{warning}");
+        assert_eq!(warning.matches("warning: ").count(), 1, "{warning}");
     }
     folder.write("starter.yaml", folder.succeed("new fpga3d"));
     folder.succeed(&format!("{PLACE} --device starter.yaml"));
