@@ -1,6 +1,7 @@
 //! Reads users' Verilog through Yosys. Nothing here knows what the circuit is read for.
 
 mod file_list;
+mod include_loops;
 pub mod json;
 mod messages;
 mod sources;

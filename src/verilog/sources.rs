@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use meshwright_input::{InputError, Location, TextFile, quoted};
 
-use super::{MOST_BYTES, file_list};
+use super::{MOST_BYTES, file_list, include_loops};
 
 #[derive(Default)]
 pub struct Sources {
@@ -45,6 +45,7 @@ impl Sources {
         if sources.files.is_empty() {
             return Err(blame.refuse("no Verilog file is listed", "list one on each line"));
         }
+        sources.files.iter().try_for_each(include_loops::check)?;
         Ok(sources)
     }
 

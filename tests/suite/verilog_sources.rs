@@ -167,6 +167,17 @@ fn files_that_a_source_names_are_found_from_its_folder() {
 }
 
 #[test]
+fn files_may_include_each_other_only_with_a_guard() {
+    let folder = with_module("`include \"a.vh\"\nassign y = a;");
+    folder.write("a.vh", "`include \"b.vh\"\n");
+    folder.write("b.vh", "/*\n`include \"b.vh\"\n*/\n`include \"a.vh\"\n");
+    let place = format!("{PLACE} m.v");
+    assert_says(&folder.refusal(&place), &["b.vh, line 4: `a.vh` is included within itself"]);
+    folder.write("a.vh", "`ifndef A\n`define A\n`include \"b.vh\"\n`endif\n");
+    folder.succeed(&place);
+}
+
+#[test]
 fn sources_come_one_by_one_or_in_lists() {
     let folder = with_module("wire n;\ninverter i (a, n);\nassign y = n & b;");
     folder.write("lib/inverter.v", INVERTER);
