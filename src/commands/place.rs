@@ -225,6 +225,12 @@ impl Place {
         let [layers, regions, fixed] = [&self.layers_file, &self.regions, &self.fixed]
             .map(|path| path.as_deref().map(read).transpose());
         let (layers, regions, fixed) = (layers?, regions?, fixed?);
+        let is_blank = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
+        for (option, file) in [("-e", &layers), ("--regions", &regions), ("--fixed", &fixed)] {
+            if file.as_ref().is_some_and(|file| file.text.lines().all(is_blank)) {
+                unused::warn_of_option(option, "its file names no block");
+            }
+        }
         if let Some(file) = layers.as_ref().filter(|_| may_grow) {
             let mut rules = Rules::new(netlist, device);
             rules.assign_layers(file)?;

@@ -138,6 +138,7 @@ fn every_option_of_the_thesis_has_an_effect() {
 fn an_option_or_key_with_no_effect_gets_a_warning() {
     let folder = with_circuit(&lattice(2));
     folder.write("map.txt", "1 1\n1 1\n");
+    folder.write("empty.p", "# none\n");
     folder.succeed("gen d.yaml -o .");
     let route = "route -i c.blif -p fpga3d.p -o c.r";
     for (command, options, name) in [
@@ -148,6 +149,7 @@ fn an_option_or_key_with_no_effect_gets_a_warning() {
         (PLACE, "-l 0.5", "--lambda"),
         (PLACE, "-w acs -d 3", "--tau-min-divisor"),
         (PLACE, "-m 1 -r 0.5", "--rho"),
+        (PLACE, "--fixed empty.p", "--fixed"),
         (PLACE, "--top other", "top"),
         (PLACE, "-P seed=3", "seed"),
         (PLACE, "-P channel_width=3", "channel_width"),
