@@ -54,6 +54,25 @@ fn one_module_routes_on_an_ecp5_through_shift_registers() {
     assert!(folder.read("out/rasob__tile.lpf").contains("LOCATE COMP \"rst\" SITE \"R1\";"));
 }
 
+/// A newer Yosys leaves `$scopeinfo` cells. Here a wrapper has any version leave one.
+#[test]
+fn notes_on_the_hierarchy_do_not_reach_nextpnr() {
+    let folder = Folder::with_design(SORTER);
+    folder.write(
+        "bin/yosys",
+        r#"#!/bin/bash
+note='; add -assert clk A:top; chtype -map $assert $scopeinfo; tee -a '"$NOTES"' select -list t:$scopeinfo;'
+[[ $2 == synth_ice40* ]] && set -- "$1" "${2%%;*}$note${2#*;}" "${@:3}"
+PATH=${PATH#*:} exec yosys "$@"
+"#,
+    );
+    folder.shell(
+        "chmod +x bin/yosys; NOTES=$PWD/notes PATH=$PWD/bin:$PATH \
+         meshwright synth d.yaml --board ice40 --module switch",
+    );
+    assert!(folder.read("notes").contains("rasob__switch__scan/"));
+}
+
 #[test]
 fn pins_may_be_a_list() {
     let folder = Folder::with_design(SORTER);
