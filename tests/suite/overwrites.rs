@@ -210,7 +210,7 @@ fn every_fabrics_outputs_are_known_as_its_own() {
     ] {
         folder.write("empty.yaml", "{}\n");
         for seed in [1, 2] {
-            folder.succeed(&format!("run {design} --seed {seed} -o o"));
+            folder.meshwright(&format!("run {design} --seed {seed} -o o")).assert().success();
         }
     }
 }
@@ -219,7 +219,7 @@ fn every_fabrics_outputs_are_known_as_its_own() {
 fn an_empty_file_is_replaced_and_a_link_is_written_through() {
     let folder = with_inputs();
     folder.shell(": >empty; ln -s made/later.svg link");
-    folder.succeed(&format!("{PLACE} -p empty --picture link"));
+    folder.meshwright(&format!("{PLACE} -p empty --picture link")).assert().success();
     assert!(folder.read("empty").starts_with("Netlist file:"));
     assert!(folder.path("link").is_symlink() && folder.read("made/later.svg").starts_with("<svg"));
 }
