@@ -2,12 +2,13 @@
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
-#![allow(clippy::collapsible_match, reason = "a cell cannot have a match guard")]
+#![allow(clippy::collapsible_match, reason = "a `match` without guards stays a `case` in Verilog")]
 
 pub mod aco;
 pub mod bus;
 pub mod fpga3d;
 pub mod hopfield;
+pub mod language;
 mod lfsr;
 mod live;
 mod mesh;
@@ -18,10 +19,12 @@ pub mod rasob;
 mod reduce;
 pub mod reflect;
 mod shorthand;
+mod warning;
 
 pub use live::{CellFault, LiveCell};
 pub use mesh::{Instance, Mesh, MeshError, Pin, RESET, is_identifier};
 pub use part::{Body, Cell, Part, Placed, Port, Side, Source, Wiring};
+pub use warning::Warning;
 
 fn constant<const N: usize>(value: usize) -> prelude::Constant<prelude::Bits<N>> {
     prelude::Constant::new((value as u64).into())
@@ -29,6 +32,7 @@ fn constant<const N: usize>(value: usize) -> prelude::Constant<prelude::Bits<N>>
 
 /// What a cell's source file needs: rust-hdl, its widgets, and Meshwright's derives.
 pub mod prelude {
+    pub use crate::language::signed_bit_cast;
     #[doc(hidden)]
     pub use crate::ports;
     pub use crate::{Mesh, Part, Pin};

@@ -1,9 +1,11 @@
 //! One cell, running its own `update()`.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rust_hdl_core::prelude::*;
 
+use crate::language::{Watch, take_broken};
 use crate::ports::{PortSignal, Ports};
 use crate::reflect::{self, BlockInfo};
 
@@ -50,6 +52,7 @@ enum Role {
 pub struct LiveCell {
     block: Box<dyn AnyCell>,
     roles: Vec<Role>,
+    broken: Option<&'static str>,
 }
 
 impl LiveCell {
@@ -67,11 +70,11 @@ impl LiveCell {
         let clocked = |info: BlockInfo| {
             info.atoms.iter().any(|atom| atom.is_clock() && atom.kind == AtomKind::InputParameter)
         };
-        let hides_clock = !roles.contains(&Role::Clock) && clocked(reflect::describe(&*block));
+        let hides_clock = !roles.contains(&Role::Clock) && clocked(reflect::describe(&*block, ""));
         if found.count() != port_count || hides_clock {
             return Err(CellFault::HiddenPorts);
         }
-        Ok(Self { block, roles })
+        Ok(Self { block, roles, broken: None })
     }
 
     /// Applies `inputs` and lets the logic settle.
@@ -98,6 +101,11 @@ impl LiveCell {
         Ok(())
     }
 
+    /// An assertion that its settled signals break.
+    pub fn broken_assertion(&self) -> Option<&'static str> {
+        self.broken
+    }
+
     /// Passes each output's value to `take`.
     pub fn outputs(&mut self, mut take: impl FnMut(u64)) {
         self.each(Role::Output, |port| take(port.read()));
@@ -118,21 +126,24 @@ impl LiveCell {
     }
 
     fn settle(&mut self) -> Result<(), CellFault> {
-        let block = &mut self.block;
+        let Self { block, broken, .. } = self;
+        let _watch = Watch::start();
         let passes = AssertUnwindSafe(|| {
             (0..MAX_PASSES).any(|_| {
                 block.update_all();
+                *broken = take_broken();
                 !block.has_changed()
             })
         });
         match catch_unwind(passes) {
             Ok(true) => Ok(()),
             Ok(false) => Err(CellFault::Unsettled),
-            Err(panic) => {
-                let owned = panic.downcast_ref::<String>().map(String::as_str);
-                let text = owned.or_else(|| panic.downcast_ref::<&str>().copied());
-                Err(CellFault::Panicked(text.unwrap_or("no message").to_owned()))
-            }
+            Err(panic) => Err(CellFault::Panicked(panic_text(&*panic))),
         }
     }
+}
+
+pub(crate) fn panic_text(panic: &(dyn Any + Send)) -> String {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned()
 }

@@ -1,9 +1,10 @@
 //! Composes parts into a mesh, and checks its wiring.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::Warning;
 use crate::part::{Body, Part, Placed, Port, Side, Source, Wiring};
 
 /// The synchronous reset. An input of this name that is left unconnected joins the mesh's own.
@@ -23,7 +24,10 @@ pub struct Mesh {
     instances: Vec<Draft>,
     outputs: Vec<Source>,
     defaults: HashMap<String, Pin>,
+    /// The broadcasts that have reached no input so far.
+    unheard: BTreeSet<String>,
     allows_loops: bool,
+    warnings: Vec<Warning>,
     mistake: Option<String>,
 }
 
@@ -112,7 +116,9 @@ impl Mesh {
             instances: vec![],
             outputs: vec![],
             defaults: HashMap::new(),
+            unheard: BTreeSet::new(),
             allows_loops: false,
+            warnings: vec![],
             mistake: check_spelling(name).err(),
         }
     }
@@ -162,8 +168,15 @@ impl Mesh {
         self.note(outcome);
     }
 
-    /// Makes each port of `instance` whose name starts with `prefix` a port of the mesh.
+    /// Makes each port of `instance` whose name starts with `prefix` a port of the mesh. If there is
+    /// none, the finished part has a [warning](Part::warnings).
     pub fn expose(&mut self, instance: &Instance, prefix: &str) {
+        if !instance.part.ports().iter().any(|port| port.name.starts_with(prefix)) {
+            let name = &instance.name;
+            self.warn(&format!(
+                "no port of `{name}` starts with `{prefix}`, so `expose` does nothing"
+            ));
+        }
         for port in instance.part.ports().iter().filter(|port| port.name.starts_with(prefix)) {
             match port.side {
                 Side::Input => {
@@ -175,8 +188,15 @@ impl Mesh {
         }
     }
 
-    /// Drives with `from` every instance's input named `port` that nothing else drives.
+    /// Drives with `from` every instance's input named `port` that nothing else drives. If there is
+    /// none, the finished part has a [warning](Part::warnings).
     pub fn broadcast(&mut self, from: Pin, port: &str) {
+        self.unheard.insert(port.to_owned());
+        self.offer(from, port);
+    }
+
+    /// The same, for a port that only some designs have.
+    pub(crate) fn offer(&mut self, from: Pin, port: &str) {
         if self.defaults.insert(port.to_owned(), from).is_some() {
             self.note(Err(format!("`{port}` is broadcast twice")));
         }
@@ -191,10 +211,23 @@ impl Mesh {
                 Err(mistake) => self.note(Err(mistake)),
             }
         }
+        for port in std::mem::take(&mut self.unheard) {
+            self.warn(&format!("no free input is named `{port}`, so its `broadcast` does nothing"));
+        }
+        for warning in instances.iter().flat_map(|placed| placed.part.warnings()) {
+            if !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
         if let Some(mistake) = self.mistake {
             return Err(MeshError { mesh: self.name, mistake });
         }
-        let wiring = Wiring { instances, outputs: self.outputs, allows_loops: self.allows_loops };
+        let wiring = Wiring {
+            instances,
+            outputs: self.outputs,
+            allows_loops: self.allows_loops,
+            warnings: self.warnings,
+        };
         Ok(Part::new(self.name, self.doc, self.ports, Body::Mesh(wiring)))
     }
 
@@ -226,6 +259,7 @@ impl Mesh {
             };
             self.broadcast(reset, RESET);
         }
+        self.unheard.remove(port);
         self.defaults.get(port).cloned()
     }
 
@@ -310,6 +344,11 @@ impl Mesh {
         if !self.names.insert(name.to_owned()) {
             self.note(Err(format!("the name `{name}` is used twice")));
         }
+    }
+
+    fn warn(&mut self, cause: &str) {
+        let message = format!("mesh `{}`: {cause}; check the name, or remove the call", self.name);
+        self.warnings.push(Warning::new(message));
     }
 
     fn note(&mut self, outcome: Result<(), String>) {

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use heck::ToSnakeCase;
 use rust_hdl_core::prelude::{AtomKind, Block};
 
+use crate::Warning;
 use crate::live::{AnyCell, CellFault, LiveCell};
 use crate::ports::Ports;
-use crate::reflect::{self, BlockInfo, SEPARATOR};
+use crate::reflect::{self, SEPARATOR};
 
 /// A type of cell or a finished mesh. It becomes one Verilog module, however often it is used.
 /// Cloning is cheap.
@@ -68,6 +69,8 @@ pub struct Wiring {
     pub outputs: Vec<Source>,
     /// Its wiring is circular on purpose.
     pub allows_loops: bool,
+    /// What looks like a mistake in it, or in a mesh inside it.
+    pub warnings: Vec<Warning>,
 }
 
 /// An instance in a finished mesh.
@@ -103,7 +106,7 @@ impl Part {
         name: &str,
         make: impl Fn() -> C + Send + Sync + 'static,
     ) -> Self {
-        let atoms = reflect::describe(&make()).atoms;
+        let atoms = reflect::describe(&make(), "").atoms;
         let ports: Vec<Port> = atoms
             .iter()
             .filter(|atom| !atom.is_clock())
@@ -133,6 +136,14 @@ impl Part {
     /// Its name.
     pub fn name(&self) -> &str {
         &self.0.name
+    }
+
+    /// What looks like a mistake in its wiring, or in that of a mesh inside it.
+    pub fn warnings(&self) -> &[Warning] {
+        match self.body() {
+            Body::Cell(_) => &[],
+            Body::Mesh(wiring) => &wiring.warnings,
+        }
     }
 
     #[doc(hidden)]
@@ -168,9 +179,9 @@ impl fmt::Debug for Part {
 }
 
 impl Cell {
-    /// The block's signals, sub-blocks and syntax tree.
-    pub fn describe(&self) -> BlockInfo {
-        reflect::describe(&*(self.make)())
+    /// A fresh instance, to be described.
+    pub fn block(&self) -> Box<dyn Block> {
+        (self.make)()
     }
 
     /// A fresh instance, ready to run.

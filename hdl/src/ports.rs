@@ -5,6 +5,8 @@ use rust_hdl_core::prelude::*;
 
 pub use rust_hdl_core::prelude::hdl_gen as rust_hdl_gen;
 
+pub use crate::language;
+
 /// A block, or a part of one, that holds ports. Derive it.
 pub trait Ports {
     /// The struct's name.

@@ -1,21 +1,18 @@
-//! A block's signals, sub-blocks and syntax tree as plain data.
+//! A block's signals and sub-blocks as plain data.
 
+use num_bigint::BigUint;
 use rust_hdl_core::prelude::*;
 
 /// Joins the parts of a path, as rust-hdl does in its syntax tree: `regs$0$q`.
 pub const SEPARATOR: char = '$';
 
-/// A block and everything inside it.
+/// A block, without its sub-blocks.
 #[derive(Debug)]
 pub struct BlockInfo {
     /// The field that holds it in its parent.
     pub name: String,
     /// Its own signals and constants, in the order of declaration.
     pub atoms: Vec<AtomInfo>,
-    /// Its sub-blocks.
-    pub children: Vec<BlockInfo>,
-    /// What `Logic::hdl` returns.
-    pub behaviour: Verilog,
 }
 
 /// A signal or a constant.
@@ -45,10 +42,33 @@ pub(crate) fn is_clock(descriptor: &TypeDescriptor) -> bool {
 }
 
 /// Describes `block`.
-pub(crate) fn describe(block: &dyn Block) -> BlockInfo {
-    let mut walker = Walker::default();
+pub fn describe(block: &dyn Block, name: &str) -> BlockInfo {
+    BlockInfo { name: name.to_owned(), atoms: walk(block, &mut |_, _| {}) }
+}
+
+/// Calls `visit` with each sub-block of `block` and the field that holds it.
+pub fn each_child(block: &dyn Block, visit: &mut dyn FnMut(&str, &dyn Block)) {
+    walk(block, visit);
+}
+
+fn walk(block: &dyn Block, visit_child: &mut dyn FnMut(&str, &dyn Block)) -> Vec<AtomInfo> {
+    let mut walker = Walker { depth: 0, interfaces: vec![], atoms: vec![], visit_child };
     block.accept("", &mut walker);
-    walker.finished.unwrap_or_else(|| BlockInfo::empty("", block))
+    walker.atoms
+}
+
+/// The width of a type in bits.
+pub fn width_of(descriptor: &TypeDescriptor) -> u32 {
+    match &descriptor.kind {
+        TypeKind::Bits(width) | TypeKind::Signed(width) => *width as u32,
+        TypeKind::Enum(variants) => variants.len().next_power_of_two().ilog2(),
+        TypeKind::Composite(fields) => fields.iter().map(|field| width_of(&field.kind)).sum(),
+    }
+}
+
+/// A field's name without the `r#` of a raw identifier.
+pub fn unraw(name: &str) -> &str {
+    name.strip_prefix("r#").unwrap_or(name)
 }
 
 /// The path of every signal in `block` and its sub-blocks, with its present value.
@@ -58,46 +78,46 @@ pub(crate) fn values(block: &dyn Block) -> Vec<(String, u64)> {
     reader.values
 }
 
-impl BlockInfo {
-    fn empty(name: &str, block: &dyn Block) -> Self {
-        Self { name: name.to_owned(), atoms: vec![], children: vec![], behaviour: block.hdl() }
-    }
+pub(crate) fn literal_value(literal: &VerilogLiteral) -> BigUint {
+    // The literal's fields are private; it prints as `8'hff`.
+    let printed = format!("{literal:x}");
+    let digits = printed.rsplit('h').next().unwrap_or_default();
+    BigUint::parse_bytes(digits.as_bytes(), 16).unwrap_or_default()
 }
 
 fn value_of(atom: &dyn Atom) -> u64 {
-    // The literal's fields are private; it prints as `8'hff`.
-    let printed = format!("{:x}", atom.verilog());
-    let digits = printed.rsplit('h').next().unwrap_or_default();
-    u64::from_str_radix(digits, 16).unwrap_or(0)
+    literal_value(&atom.verilog()).try_into().unwrap_or(0)
 }
 
 fn path(outer: &[String], name: &str) -> String {
     let prefix: String = outer.iter().map(|part| format!("{part}{SEPARATOR}")).collect();
-    prefix + name
+    prefix + unraw(name)
 }
 
-#[derive(Default)]
-struct Walker {
-    /// Each open block, with the interfaces that are open inside it.
-    open: Vec<(BlockInfo, Vec<String>)>,
-    finished: Option<BlockInfo>,
+struct Walker<'a> {
+    /// How many blocks are open. The one that is described is the first.
+    depth: usize,
+    interfaces: Vec<String>,
+    atoms: Vec<AtomInfo>,
+    visit_child: &'a mut dyn FnMut(&str, &dyn Block),
 }
 
-impl Probe for Walker {
+impl Probe for Walker<'_> {
     fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
-        self.open.push((BlockInfo::empty(name, node), vec![]));
+        if self.depth == 1 {
+            (self.visit_child)(unraw(name), node);
+        }
+        self.depth += 1;
     }
 
     fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
-        if let Some((_, interfaces)) = self.open.last_mut() {
-            interfaces.push(name.to_owned());
-        }
+        self.interfaces.push(unraw(name).to_owned());
     }
 
     fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
-        if let Some((block, interfaces)) = self.open.last_mut() {
-            block.atoms.push(AtomInfo {
-                name: path(interfaces, name),
+        if self.depth == 1 {
+            self.atoms.push(AtomInfo {
+                name: path(&self.interfaces, name),
                 kind: atom.kind(),
                 descriptor: atom.descriptor(),
                 width: atom.bits(),
@@ -107,17 +127,11 @@ impl Probe for Walker {
     }
 
     fn visit_end_namespace(&mut self, _name: &str, _node: &dyn Block) {
-        if let Some((_, interfaces)) = self.open.last_mut() {
-            interfaces.pop();
-        }
+        self.interfaces.pop();
     }
 
     fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
-        let Some((block, _)) = self.open.pop() else { return };
-        match self.open.last_mut() {
-            Some((parent, _)) => parent.children.push(block),
-            None => self.finished = Some(block),
-        }
+        self.depth -= 1;
     }
 }
 
@@ -129,11 +143,11 @@ struct Reader {
 
 impl Probe for Reader {
     fn visit_start_scope(&mut self, name: &str, _node: &dyn Block) {
-        self.open.push(name.to_owned());
+        self.open.push(unraw(name).to_owned());
     }
 
     fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
-        self.open.push(name.to_owned());
+        self.open.push(unraw(name).to_owned());
     }
 
     fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {

@@ -30,7 +30,7 @@ impl Mesh {
     /// Adds an input that drives every input of its name.
     pub(crate) fn share(&mut self, port: &str, width: u32) -> Pin {
         let pin = self.input(port, width);
-        self.broadcast(pin.clone(), port);
+        self.offer(pin.clone(), port);
         pin
     }
 

@@ -54,17 +54,79 @@ fn anything_but_one_plain_clock() {
     assert_refused::<TwoClocks>("two clock inputs");
 }
 
+#[hdl_gen]
+fn doubled(word: Input) -> Input {
+    word << 1
+}
+
+#[hdl_gen]
+fn count_down(word: Input) -> Input {
+    if word == 0 { word } else { count_down(word - 1) }
+}
+
 #[test]
-fn values_that_the_syntax_tree_does_not_hold() {
-    cell!(RustConstant { a: Signal<In, Input>, y: Signal<Out, Bit>, } #[hdl_gen] fn update(&mut self) {
+fn rust_that_cannot_be_hardware_is_refused_at_its_line() {
+    fn quadrupled(word: Input) -> Input {
+        doubled(doubled(word))
+    }
+    macro_rules! refused {
+        ($own:ident, $value:expr, $cause:expr) => {{
+            cell!(Cell { a: Signal<In, Input>, y: Signal<Out, Input>, } #[hdl_gen] fn update(&mut $own) {
+                $own.y.next = $value;
+            });
+            impl Cell {
+                #[allow(dead_code)]
+                fn unmarked(&self) -> Input {
+                    self.a.val()
+                }
+            }
+            assert_refused::<Cell>("lowered: tests/suite/refusals.rs:");
+            assert_refused::<Cell>($cause);
+        }};
+    }
+    refused!(self, quadrupled(self.a.val()), "`quadrupled` is not under `#[hdl_gen]`");
+    refused!(self, self.unmarked(), "`self.unmarked` is not under `#[hdl_gen]`");
+    refused!(self, count_down(self.a.val()), "recurses more than 32 calls deep");
+    refused!(self, (9 / self.a.val().index()).to_bits(), "need a constant divisor");
+    refused!(self, bits(LIMIT * 100), "`bits(LIMIT * 100)` panics");
+    refused!(self, [self.a.val(); 2][self.a.val().index() + 2], "the index 2 is past the end");
+    refused!(
+        self,
+        {
+            let n = self.a.val().index();
+            n.pow(2).to_bits()
+        },
+        "must be constant integers"
+    );
+    refused!(
+        self,
+        {
+            for _ in 0..self.a.val().index() {}
+            0.into()
+        },
+        "bound depends on a signal"
+    );
+    refused!(
+        self,
+        {
+            for _ in 0..u64::MAX {}
+            0.into()
+        },
+        "unroll to more than"
+    );
+}
+
+#[test]
+fn what_rust_hdls_own_syntax_tree_does_not_hold() {
+    cell!(RustConstant { a: Signal<In, Input>, y: Signal<Out, Bit>, } #[ports::rust_hdl_gen] fn update(&mut self) {
         self.y.next = self.a.val() == LIMIT;
     });
     assert_refused::<RustConstant>("put a Rust value in a `Constant` field");
-    cell!(Chosen { pick: Signal<In, Bits<1>>, a: [Signal<In, Bit>; 2], y: Signal<Out, Bit>, } #[hdl_gen] fn update(&mut self) {
+    cell!(Chosen { pick: Signal<In, Bits<1>>, a: [Signal<In, Bit>; 2], y: Signal<Out, Bit>, } #[ports::rust_hdl_gen] fn update(&mut self) {
         self.y.next = self.a[self.pick.val().index()].val();
     });
     assert_refused::<Chosen>("must be made of numbers and loop variables");
-    cell!(Unsized { a: Signal<In, Signed<8>>, y: Signal<Out, Bit>, } #[hdl_gen] fn update(&mut self) {
+    cell!(Unsized { a: Signal<In, Signed<8>>, y: Signal<Out, Bit>, } #[ports::rust_hdl_gen] fn update(&mut self) {
         self.y.next = signed_bit_cast::<4, 8>(self.a.val()) < 0.into();
     });
     assert_refused::<Unsized>("the width of a `signed_bit_cast` is unknown");

@@ -3,16 +3,15 @@
 use std::collections::{BTreeMap, HashMap};
 
 use heck::ToShoutySnakeCase;
-use meshwright_hdl::reflect::{AtomInfo, BlockInfo, SEPARATOR};
-use rust_hdl_core::ast::{Verilog, VerilogExpression};
-use rust_hdl_core::prelude::{AtomKind, TypeDescriptor, TypeKind};
+use meshwright_hdl::language::{Answer, ask};
+use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR, width_of};
+use rust_hdl_core::ast::Verilog;
+use rust_hdl_core::prelude::{AtomKind, Block, TypeDescriptor, TypeKind};
 
-use super::expression::checked_width;
 use super::library::{Library, Use};
-use super::path::{self, IndexScope};
-use super::value::{Type, Value, width_of};
+use super::types::{Type, checked_width, display};
 use super::versions::Versions;
-use super::{Lowering, tidy};
+use super::{Lowering, cell, tidy};
 use crate::names::Namer;
 use crate::netlist::{Expr, Module, SignalId, SignalKind, mask};
 
@@ -55,43 +54,62 @@ pub struct Scope {
     /// How many conditions enclose the present statement.
     pub depth: usize,
     /// The width and value of each `Enum$Variant`, or `None` where two enums disagree.
-    variants: HashMap<String, Option<(u32, u64)>>,
-    labels: HashMap<String, SignalId>,
+    pub variants: HashMap<String, Option<(u32, u64)>>,
+    /// The file and line of each signal's last assignment, where they are known.
+    pub assigned_at: HashMap<SignalId, (&'static str, u32)>,
+    /// Signals that nothing mentions.
+    pub spare: Vec<SignalId>,
+    labels: HashMap<(String, u32, u64), SignalId>,
     field_docs: HashMap<String, String>,
+    warnings: Vec<String>,
 }
 
-/// Lowers `block` and its sub-blocks into `library`.
-pub fn lower(library: &mut Library, block: &BlockInfo, name: &str, docs: Docs) -> Lowering<Use> {
-    let statements = match &block.behaviour {
-        Verilog::Combinatorial(statements) => statements,
-        Verilog::Empty => return Err("its `update` is not marked `#[hdl_gen]`".to_owned()),
+/// Lowers `block`, which `info` describes, and its sub-blocks into `library`.
+pub fn lower(
+    library: &mut Library,
+    block: &dyn Block,
+    info: &BlockInfo,
+    name: &str,
+    docs: Docs,
+) -> Lowering<Use> {
+    let behaviour = ask(block, &[]);
+    let mut scope = Scope::default();
+    scope.module.name = name.to_owned();
+    scope.module.doc = docs.block.to_owned();
+    scope.field_docs =
+        docs.fields.iter().map(|(name, doc)| (name.to_string(), doc.to_string())).collect();
+    let body = match behaviour {
+        Answer::Function(update) => {
+            scope.declare_all(library, block, info)?;
+            cell::lower(&mut scope, block, update)?
+        }
+        Answer::Foreign(Verilog::Combinatorial(statements)) => {
+            scope.declare_all(library, block, info)?;
+            scope.block(&statements)?
+        }
+        Answer::Foreign(Verilog::Empty) => {
+            return Err("its `update` is not marked `#[hdl_gen]`".to_owned());
+        }
+        Answer::Panicked(message) => {
+            return Err(format!(
+                "its `hdl()` panics: {message}; use the `#[hdl_gen]` of Meshwright's prelude"
+            ));
+        }
         _ => {
             return Err("it is Verilog text, which only the `DFF`, `RAM` and `ROM` inside a cell \
                         may be; write its `update` under `#[hdl_gen]`"
                 .to_owned());
         }
     };
-    let mut scope = Scope::default();
-    scope.module.name = name.to_owned();
-    scope.module.doc = docs.block.to_owned();
-    scope.field_docs =
-        docs.fields.iter().map(|(name, doc)| (name.to_string(), doc.to_string())).collect();
-    for atom in &block.atoms {
-        scope.declare(atom)?;
-    }
-    for child in &block.children {
-        scope.add_child(library, child).map_err(|cause| {
-            format!("in its sub-block `{}`, {cause}", path::display(&child.name))
-        })?;
-    }
-    let body = scope.block(statements)?;
     scope.module.body.splice(0..0, body);
     scope.check_complete()?;
 
-    let Scope { mut module, mut namer, versions, values, registers, .. } = scope;
-    let spare = versions.finish(&mut module, &mut namer);
+    let Scope { mut module, mut namer, versions, values, registers, mut spare, warnings, .. } =
+        scope;
+    library.warnings.extend(warnings);
+    spare.extend(versions.finish(&mut module, &mut namer));
     let values = tidy::tidy(&mut module, &spare, &registers, values);
-    Ok(library.intern(module, values, !block.name.is_empty()))
+    Ok(library.intern(module, values, !info.name.is_empty()))
 }
 
 impl Scope {
@@ -104,14 +122,34 @@ impl Scope {
         kind: SignalKind,
     ) -> Lowering<SignalId> {
         let width = checked_width(atom.width)
-            .map_err(|cause| format!("for `{}`, {cause}", path::display(path)))?;
+            .map_err(|cause| format!("for `{}`, {cause}", display(path)))?;
         self.learn_variants(&atom.descriptor);
         let id = self.module.add_signal(self.namer.claim(name), width, kind);
         let signal = &mut self.module.signals[id.0];
         signal.origin = Some(path.to_owned());
+        if kind == SignalKind::Input {
+            signal.enums = Type::of(&atom.descriptor).enum_fields(0);
+        }
         let field = name.strip_suffix("$0").unwrap_or(name).to_lowercase();
         signal.doc = self.field_docs.get(&field).cloned().unwrap_or_default();
         Ok(id)
+    }
+
+    fn declare_all(
+        &mut self,
+        library: &mut Library,
+        block: &dyn Block,
+        info: &BlockInfo,
+    ) -> Lowering<()> {
+        info.atoms.iter().try_for_each(|atom| self.declare(atom))?;
+        let mut outcome = Ok(());
+        reflect::each_child(block, &mut |name, child| {
+            if outcome.is_ok() {
+                let blame = |cause| format!("in its sub-block `{}`, {cause}", display(name));
+                outcome = self.add_child(library, name, child).map_err(blame);
+            }
+        });
+        outcome
     }
 
     fn declare(&mut self, atom: &AtomInfo) -> Lowering<()> {
@@ -139,7 +177,7 @@ impl Scope {
                 Access::ReadOnly(id, kind)
             }
             _ => {
-                let name = path::display(name);
+                let name = display(name);
                 return Err(format!(
                     "`{name}` is tri-state; use an input, an output and an enable"
                 ));
@@ -165,55 +203,72 @@ impl Scope {
         }
     }
 
-    /// The named constant for an enum's variant, and its value.
-    pub fn variant(&mut self, written: &str) -> Lowering<Option<(Expr, u64)>> {
-        let start = written.rmatch_indices(SEPARATOR).nth(1).map_or(0, |(at, _)| at + 1);
-        let name = &written[start..];
-        let Some(meaning) = self.variants.get(name) else { return Ok(None) };
-        let (width, value) = meaning.ok_or_else(|| {
-            format!("two enums both have `{}`; rename one of them", name.replace('$', "::"))
-        })?;
-        let id = *self.labels.entry(name.to_owned()).or_insert_with(|| {
+    /// The named constant for the variant `name` of an enum.
+    pub fn label_for(&mut self, name: &str, width: u32, value: u64) -> Expr {
+        let id = *self.labels.entry((name.to_owned(), width, value)).or_insert_with(|| {
             let name = self.namer.claim(&name.to_shouty_snake_case());
             self.module.add_signal(name, width, SignalKind::Constant(value))
         });
-        Ok(Some((self.module.read(id), value)))
+        self.module.read(id)
     }
 
-    /// Whether the block has a field of this name.
-    pub fn declares(&self, name: &str) -> bool {
-        self.paths.contains_key(name)
+    pub fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
     }
 
-    /// The value that `written` has at this point of `update()`.
-    pub fn read(&mut self, written: &str) -> Lowering<Value> {
-        let path = path::resolve(written, self)?;
-        if let Some(value) = self.loop_variable(&path) {
-            return Ok(Value::Number(value));
-        }
-        let shown = path::display(&path);
-        match self.paths.get(&path).cloned() {
+    /// The paths below `path`, without it.
+    fn below(&self, path: &str) -> impl Iterator<Item = &str> {
+        let prefix = format!("{path}{SEPARATOR}");
+        self.paths.range(prefix.clone()..).map_while(move |(path, _)| path.strip_prefix(&prefix))
+    }
+
+    /// Whether `path` is a signal, or something that holds one.
+    pub fn has_path(&self, path: &str) -> bool {
+        self.paths.contains_key(path) || self.below(path).next().is_some()
+    }
+
+    /// How many elements `vector` has.
+    pub fn length(&self, vector: &str) -> usize {
+        let indices = self
+            .below(vector)
+            .filter_map(|rest| rest.split(SEPARATOR).next()?.parse::<usize>().ok());
+        indices.max().map_or(0, |last| last + 1)
+    }
+
+    /// What `.val()` of `path` gives at this point of `update()`.
+    pub fn read_signal(&mut self, path: &str) -> Lowering<(Expr, Type)> {
+        match self.paths.get(path).cloned() {
             Some(Access::ReadOnly(id, kind) | Access::Settled(id, kind)) => {
-                Ok(Value::Word(self.module.read(id), kind))
+                Ok((self.module.read(id), kind))
             }
-            Some(Access::Sequential(id, kind)) => match self.versions.read(id) {
-                // rust-hdl repeats `update()` until nothing changes, so this is the final value.
-                None => Ok(Value::Word(self.module.read(id), kind)),
-                Some(version) if self.is_assigned(id) => {
-                    Ok(Value::Word(self.module.read(version), kind))
-                }
-                Some(_) => Err(format!(
-                    "`{shown}` is read where only some paths have assigned it; give it a default first"
-                )),
-            },
-            Some(_) => Err(format!("the clock `{shown}` is used as data")),
-            None => match self.variant(&path)? {
-                Some((label, _)) => Ok(Value::Word(label, Type::Unsigned)),
-                None => Err(format!(
-                    "`{shown}` is no signal of this block or port of a sub-block; \
-                     put a Rust value in a `Constant` field"
-                )),
-            },
+            Some(Access::Sequential(id, kind)) => Ok((self.read_so_far(id, path)?, kind)),
+            Some(_) => Err(format!("the clock `{}` is used as data", display(path))),
+            None => Err(format!(
+                "`{}` is no signal of this block or port of a sub-block; \
+                 put a Rust value in a `Constant` field",
+                display(path)
+            )),
+        }
+    }
+
+    /// What has been assigned so far to the signal `id`, whose path is `path`.
+    pub fn read_so_far(&mut self, id: SignalId, path: &str) -> Lowering<Expr> {
+        match self.versions.read(id) {
+            // rust-hdl repeats `update()` until nothing changes, so this is the final value.
+            None => Ok(self.module.read(id)),
+            Some(version) if self.is_assigned(id) => Ok(self.module.read(version)),
+            Some(_) => Err(format!(
+                "`{}` is read where only some paths have assigned it; give it a default first",
+                display(path)
+            )),
+        }
+    }
+
+    /// The same, for an assignment to some of its bits. Those not yet assigned are 0.
+    pub fn assigned_so_far(&mut self, id: SignalId) -> Expr {
+        match self.versions.read(id) {
+            Some(version) => self.module.read(version),
+            None => Expr::constant(0, self.module[id].width),
         }
     }
 
@@ -224,20 +279,16 @@ impl Scope {
             Some(Access::ClockInput(_) | Access::OtherClock) => Ok(None),
             _ => Err(format!(
                 "`{}` is assigned, but is not an output, a local or a sub-block's input",
-                path::display(path)
+                display(path)
             )),
         }
     }
 
-    pub fn wire_clock(&mut self, path: &str, from: &VerilogExpression) -> Lowering<()> {
-        let source = match from {
-            VerilogExpression::Signal(written) => self.paths.get(&path::resolve(written, self)?),
-            _ => None,
-        };
-        if self.depth > 0 || !matches!(source, Some(Access::Clock)) {
+    pub fn wire_clock(&mut self, path: &str, is_from_clock: bool) -> Lowering<()> {
+        if self.depth > 0 || !is_from_clock {
             return Err(format!(
                 "`{}` is gated or derived; wire it straight to the clock input and use an enable",
-                path::display(path)
+                display(path)
             ));
         }
         if let Some(Access::ClockInput(wired)) = self.paths.get_mut(path) {
@@ -252,11 +303,14 @@ impl Scope {
 
     fn check_complete(&self) -> Lowering<()> {
         for (path, access) in &self.paths {
-            let shown = path::display(path);
+            let shown = display(path);
             match access {
                 Access::Sequential(id, _) | Access::Settled(id, _) if !self.is_assigned(*id) => {
+                    let place =
+                        self.assigned_at.get(id).map(|(file, line)| format!("{file}:{line}: "));
+                    let place = place.unwrap_or_default();
                     return Err(format!(
-                        "`{shown}` is not assigned on every path, which would need a latch; \
+                        "{place}`{shown}` is not assigned on every path, which would need a latch; \
                          give it a default first (`dff_setup!` does so for a register)"
                     ));
                 }
@@ -267,20 +321,5 @@ impl Scope {
             }
         }
         Ok(())
-    }
-}
-
-impl IndexScope for Scope {
-    fn loop_variable(&self, name: &str) -> Option<i128> {
-        self.loops.iter().rev().find(|(variable, _)| variable == name).map(|(_, value)| *value)
-    }
-
-    fn length_of(&self, vector: &str) -> Option<i128> {
-        let prefix = format!("{vector}{SEPARATOR}");
-        let elements =
-            self.paths.range(prefix.clone()..).map_while(|(path, _)| path.strip_prefix(&prefix));
-        let indices =
-            elements.filter_map(|rest| rest.split(SEPARATOR).next()?.parse::<i128>().ok());
-        indices.max().map(|last| last + 1)
     }
 }

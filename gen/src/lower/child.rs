@@ -1,20 +1,30 @@
 //! Sub-blocks. A register or a memory becomes part of its parent; any other is an instance.
 
-use meshwright_hdl::reflect::{AtomInfo, BlockInfo, SEPARATOR};
-use rust_hdl_core::prelude::AtomKind;
+use meshwright_hdl::language::{Answer, ask};
+use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR};
+use rust_hdl_core::prelude::{AtomKind, Block};
 
 use super::Lowering;
 use super::block::{self, Access, Docs, Scope};
 use super::library::Library;
 use super::primitive::{Primitive, Table, recognise};
-use super::value::Type;
+use super::types::Type;
 use crate::netlist::{Expr, ExprKind, Instance, Memory, MemoryId, SignalId, SignalKind, Statement};
 
 const MAX_ADDRESS_BITS: u32 = 20;
 
 impl Scope {
-    pub fn add_child(&mut self, library: &mut Library, child: &BlockInfo) -> Lowering<()> {
-        let primitive = recognise(child);
+    pub fn add_child(
+        &mut self,
+        library: &mut Library,
+        name: &str,
+        block: &dyn Block,
+    ) -> Lowering<()> {
+        let child = &reflect::describe(block, name);
+        let primitive = match ask(block, &[]) {
+            Answer::Foreign(behaviour) => recognise(child, &behaviour),
+            _ => None,
+        };
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         let mut power_up = 0;
         for atom in &child.atoms {
@@ -30,7 +40,7 @@ impl Scope {
             }
         }
         match primitive {
-            None => return self.add_instance(library, child, inputs, outputs),
+            None => return self.add_instance(library, child, block, inputs, outputs),
             Some(Primitive::Register) => {
                 self.registers.extend(inputs[0].as_signal().map(|next| (outputs[0], next)));
             }
@@ -82,12 +92,13 @@ impl Scope {
         &mut self,
         library: &mut Library,
         child: &BlockInfo,
+        block: &dyn Block,
         inputs: Vec<Expr>,
         outputs: Vec<SignalId>,
     ) -> Lowering<()> {
         let field = child.name.split(SEPARATOR).next().unwrap_or_default();
         let module_name = format!("{}_{field}", self.module.name);
-        let used = block::lower(library, child, &module_name, Docs::default())?;
+        let used = block::lower(library, block, child, &module_name, Docs::default())?;
         let name = self.namer.claim_instance(&child.name, &library.modules()[used.module.0]);
         // The child's constants may differ between instances of this block, so pass them on.
         let mut parameters = Vec::new();

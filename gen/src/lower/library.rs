@@ -3,7 +3,7 @@
 //! Every `Constant` is lowered as a parameter, so that blocks which differ only in constants are
 //! one module. At the end, those on which all instances agree become plain constants again.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::names::Namer;
 use crate::netlist::{Expr, Module, ModuleId, Signal, SignalId, SignalKind};
@@ -21,6 +21,7 @@ pub struct Library {
     by_shape: HashMap<Module, ModuleId>,
     /// For each parameter of each module, its value if every use so far has the same.
     agreed: Vec<Vec<Option<u64>>>,
+    pub warnings: BTreeSet<String>,
 }
 
 impl Library {

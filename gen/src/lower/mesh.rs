@@ -73,6 +73,14 @@ pub fn lower(
 
     for (index, (name, outputs)) in names.into_iter().zip(driven).enumerate() {
         let (placed, child) = (&wiring.instances[index], child_modules[index]);
+        for ((_, port), source) in child.signals_of(SignalKind::Input).zip(&placed.inputs) {
+            if let Source::Input(_) = source {
+                let enums = &mut module.signals[carriers[source].0].enums;
+                enums.extend(
+                    port.enums.iter().filter(|field| !enums.contains(field)).collect::<Vec<_>>(),
+                );
+            }
+        }
         let ports = child.signals_of(SignalKind::Input).zip(&placed.inputs);
         let inputs = ports.map(|((_, port), source)| match source {
             Source::Constant(value) => Expr::constant(*value, port.width),

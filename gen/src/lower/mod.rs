@@ -1,22 +1,20 @@
-//! Lowers rust-hdl's syntax tree to the netlist, giving each construct the meaning that it has in
+//! Lowers cells and meshes to the netlist, giving each construct the meaning that it has in
 //! Rust. What cannot be given that meaning is refused.
 
 mod block;
+mod cell;
 mod child;
-mod expression;
 mod library;
 mod mesh;
-mod operators;
-mod path;
 mod primitive;
-mod statement;
+mod stock;
 mod tidy;
-mod value;
+mod types;
 mod versions;
 
 use std::collections::HashMap;
 
-use meshwright_hdl::{Body, Mesh, Part};
+use meshwright_hdl::{Body, Mesh, Part, Warning, reflect};
 
 use crate::netlist::{Inlined, Netlist};
 use library::{Library, Use};
@@ -41,14 +39,18 @@ pub fn lower(top: &Part) -> Result<Netlist, LowerError> {
     };
     let mut lowerer = Lowerer::default();
     lowerer.part(&top, true)?;
-    Ok(Netlist { modules: lowerer.library.finish(), source: Some(top) })
+    let of_cells = std::mem::take(&mut lowerer.library.warnings).into_iter().map(Warning::new);
+    let warnings = top.warnings().iter().cloned().chain(of_cells).collect();
+    Ok(Netlist { modules: lowerer.library.finish(), source: Some(top), warnings })
 }
 
 /// A mesh that holds only `cell` and has its ports.
 fn alone(cell: &Part) -> Result<Part, LowerError> {
     let mut mesh = Mesh::new(&format!("{}_top", cell.name()));
     let instance = mesh.add("core", cell);
-    mesh.expose(&instance, "");
+    if !cell.ports().is_empty() {
+        mesh.expose(&instance, "");
+    }
     let refuse = |cause| LowerError { cell: cell.name().to_owned(), cause };
     mesh.finish().map_err(|error| refuse(error.to_string()))
 }
@@ -81,7 +83,9 @@ impl Lowerer {
     fn cell(&mut self, part: &Part, cell: &meshwright_hdl::Cell) -> Lowering<Use> {
         let known = self.library.modules().len();
         let docs = block::Docs { block: part.doc(), fields: cell.field_docs };
-        let used = block::lower(&mut self.library, &cell.describe(), part.name(), docs)?;
+        let block = cell.block();
+        let info = reflect::describe(&*block, "");
+        let used = block::lower(&mut self.library, &*block, &info, part.name(), docs)?;
         if used.module.0 >= known {
             Inlined::new(self.library.modules(), used.module).map_err(|found| {
                 let names = found.0.join("`, `");

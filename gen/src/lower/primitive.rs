@@ -27,8 +27,8 @@ const RAM_LOGIC: &str = "always@(posedgeread_clock)beginread_data<=mem[read_addr
     always@(posedgewrite_clock)beginif(write_enable)beginmem[write_address]<=write_data;endend";
 const CLOCKED_ROM_LOGIC: &str = "always@(posedgeclock)begindata<=mem[address];end";
 
-pub fn recognise(block: &BlockInfo) -> Option<Primitive> {
-    let Verilog::Custom(text) = &block.behaviour else { return None };
+pub fn recognise(block: &BlockInfo, behaviour: &Verilog) -> Option<Primitive> {
+    let Verilog::Custom(text) = behaviour else { return None };
     let (shape, literals) = split_literals(text)?;
     let table = |count: usize| literals.chunks_exact(2).take(count).map(|p| (p[0], p[1])).collect();
     let entries = literals.len() / 2;

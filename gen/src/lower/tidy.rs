@@ -46,7 +46,9 @@ pub fn tidy(
 /// Reads the source in place of each invented wire that merely copies a signal or a literal.
 fn bypass_copies(module: &mut Module) -> Vec<SignalId> {
     let drivers = drivers(&module.body);
-    let stays = |id: SignalId| module[id].origin.is_some() || !drivers.contains_key(&id);
+    let stays = |id: SignalId| {
+        module[id].origin.is_some() || module[id].assertion.is_some() || !drivers.contains_key(&id)
+    };
     let mut copies = HashMap::<SignalId, Expr>::new();
     for (&id, driver) in &drivers {
         if let [Statement::Assign(_, value)] = &driver[..]

@@ -4,6 +4,7 @@
 //! one implicit clock. Statements are concurrent: reading a signal gives its settled value for
 //! this cycle wherever the read stands, and of several assignments to one signal the last wins.
 
+mod evaluate;
 mod expr;
 mod hierarchy;
 mod inline;
@@ -14,7 +15,7 @@ pub use hierarchy::SignalPath;
 pub use inline::{CombinationalLoop, Inlined, Role};
 pub use statement::{Block, Statement, assigns_on_every_path, drivers, project};
 
-use meshwright_hdl::Part;
+use meshwright_hdl::{Part, Warning};
 
 /// A module's place in [`Netlist::modules`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,6 +36,8 @@ pub struct Netlist {
     pub modules: Vec<Module>,
     /// The mesh that was lowered, for the engine that runs its cells directly.
     pub source: Option<Part>,
+    /// What looks like a mistake in the source.
+    pub warnings: Vec<Warning>,
 }
 
 /// A type of cell, a sub-block of one, or a mesh.
@@ -73,6 +76,27 @@ pub struct Signal {
     pub origin: Option<String>,
     /// What it means, for the reader.
     pub doc: String,
+    /// For an input, the enums in it that leave some codes unused.
+    pub enums: Vec<EnumField>,
+    /// For a wire that is high while an assertion is broken, that assertion's text and place.
+    pub assertion: Option<String>,
+}
+
+/// An enum within a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct EnumField {
+    /// Its lowest bit.
+    pub offset: u32,
+    /// Its codes are those below this.
+    pub variants: u64,
+}
+
+impl EnumField {
+    /// `word` with a code in this field that names a variant.
+    pub fn made_valid(self, word: u64) -> u64 {
+        let code = word >> self.offset & (self.variants.next_power_of_two() - 1);
+        word ^ (code ^ (code % self.variants)) << self.offset
+    }
 }
 
 /// What a signal is.
@@ -154,6 +178,16 @@ impl std::ops::Index<SignalId> for Module {
     }
 }
 
+impl SignalKind {
+    /// The value of a constant.
+    pub fn constant(self) -> Option<u64> {
+        match self {
+            Self::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
 impl Signal {
     /// What the source calls it.
     pub fn source_name(&self) -> &str {
@@ -164,7 +198,15 @@ impl Signal {
 impl Module {
     /// Adds a signal that the source does not name.
     pub fn add_signal(&mut self, name: String, width: u32, kind: SignalKind) -> SignalId {
-        self.signals.push(Signal { name, width, kind, origin: None, doc: String::new() });
+        self.signals.push(Signal {
+            name,
+            width,
+            kind,
+            origin: None,
+            doc: String::new(),
+            enums: vec![],
+            assertion: None,
+        });
         SignalId(self.signals.len() - 1)
     }
 

@@ -2,9 +2,9 @@
 //! names modules that the prelude brings into scope.
 
 mod cell_default;
+mod hdl_gen;
 mod port_value;
 mod ports;
-mod update;
 
 use proc_macro::TokenStream;
 use syn::parse_macro_input;
@@ -31,10 +31,11 @@ pub fn derive_cell_default(input: TokenStream) -> TokenStream {
     finish(cell_default::derive(&parse_macro_input!(input)))
 }
 
-/// rust-hdl's `#[hdl_gen]`, guarded against the constructs that its syntax tree misreports.
+/// Makes hardware of a block's `update()`, or of a function or method that it calls. The function
+/// also stays plain Rust. `docs/cells.md` says what it may contain.
 #[proc_macro_attribute]
 pub fn hdl_gen(_arguments: TokenStream, item: TokenStream) -> TokenStream {
-    finish(update::guard(parse_macro_input!(item)))
+    hdl_gen::expand(parse_macro_input!(item)).into()
 }
 
 fn finish(result: syn::Result<proc_macro2::TokenStream>) -> TokenStream {

@@ -10,7 +10,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     };
     let ports = data.fields.iter().filter(|field| is_port(field)).map(|field| &field.ident);
     let field_docs = data.fields.iter().map(|field| {
-        let name = field.ident.to_token_stream().to_string();
+        let name = field.ident.to_token_stream().to_string().replace("r#", "");
         let doc = doc_text(&field.attrs);
         quote!((#name, #doc))
     });

@@ -132,11 +132,11 @@ impl<'a, const E: usize, const C: usize> Machine<'a, E, C> {
         ["s_axis", "m_axis", "ant_valid"]
             .into_iter()
             .for_each(|port| mesh.expose(&controller, port));
-        CONTROLS.into_iter().for_each(|port| mesh.broadcast(controller.port(port), port));
+        CONTROLS.into_iter().for_each(|port| mesh.offer(controller.port(port), port));
         let moves = matches!(config.layout, Layout::Blocks(_));
         let reseeds = matches!(config.layout, Layout::Groups(_));
         for (port, is_used) in [("moving", moves), ("reseed", reseeds)] {
-            mesh.broadcast(if is_used { controller.port("regrouping") } else { index(0) }, port);
+            mesh.offer(if is_used { controller.port("regrouping") } else { index(0) }, port);
         }
         let beat = Beat::new(mesh, controller.port("go"));
         let mut machine = Self { config, beat, controller, colonies: vec![] };
@@ -200,9 +200,9 @@ impl<'a, const E: usize, const C: usize> Machine<'a, E, C> {
         let add = |at| beat.mesh.place(&format!("nearness_c{at}"), &part, [("column", index(at))]);
         let cells: Vec<Instance> = (0..self.config.size).map(add).collect();
         let nearer = beat.kit.sum::<1, 8>(&mut beat.mesh, "nearer", each(&cells, "is_nearer"));
-        beat.mesh.broadcast(nearer, "nearer");
+        beat.mesh.offer(nearer, "nearer");
         for (column, cell) in cells.iter().enumerate() {
-            beat.mesh.broadcast(cell.port("shift"), &format!("nearness_{column}"));
+            beat.mesh.offer(cell.port("shift"), &format!("nearness_{column}"));
         }
     }
 

@@ -113,8 +113,8 @@ impl Labels {
             mesh.place("regrouping_dice", &Part::cell(super::element::Dice::default), inputs);
         let draw = Part::cell(super::selection::Draw::default);
         let draw = mesh.place("rotation", &draw, [("total", index(size))]);
-        mesh.broadcast(dice.port("random"), "random");
-        mesh.broadcast(draw.port("drawn"), "offset");
+        mesh.offer(dice.port("random"), "random");
+        mesh.offer(draw.port("drawn"), "offset");
         let part = Part::cell(Label::default);
         let [rows, columns] = ["r", "c"].map(|axis| {
             let add = |at| mesh.place(&format!("label_{axis}{at}"), &part, [("own", index(at))]);

@@ -22,7 +22,7 @@ pub fn build<const E: usize>(config: &Config, size: usize) -> Result<Part, MeshE
     let elements: Vec<Instance> = (0..size).map(add).collect();
 
     let moves = matches!(config.layout, Layout::Blocks(_));
-    mesh.broadcast(Pin::constant(0), "moved");
+    mesh.offer(Pin::constant(0), "moved");
     let inputs = [("allowed", 1), ("taken_in", 8), ("marks", 16), ("moved", 8)];
     for (port, bits) in &inputs[..3 + usize::from(moves)] {
         let pins = mesh.inputs(port, size, *bits);
@@ -70,9 +70,9 @@ fn add_hints<const E: usize>(beat: &mut Beat, config: &Config, size: usize) -> V
         [("context", 8, "address"), ("row_loaded", 1, "write"), ("loaded_row", 8, "place")]
     {
         let pin = mesh.input(outer, bits);
-        mesh.broadcast(pin, inner);
+        mesh.offer(pin, inner);
     }
-    ["line", "own_line"].into_iter().for_each(|port| mesh.broadcast(Pin::constant(0), port));
+    ["line", "own_line"].into_iter().for_each(|port| mesh.offer(Pin::constant(0), port));
     let (part, shifts) = (storage::line::<4>(size), mesh.inputs("nearness", size, 4));
     let add = |(at, shift)| {
         mesh.place(&format!("nearness_c{at}"), &part, [("number", shift)]).port("word")

@@ -31,9 +31,9 @@ pub fn add<const C: usize>(
     let (restart, cost) = (config.restart, [("cost", arrival.cost.clone())]);
     let referee = beat.mesh.place("referee", &Part::cell(move || Referee::<C>::new(restart)), cost);
     beat.mesh.join(&referee, controller, &["best_cost"]);
-    beat.mesh.broadcast(arrival.present.clone(), "arriving");
+    beat.mesh.offer(arrival.present.clone(), "arriving");
     for port in ["is_best", "is_elite", "forget"] {
-        beat.mesh.broadcast(referee.port(port), port);
+        beat.mesh.offer(referee.port(port), port);
     }
     let (update, is_champion, wait) = match config.judge {
         Judge::Generation => (controller.port("closing"), referee.port("is_champion"), 0),
@@ -44,8 +44,8 @@ pub fn add<const C: usize>(
             config.generation.div_ceil(2),
         ),
     };
-    beat.mesh.broadcast(update, "update");
-    beat.mesh.broadcast(is_champion, "is_champion");
+    beat.mesh.offer(update, "update");
+    beat.mesh.offer(is_champion, "is_champion");
 
     let (record, keeper) = (Part::cell(Record::default), Part::cell(Keeper::default));
     let (mut records, mut keepers, split) = (vec![], vec![], Split::of(config));

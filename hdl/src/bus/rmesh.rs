@@ -42,7 +42,7 @@ pub fn port_switch<const W: usize>() -> Result<Part, MeshError> {
     let mut mesh = Mesh::new(&format!("port_switch{W}"));
     mesh.describe("An R-Mesh processor's four ports. Those with the same group are fused.");
     let running = mesh.input("running", 1);
-    mesh.broadcast(running, "running");
+    mesh.offer(running, "running");
     let part = Part::cell(SwitchPort::<W>::default);
     let cells = SIDES.map(|side| mesh.add(side, &part));
     for (field, width) in [("group", 2), ("write", W as u32), ("arriving", W as u32)] {
@@ -89,7 +89,7 @@ pub fn rmesh<const W: usize>(rows: usize, columns: usize) -> Result<Part, MeshEr
     let (mut mesh, part) = (Mesh::new("rmesh"), port_switch::<W>()?);
     mesh.allow_loops();
     let running = mesh.input("running", 1);
-    mesh.broadcast(running, "running");
+    mesh.offer(running, "running");
     let mut switches = Vec::new();
     for index in 0..rows * columns {
         let place = format!("r{}_c{}", index / columns, index % columns);

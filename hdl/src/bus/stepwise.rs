@@ -18,7 +18,7 @@ fn optical_line<const W: usize>(mesh: &mut Mesh, size: usize) -> Result<Vec<Stat
         (0..size).map(|i| mesh.add(&format!("station_{i}"), &part)).collect();
     optical::join(mesh, &cells);
     for (port, value) in [("first", 0), ("last", 255), ("delay", 0)] {
-        mesh.broadcast(Pin::constant(value), port);
+        mesh.offer(Pin::constant(value), port);
     }
     let station = |cell: Instance| Station {
         heard: cell.port("heard"),
@@ -37,8 +37,8 @@ fn electrical_line<const W: usize>(
         (0..size).map(|i| mesh.add(&format!("switch_{i}"), &switch)).collect();
     rmesh::join(mesh, &switches, size);
     for (side, group) in [("north", 0), ("east", 1), ("south", 2), ("west", 3)] {
-        mesh.broadcast(Pin::constant(group), &format!("{side}_group"));
-        mesh.broadcast(Pin::constant(0), &format!("{side}_write"));
+        mesh.offer(Pin::constant(group), &format!("{side}_group"));
+        mesh.offer(Pin::constant(0), &format!("{side}_write"));
     }
     let station = |(index, switch): (usize, &Instance)| {
         let cell = mesh.add(&format!("tap_{index}"), &tap);
@@ -60,7 +60,7 @@ pub fn build<const W: usize>(
     let timer = mesh.add("timer", &Part::cell(move || BusTimer::new(slots, rounds)));
     ["go", "advance", "done", "steps"].into_iter().for_each(|port| mesh.expose(&timer, port));
     for port in ["steps", "idle", "running", "slot", "capture", "closing"] {
-        mesh.broadcast(timer.port(port), port);
+        mesh.offer(timer.port(port), port);
     }
     let line = if is_pulse { optical_line::<W> } else { electrical_line::<W> }(&mut mesh, size)?;
     let (agent, drives): (Part, &[&str]) = match primitive {

@@ -34,7 +34,7 @@ fn chip<const K: usize>(name: &str, device: &Device) -> Result<Part, MeshError> 
     ));
     let loader = top.add("loader", &Part::cell(move || Loader::<K>::new(&owned)));
     ["s_axis", "configured", "rejected"].into_iter().for_each(|port| top.expose(&loader, port));
-    config_bus(K).into_iter().for_each(|(port, _)| top.broadcast(loader.port(port), port));
+    config_bus(K).into_iter().for_each(|(port, _)| top.offer(loader.port(port), port));
     let (mut parts, mut stack) = (Parts::new::<K>(device)?, Vec::<Instance>::new());
     for z in 0..layers as u16 {
         let layer = top.add(&format!("layer_z{z}"), &layer::build::<K>(device, z, &mut parts)?);

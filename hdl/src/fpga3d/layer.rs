@@ -70,7 +70,7 @@ pub fn build<const K: usize>(
         .into_iter()
         .chain(SIDES.map(|side| format!("from_{side}")))
     {
-        mesh.broadcast(Pin::constant(0), &port);
+        mesh.offer(Pin::constant(0), &port);
     }
     let (part, mut channels) = (Part::cell(Channel::<K>::default), BTreeMap::new());
     for (axis, name) in [(Axis::X, "chanx"), (Axis::Y, "chany")] {

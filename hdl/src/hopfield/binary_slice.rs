@@ -11,8 +11,8 @@ pub fn build(kit: &mut Kit, shape: &Shape) -> Result<Part, MeshError> {
     let inputs = [("seed", 16), ("dead", 1), ("rod_any", 1), ("rod_many", 1)];
     let mut slice = Slice::new(kit, shape, &neuron, &inputs, &["claim"]);
     let mover = slice.mesh.add("mover", &kit.part("mover", Mover::default));
-    slice.mesh.broadcast(mover.port("moving"), "moving");
-    slice.mesh.broadcast(Pin::constant(1), "arrives");
+    slice.mesh.offer(mover.port("moving"), "moving");
+    slice.mesh.offer(Pin::constant(1), "arrives");
 
     // The mover stands before the first column as each column stands before the next.
     let mut askers = vec![(mover.port("ask"), mover.port("least"), mover.port("arrives"))];

@@ -49,7 +49,7 @@ impl<'a, const W: usize> Router<'a, W> {
         let owned = config.clone();
         let controller = top.add("controller", &Part::cell(move || Controller::new(&owned)));
         for control in CONTROLS.iter().map(|control| control.0).chain(["given_fault", "stage"]) {
-            top.broadcast(controller.port(control), control);
+            top.offer(controller.port(control), control);
         }
         top.expose(&controller, "s_axis_");
         top.expose(&controller, "m_axis_");
@@ -128,7 +128,7 @@ impl<'a, const W: usize> Router<'a, W> {
         let last = self.config.stages() - 1;
         for port in 0..self.config.outputs {
             let dead = self.add_health(last, port);
-            self.top.broadcast(dead, &format!("dead_output_p{port}"));
+            self.top.offer(dead, &format!("dead_output_p{port}"));
         }
         let mut held = Vec::new();
         for stage in 0..last {

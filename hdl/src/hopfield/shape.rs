@@ -93,12 +93,12 @@ impl Slice {
         );
         for (name, width) in CONTROLS.iter().copied().chain([("source", 8)]) {
             let input = mesh.input(name, width);
-            mesh.broadcast(input, name);
+            mesh.offer(input, name);
         }
         let message = mesh.add("message", &kit.part("message", Message::default));
         mesh.output("answer", message.port("answer"));
         for name in ["active", "selected"] {
-            mesh.broadcast(message.port(name), name);
+            mesh.offer(message.port(name), name);
         }
 
         let mut neurons = Vec::new();

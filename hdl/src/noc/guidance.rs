@@ -11,7 +11,7 @@ use crate::{Instance, Part, Pin};
 
 /// Drives every selector's `merit_x`, `merit_y` and `coin`.
 pub fn add(router: &mut Router) {
-    router.mesh.broadcast(Pin::constant(0), "coin");
+    router.mesh.offer(Pin::constant(0), "coin");
     let raters = match router.config.selection {
         _ if router.config.routing == Routing::Xy => vec![],
         Selection::Random => {
@@ -33,7 +33,7 @@ pub fn add(router: &mut Router) {
     };
     for axis in ["x", "y"] {
         let port = format!("merit_{axis}");
-        router.mesh.broadcast(Pin::constant(0), &port);
+        router.mesh.offer(Pin::constant(0), &port);
         for (rater, input) in raters.iter().zip(&router.inputs) {
             router.mesh.connect(rater.port(axis), input.selector.port(&port));
         }
@@ -131,7 +131,7 @@ impl Router<'_> {
         let trails: Vec<Instance> = directions().map(add).collect();
         match diffuses {
             true => self.add_diffusion(&trails),
-            false => self.mesh.broadcast(Pin::constant(63), "heard"),
+            false => self.mesh.offer(Pin::constant(63), "heard"),
         }
         let merits = self.look_up("merit", trails.iter().map(|one| one.port("merit")).collect());
         (trails, merits)
@@ -159,7 +159,7 @@ impl Router<'_> {
         let entry = Part::cell(move || Trail::new(colony));
         let (trails, merits) = self.add_table(&entry, colony.region > 1);
         let (mesh, part) = (&mut self.mesh, Part::cell(AntNest::default));
-        ["ant", "waited"].into_iter().for_each(|port| mesh.broadcast(Pin::constant(0), port));
+        ["ant", "waited"].into_iter().for_each(|port| mesh.offer(Pin::constant(0), port));
         for hop in LINKS.into_iter().filter(|_| colony.ants) {
             let (side, input) = (hop.opposite(), &self.inputs[hop.opposite() as usize]);
             let nest = mesh.add(&format!("{side}_nest"), &part);

@@ -42,13 +42,13 @@ pub fn build(name: &str, config: &Config) -> Result<Part, MeshError> {
     let bits = config.flit_bits;
     top.describe(&format!("A {rows} x {columns} mesh network. A transfer carries {bits} bits of tdata.\n\n{PORTS_DOC}{extra}"));
     let reset = top.input(RESET, 1);
-    top.broadcast(reset, RESET);
+    top.offer(reset, RESET);
     if config.generators.is_some() {
         let timer = top.add("timer", &Part::cell(Timer::default));
-        ["now", "measuring"].into_iter().for_each(|port| top.broadcast(timer.port(port), port));
+        ["now", "measuring"].into_iter().for_each(|port| top.offer(timer.port(port), port));
         for (port, width) in SETTINGS {
             let pin = top.input(port, width);
-            top.broadcast(pin, port);
+            top.offer(pin, port);
         }
     }
     let add = |node| top.add(&format!("tile_r{}_c{}", node / columns, node % columns), &tile);
@@ -111,11 +111,14 @@ fn wire(top: &mut Mesh, config: &Config, part: &Part, tiles: &[Instance], node: 
 fn tile<const W: usize>(config: &Config) -> Result<Part, MeshError> {
     let mut mesh = Mesh::new("tile");
     mesh.describe("One node's router and network interface.");
-    let router = mesh.add("router", &router::build::<W>(config)?);
+    let router_type = router::build::<W>(config)?;
+    let router = mesh.add("router", &router_type);
     let owned = config.clone();
     let interface = mesh.add("port", &Part::cell(move || NetworkInterface::new(&owned)));
     for prefix in ["column", "row", "has_", "coin_seed", "north_", "east_", "south_", "west_"] {
-        mesh.expose(&router, prefix);
+        if router_type.ports().iter().any(|port| port.name.starts_with(prefix)) {
+            mesh.expose(&router, prefix);
+        }
     }
     mesh.join(&interface, &router, &["local_in_valid", "local_in_goal"]);
     mesh.join(&router, &interface, &["local_in_ready", "local_out_valid"]);
@@ -153,7 +156,7 @@ fn tile<const W: usize>(config: &Config) -> Result<Part, MeshError> {
         ("dropped", interface.port("dropped")),
         ("links", interface.port("links")),
     ] {
-        mesh.broadcast(from.clone(), port);
+        mesh.offer(from.clone(), port);
         mesh.output(port, from);
     }
     if let Some(generator) = generator {

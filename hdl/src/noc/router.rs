@@ -56,7 +56,7 @@ pub fn build<const W: usize>(config: &Config) -> Result<Part, MeshError> {
     mesh.describe(DOC);
     for coordinate in ["column", "row"] {
         let pin = mesh.input(coordinate, 6);
-        mesh.broadcast(pin, coordinate);
+        mesh.offer(pin, coordinate);
     }
     let mut router = Router { config, kit: Kit::default(), mesh, inputs: vec![], outputs: vec![] };
     SIDES.into_iter().for_each(|side| router.add_input::<W>(side));

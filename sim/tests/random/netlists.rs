@@ -171,7 +171,7 @@ impl Generator {
     fn finish(self, top: Module) -> Netlist {
         let top =
             Module { name: "random_top".into(), is_mesh: true, clock: Some("clk".into()), ..top };
-        Netlist { modules: vec![self.cell, top], source: None }
+        Netlist { modules: vec![self.cell, top], source: None, warnings: vec![] }
     }
 
     /// Copies of a random cell with state and a memory, wired in shifts, fans, chains and at random.

@@ -9,7 +9,8 @@ use nom::multi::fold;
 use nom::sequence::{delimited, terminated};
 use nom::{IResult, Parser};
 
-use super::Lowering;
+use crate::lower::Lowering;
+use crate::lower::types::display;
 
 /// What an index may mention.
 pub trait IndexScope {
@@ -19,7 +20,7 @@ pub trait IndexScope {
 
 /// `written` with its indices evaluated, as reflection names it: `line$2$q`.
 pub fn resolve(written: &str, scope: &impl IndexScope) -> Lowering<String> {
-    let squeezed = written.replace(char::is_whitespace, "").replace('.', "$");
+    let squeezed = written.replace(char::is_whitespace, "").replace("r#", "").replace('.', "$");
     let mut rest = squeezed.strip_suffix("$next").unwrap_or(&squeezed);
     let mut path = String::new();
     while let Some((before, after)) = rest.split_once('[') {
@@ -35,19 +36,6 @@ pub fn resolve(written: &str, scope: &impl IndexScope) -> Lowering<String> {
         rest = after;
     }
     Ok(path + rest)
-}
-
-/// A path as its author wrote it.
-pub fn display(path: &str) -> String {
-    let mut text = String::new();
-    for part in path.split(SEPARATOR) {
-        match part.parse::<usize>() {
-            Ok(index) => text += &format!("[{index}]"),
-            Err(_) if text.is_empty() => text += part,
-            Err(_) => text += &format!(".{part}"),
-        }
-    }
-    text
 }
 
 /// An integer literal in any of Rust's spellings.

@@ -2,10 +2,11 @@
 
 use rust_hdl_core::ast::{VerilogExpression as Tree, VerilogLiteral, VerilogOpUnary};
 
-use super::Lowering;
-use super::block::Scope;
 use super::operators::{INDEX_ARITHMETIC, Operator};
-use super::value::{Type, UNKNOWN_WIDTH, Value};
+use super::value::{UNKNOWN_WIDTH, Value};
+use crate::lower::Lowering;
+use crate::lower::block::Scope;
+use crate::lower::types::{Type, checked_width};
 use crate::netlist::{BinaryOp, Expr, ExprKind, UnaryOp, mask};
 
 impl Scope {
@@ -14,13 +15,7 @@ impl Scope {
         Ok(match tree {
             Tree::Signal(written) => self.read(written)?,
             Tree::Literal(literal) => literal_value(literal)?,
-            Tree::Paren(inner) => match index_receiver(tree) {
-                Some(receiver) => match self.value(receiver, None)? {
-                    Value::Number(number) => Value::Number(number),
-                    other => Value::Index(other.natural()?),
-                },
-                None => self.value(inner, context)?,
-            },
+            Tree::Paren(inner) => self.value(inner, context)?,
             Tree::Cast(inner, width) => {
                 let width = checked_width(*width)?;
                 let cast = match self.value(inner, None)? {
@@ -105,7 +100,6 @@ impl Scope {
         Ok(match self.value(inner, context)? {
             Value::Number(number) if op == UnaryOp::Not => Value::Number(!number),
             Value::Number(number) => Value::Number(-number),
-            Value::Index(expr) => Value::Index(expr.resize(64).unary(op)),
             Value::Word(expr, kind) => match expr.as_constant() {
                 Some(value) if op == UnaryOp::Not => {
                     Value::Word(Expr::constant(!value, expr.width), kind)
@@ -177,14 +171,6 @@ pub fn replace(whole: Expr, position: Expr, part: Expr) -> Expr {
     whole.binary(BinaryOp::And, others).binary(BinaryOp::Or, placed)
 }
 
-/// What `.index()` was called on: Meshwright's `#[hdl_gen]` puts it in three pairs of parentheses.
-fn index_receiver(tree: &Tree) -> Option<&Tree> {
-    (0..3).try_fold(tree, |outer, _| match outer {
-        Tree::Paren(inner) => Some(&**inner),
-        _ => None,
-    })
-}
-
 fn literal_value(literal: &VerilogLiteral) -> Lowering<Value> {
     let printed = format!("{literal:x}");
     let (width, digits) = printed.split_once("'h").unwrap_or_default();
@@ -192,12 +178,5 @@ fn literal_value(literal: &VerilogLiteral) -> Lowering<Value> {
         Ok(value) if width == "1" => Ok(Value::bit(Expr::constant(value, 1))),
         Ok(value) => Ok(Value::Number(value.into())),
         Err(_) => Err("a literal overflows its type; give it the suffix `u64`".to_owned()),
-    }
-}
-
-pub fn checked_width(width: usize) -> Lowering<u32> {
-    match width {
-        1..=64 => Ok(width as u32),
-        _ => Err(format!("a value has {width} bits, and a signal may have 1 to 64; split it")),
     }
 }

@@ -2,8 +2,9 @@
 
 use rust_hdl_core::ast::VerilogOp;
 
-use super::Lowering;
-use super::value::{Type, Value};
+use super::value::{UNKNOWN_WIDTH, Value};
+use crate::lower::Lowering;
+use crate::lower::types::Type;
 use crate::netlist::{BinaryOp, Expr, Relation, mask};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,12 +81,11 @@ fn arithmetic(op: BinaryOp, left: Value, right: Value) -> Lowering<Value> {
             let left = left.fit(right.width, kind == Type::Signed)?;
             Ok(Value::Word(without_identity(op, left, right), kind))
         }
-        (left, right) => Ok(Value::Index(widening(op, left.natural()?, right.natural()?))),
+        _ => Err(UNKNOWN_WIDTH.to_owned()),
     }
 }
 
-pub const INDEX_ARITHMETIC: &str =
-    "arithmetic on `.index()` needs the `#[hdl_gen]` of Meshwright's prelude, not rust-hdl's";
+pub const INDEX_ARITHMETIC: &str = "this arithmetic needs the types that rust-hdl's syntax tree leaves out; use the `#[hdl_gen]` of Meshwright's prelude";
 
 /// Unrolled loops leave conditions such as `true && x`, which would clutter the Verilog.
 fn without_identity(op: BinaryOp, left: Expr, right: Expr) -> Expr {
@@ -115,25 +115,6 @@ fn fold(op: BinaryOp, left: i128, right: i128) -> Option<i128> {
     }
 }
 
-/// `usize` arithmetic, in the fewest bits that hold every result.
-fn widening(op: BinaryOp, left: Expr, right: Expr) -> Expr {
-    let wider = left.width.max(right.width);
-    let width = match op {
-        BinaryOp::ShiftRight => return left.binary(op, right),
-        BinaryOp::ShiftLeft => {
-            let farthest = right.as_constant().unwrap_or(mask(right.width)).min(64) as u32;
-            let width = (left.width + farthest).min(64);
-            return left.resize(width).binary(op, right);
-        }
-        BinaryOp::Add => wider + 1,
-        BinaryOp::Multiply => left.width + right.width,
-        // Below zero, a `usize` panics or wraps at 64 bits.
-        BinaryOp::Subtract => 64,
-        BinaryOp::And | BinaryOp::Or | BinaryOp::Xor => wider,
-    };
-    left.resize(width.min(64)).binary(op, right.resize(width.min(64)))
-}
-
 fn compare(relation: Relation, left: Value, right: Value) -> Lowering<Expr> {
     if let Some(answer) = foregone(relation, &left, &right) {
         return Ok(Expr::constant(answer.into(), 1));
@@ -157,7 +138,6 @@ fn foregone(relation: Relation, left: &Value, right: &Value) -> Option<bool> {
         Value::Word(expr, Type::Unsigned) if expr.as_signal().is_some() => {
             Some((0, mask(expr.width).into()))
         }
-        Value::Index(expr) => Some((0, mask(expr.width).into())),
         _ => None,
     };
     if let (Value::Number(left), Value::Number(right)) = (left, right) {

@@ -7,12 +7,13 @@ use rust_hdl_core::ast::{
     VerilogLiteral, VerilogLoop, VerilogMatch, VerilogStatement,
 };
 
-use super::Lowering;
-use super::block::Scope;
-use super::expression::{checked_width, replace};
+use super::expression::replace;
 use super::path;
-use super::value::{Type, Value, literal};
-use super::versions::{Assigned, on_both};
+use super::value::{Value, literal};
+use crate::lower::Lowering;
+use crate::lower::block::Scope;
+use crate::lower::types::{Type, checked_width, display};
+use crate::lower::versions::{Assigned, on_both};
 use crate::netlist::{Block, Expr, Statement, mask};
 
 impl Scope {
@@ -51,12 +52,12 @@ impl Scope {
     fn assign(&mut self, written: &str, tree: &Tree) -> Lowering<Block> {
         let path = path::resolve(written, self)?;
         let Some((signal, kind)) = self.target(&path)? else {
-            return self.wire_clock(&path, tree).map(|()| vec![]);
+            return self.wire_clock(&path, self.is_clock(tree)?).map(|()| vec![]);
         };
         let width = self.module[signal].width;
         let value = self
             .sized(tree, width, kind == Type::Signed)
-            .map_err(|cause| format!("in the assignment to `{}`, {cause}", path::display(&path)))?;
+            .map_err(|cause| format!("in the assignment to `{}`, {cause}", display(&path)))?;
         let version = self.versions.write(&mut self.module, signal, mask(width));
         Ok(vec![Statement::Assign(version, value)])
     }
@@ -71,13 +72,10 @@ impl Scope {
         let path = path::resolve(written, self)?;
         let offset = self.position(offset)?;
         let (Some((signal, kind)), Some(low)) = (self.target(&path)?, offset.as_constant()) else {
-            return Err(format!("`{}` has no such field", path::display(&path)));
+            return Err(format!("`{}` has no such field", display(&path)));
         };
         let field = self.sized(tree, width, kind.of_slice(low as u32, width) == Type::Signed)?;
-        let before = match self.versions.read(signal) {
-            Some(version) => self.module.read(version),
-            None => Expr::constant(0, self.module[signal].width),
-        };
+        let before = self.assigned_so_far(signal);
         let version = self.versions.write(&mut self.module, signal, mask(width) << low);
         Ok(vec![Statement::Assign(version, replace(before, offset, field))])
     }
@@ -92,7 +90,7 @@ impl Scope {
     }
 
     fn unroll(&mut self, repeat: &VerilogLoop) -> Lowering<Block> {
-        if self.declares(&repeat.index) {
+        if self.paths.contains_key(&repeat.index) {
             return Err(format!("the loop variable `{}` is also a field; rename it", repeat.index));
         }
         let bound = |literal: &VerilogLiteral| {
@@ -170,7 +168,8 @@ impl Scope {
             return self.block(default.unwrap_or_default());
         }
         // Rust has checked that a match without `_` is exhaustive, so its last arm can be the default.
-        sources.extend(default);
+        // The same goes for one that lists every value, whose `_` never runs.
+        sources.extend(default.filter(|_| (seen.len() as u64) <= mask(selector.width)));
         let mut blocks = self.branches(&sources)?;
         let default = blocks.pop().unwrap_or_default();
         Ok(vec![Statement::Case(selector, labels.into_iter().zip(blocks).collect(), default)])

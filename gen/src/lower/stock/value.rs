@@ -1,70 +1,21 @@
 //! Rust's types, as far as the syntax tree lets them be recovered.
 
-use rust_hdl_core::prelude::{TypeDescriptor, TypeKind};
-
-use super::Lowering;
+use crate::lower::Lowering;
+use crate::lower::types::Type;
 use crate::netlist::{Expr, mask};
 
 /// What an expression evaluates to.
 pub enum Value {
     /// A literal or a loop variable, which takes the width of whatever it meets.
     Number(i128),
-    /// A `usize` from `.index()`. Its arithmetic widens and never wraps.
-    Index(Expr),
     /// A value of a rust-hdl type.
     Word(Expr, Type),
     /// Holds a `signed_bit_cast`, whose width only its context tells.
     Unsized,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Type {
-    /// `Bits`, `Bit` or an enum.
-    Unsigned,
-    Signed,
-    /// Each field's offset, width and type.
-    Struct(Vec<(u32, u32, Type)>),
-}
-
 pub const UNKNOWN_WIDTH: &str =
     "the width of a `signed_bit_cast` is unknown here; assign it to a local signal first";
-
-impl Type {
-    pub fn of(descriptor: &TypeDescriptor) -> Self {
-        match &descriptor.kind {
-            TypeKind::Bits(_) | TypeKind::Enum(_) => Self::Unsigned,
-            TypeKind::Signed(_) => Self::Signed,
-            TypeKind::Composite(fields) => {
-                let mut offset = 0;
-                let place = |kind: &TypeDescriptor| {
-                    let width = width_of(kind);
-                    offset += width;
-                    (offset - width, width, Self::of(kind))
-                };
-                Self::Struct(fields.iter().map(|field| &field.kind).map(place).collect())
-            }
-        }
-    }
-
-    /// The type of a slice of a value of this type.
-    pub fn of_slice(&self, offset: u32, width: u32) -> Self {
-        match self {
-            Self::Struct(fields) => fields
-                .iter()
-                .find(|field| (field.0, field.1) == (offset, width))
-                .map_or(Self::Unsigned, |field| field.2.clone()),
-            _ => self.clone(),
-        }
-    }
-}
-
-pub fn width_of(descriptor: &TypeDescriptor) -> u32 {
-    match &descriptor.kind {
-        TypeKind::Bits(width) | TypeKind::Signed(width) => *width as u32,
-        TypeKind::Enum(variants) => variants.len().next_power_of_two().ilog2(),
-        TypeKind::Composite(fields) => fields.iter().map(|field| width_of(&field.kind)).sum(),
-    }
-}
 
 /// `number` in `width` bits, if it fits. `!0` is a `u64` in Rust, and so fits 64 bits.
 pub fn literal(number: i128, width: u32, signed: bool) -> Option<Expr> {
@@ -91,7 +42,6 @@ impl Value {
         match self {
             Self::Number(number) => literal(number, width, signed)
                 .ok_or_else(|| format!("the literal {number} does not fit {width} bits")),
-            Self::Index(expr) => Ok(expr.resize(width)),
             Self::Word(expr, _) if expr.width == width => Ok(expr),
             Self::Word(expr, _) => Err(format!(
                 "a {}-bit value is used as {width} bits; convert it with `bit_cast`",
@@ -108,7 +58,7 @@ impl Value {
                 let width = u64::try_from(number).map_or(64, |plain| 64 - plain.leading_zeros());
                 self.fit(width.max(1), false)
             }
-            Self::Index(expr) | Self::Word(expr, _) => Ok(expr),
+            Self::Word(expr, _) => Ok(expr),
             Self::Unsized => Err(UNKNOWN_WIDTH.to_owned()),
         }
     }
