@@ -25,6 +25,12 @@ pub fn print(module: &Module, expr: &Expr) -> String {
             let nested = is_compound(inner) || matches!(inner.kind, ExprKind::Unary(..));
             format!("{}{}", unary_symbol(*op, expr.width), grouped(inner, nested))
         }
+        // Synthesis drops the copies of a sign bit only from a product that it knows to be signed.
+        ExprKind::Binary(BinaryOp::Multiply, factors)
+            if factors.iter().any(|factor| matches!(factor.kind, ExprKind::SignExtend(_))) =>
+        {
+            format!("$unsigned($signed({}) * $signed({}))", bare(&factors[0]), bare(&factors[1]))
+        }
         ExprKind::Binary(op, operands) => {
             let [left, right] = &**operands;
             let symbol = binary_symbol(*op, expr.width);
