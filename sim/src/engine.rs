@@ -6,10 +6,12 @@ use std::time::Duration;
 
 use meshwright_gen::netlist::{Netlist, SignalPath};
 
+use crate::SimError;
+use crate::assertions::Asserting;
+use crate::external::{Icarus, Verilator};
 use crate::native::{self, VectorLevel};
 use crate::plain::Plain;
 use crate::rust_hdl::RustHdl;
-use crate::{SimError, external};
 
 /// A running design. Values are in the order of the top module's inputs and outputs.
 pub trait Engine {
@@ -126,13 +128,20 @@ impl EngineOptions {
         netlist: &Netlist,
         probes: &[SignalPath],
     ) -> Result<Box<dyn Engine>, SimError> {
-        Ok(match self.kind {
-            EngineKind::Native => Box::new(native::start(netlist, probes, self)?),
-            EngineKind::Plain => Box::new(Plain::start(netlist, probes)?),
-            EngineKind::RustHdl => Box::new(RustHdl::start(netlist, probes)?),
-            EngineKind::Verilator => Box::new(external::Verilator::start(netlist, probes, self)?),
-            EngineKind::Icarus => Box::new(external::Icarus::start(netlist, probes)?),
-        })
+        let start = |probes: &[SignalPath]| -> Result<Box<dyn Engine>, SimError> {
+            Ok(match self.kind {
+                EngineKind::Native => Box::new(native::start(netlist, probes, self)?),
+                EngineKind::Plain => Box::new(Plain::start(netlist, probes)?),
+                EngineKind::RustHdl => Box::new(RustHdl::start(netlist, probes)?),
+                EngineKind::Verilator => Box::new(Verilator::start(netlist, probes, self)?),
+                EngineKind::Icarus => Box::new(Icarus::start(netlist, probes)?),
+            })
+        };
+        match self.kind {
+            // It runs the assertions' own Rust.
+            EngineKind::RustHdl => start(probes),
+            _ => Asserting::around(netlist, probes, start),
+        }
     }
 
     pub(crate) fn thread_limit(&self) -> usize {

@@ -7,7 +7,7 @@ use meshwright_hdl::reflect::SEPARATOR;
 use meshwright_hdl::{Body, Cell, CellFault, LiveCell, Part};
 
 use crate::flat::{Flat, Net, Place};
-use crate::{Engine, SimError};
+use crate::{Engine, SimError, assertions};
 
 pub struct RustHdl {
     cells: Vec<Running>,
@@ -21,6 +21,7 @@ pub struct RustHdl {
     /// For each watched cell, its probes and their places among its signals.
     cell_probes: BTreeMap<usize, Vec<(usize, usize)>>,
     stale: VecDeque<usize>,
+    cycle: u64,
 }
 
 struct Running {
@@ -124,7 +125,7 @@ impl RustHdl {
             cell.inputs.iter().for_each(|&value| readers[value].push(index));
         }
         let stale = (0..cells.len()).collect();
-        Ok(Self { cells, values, readers, outputs, wire_probes, cell_probes, stale })
+        Ok(Self { cells, values, readers, outputs, wire_probes, cell_probes, stale, cycle: 0 })
     }
 
     fn set(&mut self, place: usize, value: u64) {
@@ -186,6 +187,9 @@ impl Engine for RustHdl {
                 wanted.iter().for_each(|&(probe, place)| probes[probe] = signals[place].1);
             }
         }
+        let failure = self.cells.iter().find_map(|running| {
+            Some(assertions::broken(&running.name, running.cell.broken_assertion()?, self.cycle))
+        });
         // A cell holds its inputs until it is next driven, so all see the same edge.
         let mut buffer = Vec::new();
         for index in 0..self.cells.len() {
@@ -193,6 +197,7 @@ impl Engine for RustHdl {
             running.cell.tick().map_err(blame(&running.name))?;
             self.publish(index, &mut buffer);
         }
-        Ok(())
+        self.cycle += 1;
+        failure.map_or(Ok(()), Err)
     }
 }
