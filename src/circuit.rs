@@ -7,7 +7,7 @@ use meshwright_gen::{Export, lower};
 
 use crate::{
     Cycle, CycleTest, EngineOptions, LowerError, MeshError, Mismatch, Part, SimError, Simulation,
-    Trace, UnknownPort, WriteError,
+    Trace, UnknownPort, Warning, WriteError,
 };
 
 /// Anything that can go wrong between a cell and a passed check.
@@ -51,6 +51,11 @@ impl Circuit {
     /// Lowers `top`, or says which of its cells cannot be lowered and why.
     pub fn new(top: &Part) -> Result<Self, Error> {
         Ok(Self { netlist: lower(top)? })
+    }
+
+    /// What looks like a mistake in its meshes and cells, though it stops nothing.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.netlist.warnings
     }
 
     /// Makes a test of `cycles` cycles by calling `model` for each. The inputs are random unless

@@ -61,13 +61,20 @@ impl DesignOptions {
         StagedFile::check(outputs(&design))?;
         let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
         let bench = (design.fabric.prepare)(&design, seed)?;
-        // Before the run, which may be long.
-        for warning in bench.warnings() {
-            warn(&warning.to_string());
-        }
         let started = Instant::now();
         let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
-        Ok(Job { design, seed, bench, netlist, lowering: started.elapsed() })
+        let job = Job { design, seed, bench, netlist, lowering: started.elapsed() };
+        // Before the run, which may be long.
+        job.warnings().iter().for_each(|warning| warn(warning));
+        Ok(job)
+    }
+}
+
+impl Job {
+    /// What looks like a mistake in the design, its inputs or its hardware.
+    pub fn warnings(&self) -> Vec<String> {
+        let of_design = self.bench.warnings().iter().map(ToString::to_string);
+        of_design.chain(self.netlist.warnings.iter().map(ToString::to_string)).collect()
     }
 }
 

@@ -20,10 +20,7 @@ impl Report {
         let mut report = Self::default();
         report.field("fabric", job.design.fabric.name);
         report.field("seed", job.seed);
-        report.field(
-            "warnings",
-            Value::from_iter(job.bench.warnings().iter().map(ToString::to_string)),
-        );
+        report.field("warnings", job.warnings());
         report
             .line("Design", &format!("{} ({} cells)", job.bench.title(), job.netlist.cell_count()));
         report

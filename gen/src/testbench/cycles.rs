@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use meshwright_hdl::RESET;
+use meshwright_hdl::{RESET, Warning};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
@@ -17,6 +17,7 @@ pub struct CycleTest {
     inputs: Vec<u64>,
     expected: Vec<Expected>,
     seed: u64,
+    warnings: Vec<Warning>,
     /// The names and widths of the inputs, and of the outputs, that it was made for.
     ports: [Vec<(String, u32)>; 2],
 }
@@ -64,9 +65,12 @@ impl Cycle<'_> {
         }
     }
 
-    /// Requires an output to have `value` just before the clock edge that ends this cycle.
+    /// Requires an output to have `value` just before the clock edge that ends this cycle. Give a
+    /// negative number as `-3_i64 as u64`. Any other value that is too wide never matches.
     pub fn expect(&mut self, name: &str, value: u64) {
-        if let Some((output, _)) = self.port(1, name) {
+        if let Some((output, width)) = self.port(1, name) {
+            let is_negative = value as i64 >> (width - 1) == -1;
+            let value = if is_negative { value & mask(width) } else { value };
             self.expected.push(Expected { cycle: self.number, output, value });
         }
     }
@@ -84,6 +88,17 @@ impl Cycle<'_> {
 
 fn ports(top: &Module, kind: SignalKind) -> Vec<&Signal> {
     top.signals_of(kind).map(|(_, signal)| signal).collect()
+}
+
+/// A random value that `port` can take.
+fn draw(port: &Signal, random: &mut Xoshiro256PlusPlus) -> u64 {
+    // Mistakes gather at the ends of a range, so those come up often.
+    let word = match random.next_u64() % 16 {
+        0 => 0,
+        1 => mask(port.width),
+        _ => random.next_u64() & mask(port.width),
+    };
+    port.enums.iter().fold(word, |word, field| field.made_valid(word))
 }
 
 fn outline(top: &Module) -> [Vec<(String, u32)>; 2] {
@@ -118,21 +133,27 @@ impl CycleTest {
             numbered.map(|(index, port)| (port.source_name(), (index, port.width))).collect()
         });
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut test = Self { cycles, inputs: vec![], expected: vec![], seed, ports: outline(top) };
+        let mut test = Self {
+            cycles,
+            inputs: vec![],
+            expected: vec![],
+            seed,
+            warnings: vec![],
+            ports: outline(top),
+        };
         let mut unknown = None;
         for number in 0..cycles {
             let start = test.inputs.len();
             test.inputs.extend(sides[0].iter().map(|port| match port.name == RESET {
                 true => u64::from(number == 0),
-                // Mistakes gather at the ends of a range, so those come up often.
-                false => match random.next_u64() % 16 {
-                    0 => 0,
-                    1 => mask(port.width),
-                    _ => random.next_u64() & mask(port.width),
-                },
+                false => draw(port, &mut random),
             }));
             let (inputs, expected) = (&mut test.inputs[start..], &mut test.expected);
             model(&mut Cycle { number, ports: &by_name, inputs, expected, unknown: &mut unknown });
+        }
+        if test.expected.is_empty() {
+            let message = "the test compares no output, so any hardware passes it; call `expect`";
+            test.warnings.push(Warning::new(message.to_owned()));
         }
         unknown.map_or(Ok(test), Err)
     }
@@ -147,6 +168,11 @@ impl CycleTest {
     #[doc(hidden)]
     pub fn expected(&self) -> &[Expected] {
         &self.expected
+    }
+
+    /// What looks like a mistake in it, such as that it compares nothing.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The seed of its random inputs.
