@@ -3,6 +3,7 @@
 mod aco;
 mod buses;
 mod cells;
+mod checks;
 mod circuits;
 mod command_line;
 mod examples;
@@ -12,6 +13,7 @@ mod frozen_modules;
 mod hopfield;
 mod inputs;
 mod interrupts;
+mod language;
 mod lowering;
 mod manual;
 mod meshes;
