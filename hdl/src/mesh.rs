@@ -71,7 +71,8 @@ pub struct MeshError {
 }
 
 impl MeshError {
-    pub(crate) fn new(mesh: &str, mistake: &str) -> Self {
+    #[doc(hidden)]
+    pub fn new(mesh: &str, mistake: &str) -> Self {
         Self { mesh: mesh.to_owned(), mistake: mistake.to_owned() }
     }
 }
@@ -196,7 +197,8 @@ impl Mesh {
     }
 
     /// The same, for a port that only some designs have.
-    pub(crate) fn offer(&mut self, from: Pin, port: &str) {
+    #[doc(hidden)]
+    pub fn offer(&mut self, from: Pin, port: &str) {
         if self.defaults.insert(port.to_owned(), from).is_some() {
             self.note(Err(format!("`{port}` is broadcast twice")));
         }

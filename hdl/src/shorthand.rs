@@ -1,17 +1,19 @@
-//! Shorter ways to wire a mesh, for the fabrics in this crate.
+//! Shorter ways to wire a mesh, for Meshwright's own fabrics.
 
 use crate::{Instance, Mesh, Part, Pin};
 
 impl Instance {
     /// The first `count` elements of the vector `name`.
-    pub(crate) fn ports(&self, name: &str, count: usize) -> Vec<Pin> {
+    #[doc(hidden)]
+    pub fn ports(&self, name: &str, count: usize) -> Vec<Pin> {
         (0..count).map(|index| self.port(&format!("{name}_{index}"))).collect()
     }
 }
 
 impl Mesh {
     /// Adds an instance, and drives some of its inputs.
-    pub(crate) fn place<'a>(
+    #[doc(hidden)]
+    pub fn add_wired<'a>(
         &mut self,
         name: &str,
         part: &Part,
@@ -23,24 +25,28 @@ impl Mesh {
     }
 
     /// Drives each of `ports` of `to` with the port of that name of `from`.
-    pub(crate) fn join(&mut self, from: &Instance, to: &Instance, ports: &[&str]) {
+    #[doc(hidden)]
+    pub fn join(&mut self, from: &Instance, to: &Instance, ports: &[&str]) {
         ports.iter().for_each(|port| self.connect(from.port(port), to.port(port)));
     }
 
     /// Adds an input that drives every input of its name.
-    pub(crate) fn share(&mut self, port: &str, width: u32) -> Pin {
+    #[doc(hidden)]
+    pub fn share(&mut self, port: &str, width: u32) -> Pin {
         let pin = self.input(port, width);
         self.offer(pin.clone(), port);
         pin
     }
 
     /// Adds a vector of inputs.
-    pub(crate) fn inputs(&mut self, name: &str, count: usize, width: u32) -> Vec<Pin> {
+    #[doc(hidden)]
+    pub fn inputs(&mut self, name: &str, count: usize, width: u32) -> Vec<Pin> {
         (0..count).map(|index| self.input(&format!("{name}_{index}"), width)).collect()
     }
 
     /// Adds a vector of outputs.
-    pub(crate) fn outputs(&mut self, name: &str, pins: Vec<Pin>) {
+    #[doc(hidden)]
+    pub fn outputs(&mut self, name: &str, pins: Vec<Pin>) {
         pins.into_iter()
             .zip(0..)
             .for_each(|(pin, index)| self.output(&format!("{name}_{index}"), pin));

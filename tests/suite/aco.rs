@@ -3,8 +3,8 @@
 use meshwright::EngineKind;
 use meshwright_gen::lower;
 use meshwright_gen::testbench::{Stream, StreamTest};
-use meshwright_hdl::aco::{Config, Judge, Layout, Problem, build};
-use meshwright_hdl::bus::Bus;
+use meshwright_hdl_aco::{Config, Judge, Layout, Problem, build};
+use meshwright_hdl_bus::Bus;
 use meshwright_sim::{EngineOptions, Simulation};
 use serde_json::Value;
 

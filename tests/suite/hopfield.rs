@@ -3,7 +3,7 @@
 use meshwright::EngineKind;
 use meshwright_gen::lower;
 use meshwright_gen::testbench::{Stream, StreamTest};
-use meshwright_hdl::hopfield::{Config, Rule, build};
+use meshwright_hdl_hopfield::{Config, Rule, build};
 use meshwright_sim::{EngineOptions, Simulation};
 use serde_json::{Value, json};
 

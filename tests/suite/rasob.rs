@@ -1,7 +1,7 @@
 //! The sorter against its paper.
 
 use meshwright::{Circuit, EngineKind};
-use meshwright_hdl::rasob::{Algorithm, Config, Procedure, build};
+use meshwright_hdl_rasob::{Algorithm, Config, Procedure, build};
 use meshwright_reference::rasob as reference;
 
 use crate::support::{Folder, QUICK_ENGINES, numbers};

@@ -2,7 +2,7 @@
 
 use meshwright_gen::lower;
 use meshwright_gen::testbench::{Stream, StreamTest};
-use meshwright_hdl::rasob::{Algorithm, Config, Procedure, build};
+use meshwright_hdl_rasob::{Algorithm, Config, Procedure, build};
 use meshwright_sim::{EngineOptions, Simulation};
 
 use crate::support::Folder;

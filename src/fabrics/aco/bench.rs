@@ -3,8 +3,8 @@
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{MonitoredTest, Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
-use meshwright_hdl::aco::{self as hardware, Config, Layout};
-use meshwright_hdl::bus::Bus;
+use meshwright_hdl_aco::{self as hardware, Config, Layout};
+use meshwright_hdl_bus::Bus;
 use meshwright_input::Warning;
 use meshwright_reference::aco::{Problem, Search, Settings};
 use meshwright_reference::noc::stir;

@@ -1,7 +1,7 @@
 //! Streams an instance in, watches every ant that arrives, and takes the answer.
 
 use meshwright_hdl::RESET;
-use meshwright_hdl::bus::Bus;
+use meshwright_hdl_bus::Bus;
 use meshwright_reference::aco::{Search, Solution};
 use meshwright_sim::{Mismatch, Output, SimError, Simulation};
 use rand::{Rng, SeedableRng};

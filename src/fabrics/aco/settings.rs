@@ -1,7 +1,7 @@
 //! What each of the seven algorithms is made of.
 
-use meshwright_hdl::aco::{Config, Judge, Layout, Problem as Kind, TwoLevels};
-use meshwright_hdl::bus::Bus;
+use meshwright_hdl_aco::{Config, Judge, Layout, Problem as Kind, TwoLevels};
+use meshwright_hdl_bus::Bus;
 use meshwright_reference::aco::{self as model, Problem};
 
 use super::{ALGORITHM, BLOCKS, BUS, COST_BITS, DEPOSIT, EVAPORATION, GENERATION, HEURISTIC};

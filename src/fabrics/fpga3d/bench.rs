@@ -3,7 +3,8 @@
 use meshwright_constraints::Device;
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{CycleTest, Testbench};
-use meshwright_hdl::{Part, RESET, fpga3d};
+use meshwright_hdl::{Part, RESET};
+use meshwright_hdl_fpga3d as fpga3d;
 use meshwright_input::quoted;
 use meshwright_place::bitstream::Bitstream;
 use meshwright_place::netlist::Netlist;

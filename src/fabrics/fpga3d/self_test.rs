@@ -5,7 +5,7 @@
 //! The logic block at (1, 1) also passes the first row, a cycle late, to the pad below it.
 
 use meshwright_constraints::{Device, Site, frame};
-use meshwright_hdl::fpga3d::PADS_PER_PORT;
+use meshwright_hdl_fpga3d::PADS_PER_PORT;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -1,7 +1,7 @@
 //! What goes into the pads in each cycle, and what the source circuit says must come out.
 
 use meshwright_constraints::{Device, Site};
-use meshwright_hdl::fpga3d::PADS_PER_PORT;
+use meshwright_hdl_fpga3d::PADS_PER_PORT;
 use meshwright_place::netlist::Circuit;
 use meshwright_reference::logic::{Gate, Logic};
 use rand::{Rng, SeedableRng};

@@ -3,7 +3,7 @@
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
-use meshwright_hdl::hopfield::{self, Config, Rule};
+use meshwright_hdl_hopfield::{self as hopfield, Config, Rule};
 use meshwright_input::Warning;
 use meshwright_reference::hopfield::{FixedPoint, MessageSet, Network, Repair, Routing};
 use meshwright_sim::{Display, Mismatch, Simulation, Trace};

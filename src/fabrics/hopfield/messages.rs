@@ -1,6 +1,6 @@
 //! The message sets to route: read from a file, or drawn at random.
 
-use meshwright_hdl::hopfield::Config;
+use meshwright_hdl_hopfield::Config;
 use meshwright_reference::hopfield::MessageSet;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -149,7 +149,7 @@ fn read(file: &TextFile, config: &Config) -> Result<MessageSet, InputError> {
 
 #[cfg(test)]
 mod tests {
-    use meshwright_hdl::hopfield::Rule;
+    use meshwright_hdl_hopfield::Rule;
     use proptest::prelude::*;
 
     use super::*;

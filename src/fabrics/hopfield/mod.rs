@@ -8,7 +8,7 @@ mod topology;
 mod topology_file;
 mod yardsticks;
 
-use meshwright_hdl::hopfield::{Config, Rule};
+use meshwright_hdl_hopfield::{Config, Rule};
 
 use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};

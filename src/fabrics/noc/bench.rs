@@ -2,7 +2,8 @@
 
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::Testbench;
-use meshwright_hdl::{Part, noc as hardware};
+use meshwright_hdl::Part;
+use meshwright_hdl_noc as hardware;
 use meshwright_input::Warning;
 use meshwright_reference::noc::{Colony, Pattern, Port, Routing, Selection};
 use meshwright_sim::{Display, Simulation, Trace};

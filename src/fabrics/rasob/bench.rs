@@ -3,7 +3,7 @@
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
 use meshwright_hdl::Part;
-use meshwright_hdl::rasob::{self, Algorithm, Config, Procedure};
+use meshwright_hdl_rasob::{self as rasob, Algorithm, Config, Procedure};
 use meshwright_input::Warning;
 use meshwright_reference::rasob as reference;
 use meshwright_sim::{Mismatch, Simulation, Trace};

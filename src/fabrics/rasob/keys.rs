@@ -1,6 +1,6 @@
 //! The keys to sort: read from a file, or generated.
 
-use meshwright_hdl::rasob::Config;
+use meshwright_hdl_rasob::Config;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 

@@ -4,7 +4,7 @@ mod bench;
 mod keys;
 mod view;
 
-use meshwright_hdl::rasob::{Algorithm, Config, Procedure};
+use meshwright_hdl_rasob::{Algorithm, Config, Procedure};
 
 use super::{Bench, Fabric, STALL_PERCENT};
 use crate::design::{Design, Key, Kind};

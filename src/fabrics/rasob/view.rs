@@ -1,7 +1,7 @@
 //! The GTKWave view: cars travelling the first row's bus and turning onto the first column's.
 
 use meshwright_gen::testbench::StreamTest;
-use meshwright_hdl::rasob::{Algorithm, Config};
+use meshwright_hdl_rasob::{Algorithm, Config};
 use meshwright_sim::{Display, Trace};
 
 /// Of a long line, only this many stops next to the fold are shown.

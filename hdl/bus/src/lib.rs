@@ -1,0 +1,107 @@
+//! Reconfigurable buses, and the primitives that algorithms are built from on them.
+//!
+//! A primitive is a [`Part`] for one line of up to 255 processors. Processor `i` has the ports that
+//! end in `_i`, and `W` is the width of a message. All primitives share a handshake:
+//!
+//! | Port | Meaning |
+//! |---|---|
+//! | `go` | In: the other inputs are ready, and will be held until `advance` |
+//! | `done` | Out: the other outputs are ready, and will be held until `advance` |
+//! | `advance` | In: the results have been used |
+//! | `steps` | Out, with `done`: the bus cycles that it took |
+//!
+//! So one primitive's `done` can be the next one's `go`, and the last `done` everyone's `advance`.
+
+mod agents;
+mod optical;
+mod rmesh;
+mod stepwise;
+mod word;
+
+pub use rmesh::rmesh;
+
+use meshwright_hdl::{MeshError, Part};
+
+/// An implementation of a bus. All give the same results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bus {
+    /// A pipelined optical bus (LARPBS) as ordinary logic, which is done in the clock of `go`.
+    Word,
+    /// The same bus slot by slot, with coincident-pulse addressing. A bus cycle of `n` processors
+    /// takes `2n² + n + 1` clocks.
+    Pulse,
+    /// A row of an electrical R-Mesh as ordinary logic. It cannot multicast or compress.
+    ElectricalWord,
+    /// The same row through its port switches, at one bus cycle in each clock.
+    Electrical,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Primitive {
+    Broadcast,
+    Multicast,
+    Compress,
+    Sums,
+    Minimum,
+    Count,
+}
+
+impl Bus {
+    /// Every `received_i` is the `message_i` whose `send_i` is high, or 0. Several may send only
+    /// if they send the same. One bus cycle.
+    pub fn broadcast<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
+        self.build::<W>(Primitive::Broadcast, processors)
+    }
+
+    /// Where `send_i` is high, `message_i` goes to the processors from `first_i` to `last_i`.
+    /// Each has `heard_i`, and `received_i` from the lowest that sent to it. One bus cycle.
+    pub fn multicast<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
+        self.build::<W>(Primitive::Multicast, processors)
+    }
+
+    /// Each `message_i` whose `send_i` is high moves down, in order, to the lowest processors,
+    /// which have `heard_i` and `received_i`. One bus cycle.
+    pub fn compress<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
+        self.build::<W>(Primitive::Compress, processors)
+    }
+
+    /// `prefix_i` is the sum of `value_0` to `value_i`, and every `total_i` that of all. It takes
+    /// ⌈log₂ n⌉ + 1 bus cycles.
+    pub fn prefix_sums<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
+        self.build::<W>(Primitive::Sums, processors)
+    }
+
+    /// The same with the least in place of the sum.
+    pub fn minimum<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
+        self.build::<W>(Primitive::Minimum, processors)
+    }
+
+    /// Prefix sums, in 8 bits, of one-bit values. An optical bus takes three cycles for it.
+    pub fn count(self, processors: usize) -> Result<Part, MeshError> {
+        self.build::<8>(Primitive::Count, processors)
+    }
+
+    fn is_optical(self) -> bool {
+        matches!(self, Self::Word | Self::Pulse)
+    }
+
+    fn build<const W: usize>(self, primitive: Primitive, size: usize) -> Result<Part, MeshError> {
+        let name = format!("{primitive:?}{W}x{size}").to_lowercase();
+        let is_addressed = matches!(primitive, Primitive::Multicast | Primitive::Compress);
+        if !(1..=255).contains(&size) {
+            return Err(MeshError::new(&name, "a bus has 1 to 255 processors"));
+        } else if is_addressed && !self.is_optical() {
+            return Err(MeshError::new(&name, "an electrical bus carries one message at a time"));
+        }
+        let rounds = match primitive {
+            Primitive::Broadcast | Primitive::Multicast | Primitive::Compress => 1,
+            Primitive::Count if self.is_optical() => 3,
+            _ => size.next_power_of_two().ilog2() as usize + 1,
+        };
+        match self {
+            Self::Word | Self::ElectricalWord => word::build::<W>(&name, primitive, size, rounds),
+            _ => stepwise::build::<W>(&name, self, primitive, size, rounds),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The cells of the repair rule. Costs flow back from the destination, and a choice flows forward
+//! from the source, all within one clock. A cost of 128 or more means that there is no path.
+
+use super::controller::Step;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::constant;
+use meshwright_hdl_common::lfsr::Lfsr;
+
+/// A binary neuron: on while its message's path uses its port.
+#[derive(LogicBlock, Ports, CellDefault)]
+pub struct BinaryNeuron {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub seed: Signal<In, Bits<16>>,
+    pub step: Signal<In, Step>,
+    pub iterating: Signal<In, Bit>,
+    pub selected: Signal<In, Bit>,
+    pub dead: Signal<In, Bit>,
+    /// Some neuron of its rod is on.
+    pub rod_any: Signal<In, Bit>,
+    /// Several are.
+    pub rod_many: Signal<In, Bit>,
+    /// In the last column: it links to the destination. Elsewhere, high.
+    pub arrives: Signal<In, Bit>,
+    /// The least cost among the neurons that it links to.
+    pub onward: Signal<In, Bits<8>>,
+    /// The least cost of a path from here to the destination.
+    pub cost: Signal<Out, Bits<8>>,
+    /// The slice takes a new path, or gives its path up.
+    pub moving: Signal<In, Bit>,
+    /// The new path comes through here.
+    pub picked: Signal<In, Bit>,
+    /// It is on, and while routes are reported its slice is selected.
+    pub claim: Signal<Out, Bit>,
+    /// It shares its port.
+    pub clash: Signal<Out, Bit>,
+    on: DFF<Bit>,
+    noise: Lfsr,
+    toll: Signal<Local, Bits<8>>,
+    jitter: Signal<Local, Bit>,
+    /// The cost of a port that another message holds.
+    penalty: Constant<Bits<8>>,
+}
+
+impl BinaryNeuron {
+    pub fn new(stages: usize) -> Self {
+        // In a deeper network, noise must sometimes outweigh a conflict, or messages get stuck.
+        Self { penalty: constant(if stages > 3 { 1 } else { 2 }), ..Self::default() }
+    }
+}
+
+impl Logic for BinaryNeuron {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, on);
+        clock!(self, clock, noise);
+        self.noise.rst.next = self.rst.val();
+        self.noise.seed.next = self.seed.val();
+        self.noise.advance.next = self.iterating.val();
+        self.claim.next =
+            self.on.q.val() && (self.step.val() != Step::Report || self.selected.val());
+        self.clash.next = self.on.q.val() && self.rod_many.val();
+
+        self.toll.next = 0.into();
+        if self.rod_many.val() || self.rod_any.val() && !self.on.q.val() {
+            self.toll.next = self.penalty.val();
+        }
+        self.jitter.next = self.step.val() == Step::Iterate && self.noise.value.val().get_bit(0);
+        if self.dead.val() || !self.arrives.val() {
+            self.cost.next = 128.into();
+        } else {
+            self.cost.next = self.onward.val() + self.toll.val() + self.jitter.val();
+        }
+
+        if self.step.val() == Step::Clear || self.step.val() == Step::Wipe {
+            self.on.d.next = false;
+        } else if self.moving.val() {
+            self.on.d.next = self.picked.val();
+        }
+    }
+}
+
+/// A crossbar as one message sees it: finds the cheapest of its outputs, the lowest of several, and
+/// grants that one when the new path comes through. No latency.
+#[derive(LogicBlock, Ports, Default)]
+pub struct Chooser {
+    /// The cost from each output on.
+    pub item: Vec<Signal<In, Bits<8>>>,
+    pub least: Signal<Out, Bits<8>>,
+    pub ask: Signal<In, Bit>,
+    pub grant: Vec<Signal<Out, Bit>>,
+    /// No lower output has been granted.
+    pub open: Signal<Local, Bit>,
+}
+
+impl Logic for Chooser {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.least.next = self.item[0].val();
+        for i in 1..self.item.len() {
+            if self.item[i].val() < self.least.val() {
+                self.least.next = self.item[i].val();
+            }
+        }
+        self.open.next = self.ask.val();
+        for i in 0..self.item.len() {
+            self.grant[i].next = self.open.val() && self.item[i].val() == self.least.val();
+            self.open.next = self.open.val() && !self.grant[i].val();
+        }
+    }
+}
+
+/// Decides when a message takes a new path, and when it gives its path up.
+#[derive(LogicBlock, Ports, Default)]
+pub struct Mover {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub seed: Signal<In, Bits<16>>,
+    pub step: Signal<In, Step>,
+    pub iterating: Signal<In, Bit>,
+    pub selected: Signal<In, Bit>,
+    /// With no neurons: the source links to the destination. Otherwise high.
+    pub arrives: Signal<In, Bit>,
+    /// The cost of the cheapest path.
+    pub least: Signal<In, Bits<8>>,
+    /// Its path shares a port.
+    pub conflicted: Signal<In, Bit>,
+    /// It takes the cheapest path.
+    pub ask: Signal<Out, Bit>,
+    pub moving: Signal<Out, Bit>,
+    pub unfinished: Signal<Out, Bit>,
+    pub routed: Signal<Out, Bit>,
+    placed: DFF<Bit>,
+    noise: Lfsr,
+    invited: Signal<Local, Bit>,
+    /// True three times in four, so that two rivals do not step aside together for ever.
+    restless: Signal<Local, Bit>,
+}
+
+impl Logic for Mover {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, placed);
+        clock!(self, clock, noise);
+        self.noise.rst.next = self.rst.val();
+        self.noise.seed.next = self.seed.val();
+        self.noise.advance.next = self.iterating.val();
+        self.restless.next = self.noise.value.val().get_bit(0) || self.noise.value.val().get_bit(8);
+        self.invited.next = self.step.val() == Step::Place
+            || self.step.val() == Step::Admit && self.selected.val() && !self.placed.q.val();
+        self.ask.next = self.invited.val() && self.arrives.val() && self.least.val() == 0
+            || self.iterating.val() && self.conflicted.val() && self.restless.val();
+        self.unfinished.next =
+            self.conflicted.val() && (self.step.val() != Step::Withdraw || self.selected.val());
+        self.moving.next =
+            self.ask.val() || self.step.val() == Step::Withdraw && self.unfinished.val();
+        self.routed.next = self.placed.q.val() || self.ask.val();
+        if self.step.val() == Step::Clear || self.step.val() == Step::Wipe {
+            self.placed.d.next = false;
+        } else if self.moving.val() {
+            self.placed.d.next = self.ask.val();
+        }
+    }
+}

@@ -1,0 +1,270 @@
+use super::{Config, Rule};
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::constant;
+
+/// What the controller tells every slice, with each signal's width.
+pub const CONTROLS: &[(&str, u32)] = &[
+    ("step", 4),
+    ("iterating", 1),
+    ("pointer", 8),
+    ("given_message", 1),
+    ("given_owner", 8),
+    ("given_port", 8),
+];
+
+/// Where the routing of one set stands.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState, PortValue)]
+pub enum Step {
+    /// The last set is forgotten.
+    Clear,
+    /// Messages and dead ports arrive.
+    Load,
+    /// The neurons learn which of them lie on a path.
+    Prepare,
+    /// Each message takes its lowest path.
+    Place,
+    Iterate,
+    /// The pointer seeks the last message that is in conflict, and takes it out.
+    Withdraw,
+    /// Each message that is out may take a path that is wholly free.
+    Admit,
+    /// The admissions have been counted.
+    Judge,
+    /// Every message gives its path up.
+    Wipe,
+    /// The routes leave.
+    Report,
+    /// The closing transfer leaves.
+    Close,
+}
+
+/// Which try at a set this is. Only the repair rule goes past the first.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Attempt {
+    /// To route every message.
+    Whole,
+    /// To count what first fit routes.
+    Survey,
+    /// To route as many as may be, withdrawing the others.
+    Partial,
+    /// First fit once more, because it routed more.
+    FirstFit,
+}
+
+/// Takes a message set, runs the neurons until they have finished or time is up, and sends the
+/// routes. One iteration takes one clock.
+#[derive(LogicBlock, Ports, CellDefault)]
+pub struct Controller {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub s_axis_tdata: Signal<In, Bits<32>>,
+    pub s_axis_tvalid: Signal<In, Bit>,
+    pub s_axis_tready: Signal<Out, Bit>,
+    pub s_axis_tlast: Signal<In, Bit>,
+    pub m_axis_tdata: Signal<Out, Bits<32>>,
+    pub m_axis_tvalid: Signal<Out, Bit>,
+    pub m_axis_tready: Signal<In, Bit>,
+    pub m_axis_tlast: Signal<Out, Bit>,
+    pub step: Signal<Out, Step>,
+    /// The neurons update at this clock edge.
+    pub iterating: Signal<Out, Bit>,
+    pub pointer: Signal<Out, Bits<8>>,
+    /// The stage being reported.
+    pub stage: Signal<Out, Bits<8>>,
+    pub given_message: Signal<Out, Bit>,
+    pub given_fault: Signal<Out, Bit>,
+    /// A message's source, or a dead port's stage.
+    pub given_owner: Signal<Out, Bits<8>>,
+    pub given_port: Signal<Out, Bits<8>>,
+    /// Some message still needs work; while withdrawing, the selected one does.
+    pub unfinished: Signal<In, Bit>,
+    /// The selected slice's answer.
+    pub answer: Signal<In, Bits<10>>,
+    /// Its port in the stage being reported, unless that is the last.
+    pub inner_port: Signal<In, Bits<8>>,
+    state: DFF<Step>,
+    source_count: DFF<Bits<8>>,
+    stage_count: DFF<Bits<8>>,
+    /// Iterations left until it gives up on a message.
+    patience: DFF<Bits<16>>,
+    iterations: DFF<Bits<24>>,
+    attempt: DFF<Attempt>,
+    /// How many more messages first fit routes.
+    shortfall: DFF<Bits<9>>,
+    receiving: Signal<Local, Bit>,
+    /// A transfer of a route, without its port.
+    heading: Signal<Local, Bits<32>>,
+    repairs: Constant<Bit>,
+    last_source: Constant<Bits<8>>,
+    last_stage: Constant<Bits<8>>,
+    limit: Constant<Bits<16>>,
+}
+
+impl Controller {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            repairs: Constant::new(config.rule == Rule::Repair),
+            last_source: constant(config.inputs() - 1),
+            last_stage: constant(config.stages() - 1),
+            limit: constant(config.limit),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Controller {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            state,
+            source_count,
+            stage_count,
+            patience,
+            iterations,
+            attempt,
+            shortfall
+        );
+        self.step.next = self.state.q.val();
+        self.pointer.next = self.source_count.q.val();
+        self.stage.next = self.stage_count.q.val();
+        self.iterating.next =
+            self.step.val() == Step::Iterate && self.unfinished.val() && self.patience.q.val() != 0;
+
+        self.s_axis_tready.next = self.step.val() == Step::Load && !self.rst.val();
+        self.receiving.next = self.s_axis_tvalid.val() && self.s_axis_tready.val();
+        self.given_port.next = self.s_axis_tdata.val().get_bits::<8>(0);
+        self.given_owner.next = self.s_axis_tdata.val().get_bits::<8>(8);
+        self.given_fault.next = self.receiving.val() && self.s_axis_tdata.val().get_bit(16);
+        self.given_message.next = self.receiving.val() && !self.s_axis_tdata.val().get_bit(16);
+
+        self.m_axis_tlast.next = self.step.val() == Step::Close;
+        self.m_axis_tvalid.next = !self.rst.val()
+            && (self.m_axis_tlast.val()
+                || self.step.val() == Step::Report && self.answer.val().get_bit(9));
+        self.heading.next =
+            bit_cast::<32, 8>(self.pointer.val()) << 16 | bit_cast::<32, 8>(self.stage.val()) << 8;
+        if self.m_axis_tlast.val() {
+            self.m_axis_tdata.next = bit_cast::<32, 24>(self.iterations.q.val());
+        } else if !self.m_axis_tvalid.val() {
+            self.m_axis_tdata.next = 0.into();
+        } else if !self.answer.val().get_bit(8) {
+            self.m_axis_tdata.next = self.heading.val();
+        } else if self.stage.val() == self.last_stage.val() {
+            self.m_axis_tdata.next = self.heading.val()
+                | 1 << 24
+                | bit_cast::<32, 8>(self.answer.val().get_bits::<8>(0));
+        } else {
+            self.m_axis_tdata.next =
+                self.heading.val() | 1 << 24 | bit_cast::<32, 8>(self.inner_port.val());
+        }
+
+        match self.step.val() {
+            Step::Clear => {
+                self.source_count.d.next = 0.into();
+                self.stage_count.d.next = 0.into();
+                self.patience.d.next = self.limit.val();
+                self.iterations.d.next = 0.into();
+                self.attempt.d.next = Attempt::Whole;
+                self.shortfall.d.next = 0.into();
+                self.state.d.next = Step::Load;
+            }
+            Step::Load => {
+                if self.receiving.val() && self.s_axis_tlast.val() {
+                    if self.repairs.val() {
+                        self.state.d.next = Step::Place;
+                    } else {
+                        self.state.d.next = Step::Prepare;
+                    }
+                }
+            }
+            Step::Prepare => {
+                self.stage_count.d.next = self.stage.val() + 1;
+                if self.stage.val() == self.last_stage.val() {
+                    self.stage_count.d.next = 0.into();
+                    self.state.d.next = Step::Iterate;
+                }
+            }
+            Step::Place => self.state.d.next = Step::Iterate,
+            Step::Iterate => {
+                if self.iterating.val() {
+                    self.patience.d.next = self.patience.q.val() - 1;
+                    self.iterations.d.next = self.iterations.q.val() + 1;
+                } else if self.repairs.val()
+                    && self.unfinished.val()
+                    && self.attempt.q.val() == Attempt::Whole
+                {
+                    self.attempt.d.next = Attempt::Survey;
+                    self.state.d.next = Step::Wipe;
+                } else if self.repairs.val() && self.unfinished.val() {
+                    self.source_count.d.next = self.last_source.val();
+                    self.state.d.next = Step::Withdraw;
+                } else if self.attempt.q.val() == Attempt::Partial {
+                    self.state.d.next = Step::Admit;
+                } else {
+                    self.state.d.next = Step::Report;
+                }
+            }
+            Step::Withdraw => {
+                self.source_count.d.next = self.pointer.val() - 1;
+                if self.unfinished.val() {
+                    self.source_count.d.next = 0.into();
+                    self.patience.d.next = self.limit.val() >> 4;
+                    self.state.d.next = Step::Iterate;
+                }
+            }
+            Step::Admit => {
+                if self.answer.val().get_bit(8) && self.attempt.q.val() == Attempt::Survey {
+                    self.shortfall.d.next = self.shortfall.q.val() + 1;
+                } else if self.answer.val().get_bit(8) && self.shortfall.q.val() != 0 {
+                    self.shortfall.d.next = self.shortfall.q.val() - 1;
+                }
+                self.source_count.d.next = self.pointer.val() + 1;
+                if self.pointer.val() == self.last_source.val() {
+                    self.source_count.d.next = 0.into();
+                    self.state.d.next = Step::Judge;
+                }
+            }
+            Step::Judge => {
+                self.state.d.next = Step::Wipe;
+                if self.attempt.q.val() == Attempt::Survey {
+                    self.attempt.d.next = Attempt::Partial;
+                } else if self.attempt.q.val() == Attempt::Partial && self.shortfall.q.val() != 0 {
+                    self.attempt.d.next = Attempt::FirstFit;
+                } else {
+                    self.state.d.next = Step::Report;
+                }
+            }
+            Step::Wipe => {
+                self.patience.d.next = self.limit.val() >> 2;
+                if self.attempt.q.val() == Attempt::Partial {
+                    self.state.d.next = Step::Place;
+                } else {
+                    self.state.d.next = Step::Admit;
+                }
+            }
+            Step::Report => {
+                if self.m_axis_tvalid.val() && self.stage.val() != self.last_stage.val() {
+                    if self.m_axis_tready.val() {
+                        self.stage_count.d.next = self.stage.val() + 1;
+                    }
+                } else if self.m_axis_tready.val() || !self.m_axis_tvalid.val() {
+                    self.stage_count.d.next = 0.into();
+                    self.source_count.d.next = self.pointer.val() + 1;
+                    if self.pointer.val() == self.last_source.val() {
+                        self.state.d.next = Step::Close;
+                    }
+                }
+            }
+            Step::Close => {
+                if self.m_axis_tready.val() {
+                    self.state.d.next = Step::Clear;
+                }
+            }
+        }
+        if self.rst.val() {
+            self.state.d.next = Step::Clear;
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! What a message set leaves in the array: the paper's Logic1, and half of its Logic2.
+
+use super::controller::Step;
+use meshwright_hdl::prelude::*;
+
+/// Holds the message from one source. It takes effect one clock after its transfer.
+#[derive(LogicBlock, Ports, Default)]
+pub struct Message {
+    pub clock: Signal<In, Clock>,
+    pub source: Signal<In, Bits<8>>,
+    pub step: Signal<In, Step>,
+    /// A message from `given_owner` to `given_port` is arriving.
+    pub given_message: Signal<In, Bit>,
+    pub given_owner: Signal<In, Bits<8>>,
+    pub given_port: Signal<In, Bits<8>>,
+    /// The source that the controller is attending to.
+    pub pointer: Signal<In, Bits<8>>,
+    pub routed: Signal<In, Bit>,
+    pub destination: Signal<Out, Bits<8>>,
+    /// There is a message to route.
+    pub active: Signal<Out, Bit>,
+    pub selected: Signal<Out, Bit>,
+    /// If selected and present: bit 9, `routed` in bit 8, and the destination. Otherwise zero.
+    pub answer: Signal<Out, Bits<10>>,
+    present: DFF<Bit>,
+    /// A later message has the same destination, so this one stays unrouted.
+    displaced: DFF<Bit>,
+    target: DFF<Bits<8>>,
+}
+
+impl Logic for Message {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, present, displaced, target);
+        self.destination.next = self.target.q.val();
+        self.active.next = self.present.q.val() && !self.displaced.q.val();
+        self.selected.next = self.pointer.val() == self.source.val();
+        self.answer.next = 0.into();
+        if self.selected.val() && self.present.q.val() {
+            if self.routed.val() {
+                self.answer.next = bit_cast::<10, 8>(self.target.q.val()) | 0x300;
+            } else {
+                self.answer.next = bit_cast::<10, 8>(self.target.q.val()) | 0x200;
+            }
+        }
+        if self.step.val() == Step::Clear {
+            self.present.d.next = false;
+        } else if self.given_message.val() && self.given_owner.val() == self.source.val() {
+            self.present.d.next = true;
+            self.displaced.d.next = false;
+            self.target.d.next = self.given_port.val();
+        } else if self.given_message.val() && self.given_port.val() == self.target.q.val() {
+            self.displaced.d.next = true;
+        }
+    }
+}
+
+/// Whether a switch of the last stage can deliver a message: equation (8)'s last term. No latency.
+#[derive(LogicBlock, Ports, Default)]
+pub struct Exit {
+    pub active: Signal<In, Bit>,
+    pub destination: Signal<In, Bits<8>>,
+    /// The numbers of the switch's outputs.
+    pub item: Vec<Signal<In, Bits<8>>>,
+    pub dead: Vec<Signal<In, Bit>>,
+    pub arrives: Signal<Out, Bit>,
+}
+
+impl Logic for Exit {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.arrives.next = false;
+        for i in 0..self.item.len() {
+            if self.active.val()
+                && self.destination.val() == self.item[i].val()
+                && !self.dead[i].val()
+            {
+                self.arrives.next = true;
+            }
+        }
+    }
+}
+
+/// Remembers, for one message set, that a port is dead.
+#[derive(LogicBlock, Ports, Default)]
+pub struct PortHealth {
+    pub clock: Signal<In, Clock>,
+    pub own_stage: Signal<In, Bits<8>>,
+    pub own_port: Signal<In, Bits<8>>,
+    pub step: Signal<In, Step>,
+    /// Port `given_port` of stage `given_owner` is being declared dead.
+    pub given_fault: Signal<In, Bit>,
+    pub given_owner: Signal<In, Bits<8>>,
+    pub given_port: Signal<In, Bits<8>>,
+    pub dead: Signal<Out, Bit>,
+    broken: DFF<Bit>,
+}
+
+impl Logic for PortHealth {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, broken);
+        self.dead.next = self.broken.q.val();
+        if self.step.val() == Step::Clear {
+            self.broken.d.next = false;
+        } else if self.given_fault.val()
+            && self.given_owner.val() == self.own_stage.val()
+            && self.given_port.val() == self.own_port.val()
+        {
+            self.broken.d.next = true;
+        }
+    }
+}
+
+/// While one slice alone drives the rods, gives the number of the rod that it holds in one stage,
+/// and zero if another stage is being reported. No latency.
+#[derive(LogicBlock, Ports, Default)]
+pub struct PortEncoder {
+    pub own_stage: Signal<In, Bits<8>>,
+    pub stage: Signal<In, Bits<8>>,
+    /// Each rod is in use.
+    pub item: Vec<Signal<In, Bit>>,
+    pub port: Signal<Out, Bits<8>>,
+}
+
+impl Logic for PortEncoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.port.next = 0.into();
+        if self.stage.val() == self.own_stage.val() {
+            for i in 0..self.item.len() {
+                if self.item[i].val() {
+                    self.port.next = i.to_bits();
+                }
+            }
+        }
+    }
+}

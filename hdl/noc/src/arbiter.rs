@@ -1,0 +1,136 @@
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::reduce::ports;
+
+/// Gives an output to one of the heads that ask for it, round robin, until that packet's tail has
+/// passed. A head that wins leaves in the same cycle.
+#[derive(LogicBlock, Ports, Default)]
+pub struct Arbiter {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    /// The receiver has room.
+    pub ready: Signal<In, Bit>,
+    /// A flit may be shown: on a link when there is room, and to a node at any time.
+    pub allowed: Signal<In, Bit>,
+    pub request: Vec<Signal<In, Bit>>,
+    /// That input has a flit.
+    pub offered: Vec<Signal<In, Bit>>,
+    pub last: Vec<Signal<In, Bit>>,
+    pub grant: Vec<Signal<Out, Bit>>,
+    /// That input's flit leaves.
+    pub take: Vec<Signal<Out, Bit>>,
+    pub valid: Signal<Out, Bit>,
+    pub locked: Signal<Out, Bit>,
+    /// A head could leave by it now.
+    pub open: Signal<Out, Bit>,
+    owner: Vec<DFF<Bit>>,
+    /// That input comes after the last winner.
+    favoured: Vec<DFF<Bit>>,
+    asked: Signal<Local, Bit>,
+    asked_by_favoured: Signal<Local, Bit>,
+    /// An earlier input has won.
+    won: Signal<Local, Bit>,
+}
+
+impl Arbiter {
+    pub fn new(inputs: usize) -> Self {
+        let flags = || std::iter::repeat_with(DFF::default).take(inputs).collect();
+        Self {
+            request: ports(inputs),
+            offered: ports(inputs),
+            last: ports(inputs),
+            grant: ports(inputs),
+            take: ports(inputs),
+            owner: flags(),
+            favoured: flags(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Arbiter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.locked.next = false;
+        self.asked.next = false;
+        self.asked_by_favoured.next = false;
+        for i in 0..self.owner.len() {
+            self.locked.next = self.locked.val() || self.owner[i].q.val();
+            self.asked.next = self.asked.val() || self.request[i].val();
+            self.asked_by_favoured.next =
+                self.asked_by_favoured.val() || self.request[i].val() && self.favoured[i].q.val();
+        }
+        self.open.next = self.allowed.val() && !self.locked.val();
+
+        self.won.next = false;
+        self.valid.next = false;
+        for i in 0..self.owner.len() {
+            self.grant[i].next = self.owner[i].q.val()
+                || self.open.val()
+                    && self.request[i].val()
+                    && !self.won.val()
+                    && (self.favoured[i].q.val() || !self.asked_by_favoured.val());
+            self.take[i].next = self.grant[i].val() && self.offered[i].val() && self.ready.val();
+            self.valid.next = self.valid.val()
+                || self.grant[i].val() && self.offered[i].val() && self.allowed.val();
+
+            self.owner[i].clock.next = self.clock.val();
+            self.owner[i].d.next = !self.rst.val()
+                && self.grant[i].val()
+                && !(self.take[i].val() && self.last[i].val());
+            self.favoured[i].clock.next = self.clock.val();
+            self.favoured[i].d.next = self.favoured[i].q.val();
+            if self.rst.val() {
+                self.favoured[i].d.next = false;
+            } else if self.open.val() && self.asked.val() {
+                self.favoured[i].d.next = self.won.val();
+            }
+            self.won.next = self.won.val() || self.grant[i].val();
+        }
+    }
+}
+
+/// One output's share of the crossbar. No latency.
+#[derive(LogicBlock, Ports, Default)]
+pub struct Crossbar<const W: usize> {
+    /// With none granted, the first input passes.
+    pub grant: Vec<Signal<In, Bit>>,
+    pub last: Vec<Signal<In, Bit>>,
+    pub goal: Vec<Signal<In, Bits<12>>>,
+    pub source: Vec<Signal<In, Bits<12>>>,
+    pub data: Vec<Signal<In, Bits<W>>>,
+    pub out_last: Signal<Out, Bit>,
+    pub out_goal: Signal<Out, Bits<12>>,
+    pub out_source: Signal<Out, Bits<12>>,
+    pub out_data: Signal<Out, Bits<W>>,
+}
+
+impl<const W: usize> Crossbar<W> {
+    pub fn new(inputs: usize) -> Self {
+        Self {
+            grant: ports(inputs),
+            last: ports(inputs),
+            goal: ports(inputs),
+            source: ports(inputs),
+            data: ports(inputs),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const W: usize> Logic for Crossbar<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.out_last.next = self.last[0].val();
+        self.out_goal.next = self.goal[0].val();
+        self.out_source.next = self.source[0].val();
+        self.out_data.next = self.data[0].val();
+        for i in 1..self.grant.len() {
+            if self.grant[i].val() {
+                self.out_last.next = self.last[i].val();
+                self.out_goal.next = self.goal[i].val();
+                self.out_source.next = self.source[i].val();
+                self.out_data.next = self.data[i].val();
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The phases that sort the array, as the sequencer's read-only memory holds them.
+
+use super::{Algorithm, Config};
+use meshwright_hdl::prelude::*;
+
+/// What one bus cycle carries. The numbered steps are those of Procedure SORT.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState, PortValue)]
+pub enum Step {
+    /// Steps 1 to 8 at once.
+    Split,
+    /// Step 1.
+    Zeros,
+    /// Step 3.
+    Ones,
+    /// Step 6.
+    Neighbours,
+    /// Step 7.
+    NewEnd,
+    /// Step 8.
+    NewStart,
+    /// One of Rotatesort's rotations.
+    Rotate,
+}
+
+/// One pass over all rows or all columns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Phase {
+    /// On columns, not rows.
+    pub vertical: Bit,
+    /// Odd rows sort descending.
+    pub snake: Bit,
+    /// A rotation, not a sort.
+    pub rotate: Bit,
+    /// The rotation goes round the whole row, not round a slice.
+    pub whole_row: Bit,
+    /// The program ends with this phase.
+    pub last: Bit,
+}
+
+pub fn phases(config: &Config) -> Vec<Phase> {
+    let sort_rows = Phase::default();
+    let sort_columns = Phase { vertical: true, ..sort_rows };
+    let rotate_in_rows = Phase { rotate: true, ..sort_rows };
+    let rotate_in_columns = Phase { rotate: true, ..sort_columns };
+    let unblock = [Phase { whole_row: true, ..rotate_in_rows }, sort_columns];
+    let shear = [Phase { snake: true, ..sort_rows }, sort_columns];
+
+    let mut phases = match config.algorithm {
+        Algorithm::Shearsort => shear.repeat(clog2(config.rows)),
+        Algorithm::Rotatesort => [
+            &[sort_columns, rotate_in_rows, sort_columns][..],
+            &unblock,
+            &[sort_rows, rotate_in_columns, sort_rows],
+            &unblock,
+            &shear.repeat(3),
+        ]
+        .concat(),
+    };
+    phases.push(Phase { last: true, ..sort_rows });
+    phases
+}
