@@ -10,6 +10,7 @@ mod circuit;
 pub use circuit::{Circuit, Error};
 pub use meshwright_gen::testbench::{Cycle, CycleTest, UnknownPort};
 pub use meshwright_gen::{LowerError, WriteError};
+pub use meshwright_hdl::wiring;
 pub use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin, Warning};
 pub use meshwright_hdl_bus as bus;
 pub use meshwright_sim::{

@@ -10,10 +10,11 @@ pub mod ports;
 pub mod reflect;
 mod shorthand;
 mod warning;
+pub mod wiring;
 
 pub use live::{CellFault, LiveCell};
 pub use mesh::{Instance, Mesh, MeshError, Pin, RESET, is_identifier};
-pub use part::{Body, Cell, Part, Placed, Port, Side, Source, Wiring};
+pub use part::{Body, Cell, Element, Part, Placed, Port, Side, Source, Wiring};
 pub use warning::Warning;
 
 /// What a cell's source file needs: rust-hdl, its widgets, and Meshwright's derives.
@@ -21,8 +22,9 @@ pub mod prelude {
     pub use crate::language::signed_bit_cast;
     #[doc(hidden)]
     pub use crate::ports;
-    pub use crate::{Mesh, Part, Pin};
-    pub use meshwright_macros::{CellDefault, PortValue, Ports, hdl_gen};
+    pub use crate::wiring::{Component, Driver, Grid, Handles, Heading, Pins, Sink, Stream, Way};
+    pub use crate::{Mesh, Part, Pin, connect};
+    pub use meshwright_macros::{Bundle, CellDefault, MeshPorts, PortValue, Ports, hdl_gen};
     pub use rust_hdl_core::prelude::*;
     pub use rust_hdl_widgets::prelude::*;
 }

@@ -43,6 +43,41 @@ pub struct Port {
     pub width: u32,
     /// Its direction.
     pub side: Side,
+    /// What it means, if it is a mesh's. A cell's are in [`Cell::field_docs`].
+    pub doc: &'static str,
+    /// Its place in an array, if it is a mesh's.
+    pub element: Option<Element>,
+}
+
+/// The place of a signal or an instance in an array of them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Element {
+    /// The name that all its elements share: theirs without the indices.
+    pub array: String,
+    /// One for each dimension, the outermost first.
+    pub index: Vec<usize>,
+}
+
+impl Element {
+    /// Without an index there is no array.
+    pub fn new(array: &str, index: &[usize]) -> Option<Self> {
+        (!index.is_empty()).then(|| Self { array: array.to_owned(), index: index.to_vec() })
+    }
+
+    /// The element at a path within a cell, such as `line$2$q`.
+    pub fn at(path: &str) -> Option<Self> {
+        let index: Vec<usize> =
+            path.split(SEPARATOR).filter_map(|part| part.parse().ok()).collect();
+        let names = path.split(SEPARATOR).filter(|part| part.parse::<usize>().is_err());
+        Self::new(&Vec::from_iter(names).join("_"), &index)
+    }
+}
+
+impl Port {
+    /// One without a comment, in no array.
+    pub fn new(name: &str, width: u32, side: Side) -> Self {
+        Self { name: name.to_owned(), width, side, doc: "", element: None }
+    }
 }
 
 /// What a part holds.
@@ -77,6 +112,8 @@ pub struct Wiring {
 pub struct Placed {
     /// Its name in the mesh.
     pub name: String,
+    /// Its place in an array of instances.
+    pub element: Option<Element>,
     /// What it is an instance of.
     pub part: Part,
     /// What drives each of its inputs, in port order.
@@ -116,8 +153,7 @@ impl Part {
                     AtomKind::OutputParameter => Side::Output,
                     _ => return None,
                 };
-                let name = atom.name.replace(SEPARATOR, "_");
-                Some(Port { name, width: atom.width as u32, side })
+                Some(Port::new(&atom.name.replace(SEPARATOR, "_"), atom.width as u32, side))
             })
             .collect();
         let cell = Cell {
@@ -165,6 +201,10 @@ impl Part {
     #[doc(hidden)]
     pub fn identity(&self) -> usize {
         Arc::as_ptr(&self.0) as usize
+    }
+
+    pub(crate) fn port_names(&self) -> String {
+        Vec::from_iter(self.ports().iter().map(|port| &*port.name)).join(", ")
     }
 
     pub(crate) fn port_index(&self, name: &str) -> Option<usize> {

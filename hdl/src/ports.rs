@@ -5,7 +5,9 @@ use rust_hdl_core::prelude::*;
 
 pub use rust_hdl_core::prelude::hdl_gen as rust_hdl_gen;
 
-pub use crate::language;
+pub use rust_hdl_core::prelude::{In, Out};
+
+pub use crate::{Mesh, language, wiring};
 
 /// A block, or a part of one, that holds ports. Derive it.
 pub trait Ports {

@@ -39,3 +39,4 @@ mod verilog_sources;
 mod warnings;
 mod waves;
 mod widgets;
+mod wiring;

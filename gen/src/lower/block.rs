@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use heck::ToShoutySnakeCase;
+use meshwright_hdl::Element;
 use meshwright_hdl::language::{Answer, ask};
 use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR, width_of};
 use rust_hdl_core::ast::Verilog;
@@ -127,11 +128,15 @@ impl Scope {
         let id = self.module.add_signal(self.namer.claim(name), width, kind);
         let signal = &mut self.module.signals[id.0];
         signal.origin = Some(path.to_owned());
+        signal.element = Element::at(name);
         if kind == SignalKind::Input {
             signal.enums = Type::of(&atom.descriptor).enum_fields(0);
         }
-        let field = name.strip_suffix("$0").unwrap_or(name).to_lowercase();
-        signal.doc = self.field_docs.get(&field).cloned().unwrap_or_default();
+        // A field's comment goes on its first signal, and a register's on the register itself.
+        if kind != SignalKind::Wire || atom.kind != AtomKind::InputParameter {
+            let field = path.split(SEPARATOR).next().unwrap_or_default();
+            signal.doc = self.field_docs.remove(field).unwrap_or_default();
+        }
         Ok(id)
     }
 

@@ -1,5 +1,6 @@
 //! Sub-blocks. A register or a memory becomes part of its parent; any other is an instance.
 
+use meshwright_hdl::Element;
 use meshwright_hdl::language::{Answer, ask};
 use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR};
 use rust_hdl_core::prelude::{AtomKind, Block};
@@ -108,8 +109,18 @@ impl Scope {
             parameters.push(self.module.read(id));
         }
         self.values.extend(used.values);
-        let (origin, module) = (child.name.clone(), used.module);
-        self.module.instances.push(Instance { name, origin, module, parameters, inputs, outputs });
+        let origin = child.name.clone();
+        let element = Element::at(&origin);
+        let module = used.module;
+        self.module.instances.push(Instance {
+            name,
+            origin,
+            element,
+            module,
+            parameters,
+            inputs,
+            outputs,
+        });
         Ok(())
     }
 

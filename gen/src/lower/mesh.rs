@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use meshwright_hdl::{Part, RESET, Side, Source, Wiring};
+use meshwright_hdl::{Part, Port, RESET, Side, Source, Wiring};
 
 use super::library::{Library, Use};
 use crate::names::Namer;
@@ -29,9 +29,12 @@ pub fn lower(
         clock: clocked.then(|| namer.claim(CLOCK)),
         ..Module::default()
     };
-    let mut add_port = |name: &str, width, kind| {
-        let id = module.add_signal(namer.claim(name), width, kind);
-        module.signals[id.0].origin = Some(name.to_owned());
+    let mut add_port = |port: &Port, kind| {
+        let id = module.add_signal(namer.claim(&port.name), port.width, kind);
+        let signal = &mut module.signals[id.0];
+        signal.origin = Some(port.name.clone());
+        signal.doc = port.doc.to_owned();
+        signal.element.clone_from(&port.element);
         id
     };
     let mut carriers = HashMap::<Source, SignalId>::new();
@@ -39,18 +42,24 @@ pub fn lower(
     for (index, port) in part.ports().iter().enumerate() {
         match port.side {
             Side::Input => {
-                let id = add_port(&port.name, port.width, SignalKind::Input);
+                let id = add_port(port, SignalKind::Input);
                 carriers.insert(Source::Input(index), id);
             }
-            Side::Output => outputs.push(add_port(&port.name, port.width, SignalKind::Output)),
+            Side::Output => outputs.push(add_port(port, SignalKind::Output)),
         }
     }
     if is_top && part.ports().iter().all(|port| port.name != RESET) {
-        add_port(RESET, 1, SignalKind::Input);
+        add_port(&Port::new(RESET, 1, Side::Input), SignalKind::Input);
     }
 
     // An instance drives an output directly, with no wire between, if it drives only one.
     for (&output, &source) in outputs.iter().zip(&wiring.outputs) {
+        if let Source::Constant(value) = source {
+            module
+                .body
+                .push(Statement::Assign(output, Expr::constant(value, module[output].width)));
+            continue;
+        }
         let carrier = *carriers.entry(source).or_insert(output);
         if carrier != output {
             module.body.push(Statement::Assign(output, module.read(carrier)));
@@ -91,6 +100,7 @@ pub fn lower(
         module.instances.push(Instance {
             name,
             origin: placed.name.clone(),
+            element: placed.element.clone(),
             module: children[index].module,
             parameters: parameters.collect(),
             inputs: inputs.collect(),

@@ -15,7 +15,7 @@ pub use hierarchy::SignalPath;
 pub use inline::{CombinationalLoop, Inlined, Role};
 pub use statement::{Block, Statement, assigns_on_every_path, drivers, project};
 
-use meshwright_hdl::{Part, Warning};
+use meshwright_hdl::{Element, Part, Warning};
 
 /// A module's place in [`Netlist::modules`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -76,6 +76,8 @@ pub struct Signal {
     pub origin: Option<String>,
     /// What it means, for the reader.
     pub doc: String,
+    /// Its place in an array of ports, locals or registers.
+    pub element: Option<Element>,
     /// For an input, the enums in it that leave some codes unused.
     pub enums: Vec<EnumField>,
     /// For a wire that is high while an assertion is broken, that assertion's text and place.
@@ -140,6 +142,8 @@ pub struct Instance {
     pub name: String,
     /// Its name in the source.
     pub origin: String,
+    /// Its place in an array of instances.
+    pub element: Option<Element>,
     /// What it is an instance of.
     pub module: ModuleId,
     /// A constant for each parameter.
@@ -204,6 +208,7 @@ impl Module {
             kind,
             origin: None,
             doc: String::new(),
+            element: None,
             enums: vec![],
             assertion: None,
         });

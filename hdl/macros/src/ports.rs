@@ -8,7 +8,9 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     let Data::Struct(data) = &input.data else {
         return Err(Error::new_spanned(input, "only a struct can have ports"));
     };
-    let ports = data.fields.iter().filter(|field| is_port(field)).map(|field| &field.ident);
+    let fields: Vec<&Field> = data.fields.iter().filter(|field| is_port(field)).collect();
+    let interface = crate::interface::derive(input, &fields, false)?;
+    let ports = fields.iter().map(|field| &field.ident);
     let field_docs = data.fields.iter().map(|field| {
         let name = field.ident.to_token_stream().to_string().replace("r#", "");
         let doc = doc_text(&field.attrs);
@@ -18,6 +20,8 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     let (type_name, doc) = (name.to_string(), doc_text(&input.attrs));
     let (generics, arguments, bounds) = input.generics.split_for_impl();
     Ok(quote! {
+        #interface
+
         impl #generics ports::Ports for #name #arguments #bounds {
             const TYPE_NAME: &'static str = #type_name;
             const DOC: &'static str = #doc;
@@ -37,7 +41,7 @@ fn is_port(field: &Field) -> bool {
         || field.attrs.iter().any(|attribute| attribute.path().is_ident("port"))
 }
 
-fn doc_text(attributes: &[Attribute]) -> String {
+pub fn doc_text(attributes: &[Attribute]) -> String {
     let mut lines = Vec::new();
     for attribute in attributes {
         if let Meta::NameValue(pair) = &attribute.meta

@@ -158,6 +158,7 @@ impl Generator {
         let name = format!("c{}", top.instances.len());
         let (origin, module) = (name.clone(), ModuleId(0));
         top.instances.push(Instance {
+            element: None,
             name,
             origin,
             module,

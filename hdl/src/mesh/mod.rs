@@ -1,11 +1,15 @@
 //! Composes parts into a mesh, and checks its wiring.
 
+mod ends;
+
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::Warning;
-use crate::part::{Body, Part, Placed, Port, Side, Source, Wiring};
+use crate::part::{Body, Element, Part, Placed, Port, Side, Source, Wiring};
+use crate::wiring::Drives;
+pub(crate) use ends::End;
+pub use ends::{Instance, Pin};
 
 /// The synchronous reset. An input of this name that is left unconnected joins the mesh's own.
 pub const RESET: &str = "rst";
@@ -22,7 +26,8 @@ pub struct Mesh {
     ports: Vec<Port>,
     names: HashSet<String>,
     instances: Vec<Draft>,
-    outputs: Vec<Source>,
+    /// One entry for each port; inputs stay empty.
+    drivers: Vec<Option<Source>>,
     defaults: HashMap<String, Pin>,
     /// The broadcasts that have reached no input so far.
     unheard: BTreeSet<String>,
@@ -34,33 +39,13 @@ pub struct Mesh {
 #[derive(Debug)]
 struct Draft {
     handle: Instance,
+    element: Option<Element>,
     /// One entry for each port; outputs stay empty.
     drivers: Vec<Option<Source>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct MeshId(usize);
-
-/// An instance in a mesh.
-#[derive(Clone, Debug)]
-pub struct Instance {
-    mesh: MeshId,
-    index: usize,
-    name: Arc<str>,
-    part: Part,
-}
-
-/// One end of a wire: an input of the mesh, a port of an instance, or a constant.
-#[derive(Clone, Debug)]
-pub struct Pin(End);
-
-#[derive(Clone, Debug)]
-enum End {
-    Input(MeshId, usize),
-    Port(Instance, usize),
-    Missing(Instance, String),
-    Constant(u64),
-}
+pub(crate) struct MeshId(usize);
 
 /// A mistake in a mesh's wiring.
 #[derive(Debug, thiserror::Error)]
@@ -74,27 +59,6 @@ impl MeshError {
     #[doc(hidden)]
     pub fn new(mesh: &str, mistake: &str) -> Self {
         Self { mesh: mesh.to_owned(), mistake: mistake.to_owned() }
-    }
-}
-
-impl Instance {
-    /// The port with this name. Element 2 of a vector `data` is `data_2`.
-    pub fn port(&self, name: &str) -> Pin {
-        Pin(match self.part.port_index(name) {
-            Some(port) => End::Port(self.clone(), port),
-            None => End::Missing(self.clone(), name.to_owned()),
-        })
-    }
-
-    fn label(&self, port: usize) -> String {
-        format!("`{}.{}`", self.name, self.part.ports()[port].name)
-    }
-}
-
-impl Pin {
-    /// A fixed value, as wide as the input that it drives.
-    pub fn constant(value: u64) -> Self {
-        Self(End::Constant(value))
     }
 }
 
@@ -115,7 +79,7 @@ impl Mesh {
             ports: vec![],
             names: HashSet::new(),
             instances: vec![],
-            outputs: vec![],
+            drivers: vec![],
             defaults: HashMap::new(),
             unheard: BTreeSet::new(),
             allows_loops: false,
@@ -137,36 +101,44 @@ impl Mesh {
 
     /// Adds an input of 1 to 64 bits.
     pub fn input(&mut self, name: &str, width: u32) -> Pin {
-        self.add_port(name, width, Side::Input);
-        Pin(End::Input(self.id, self.ports.len() - 1))
+        Pin::at(self.add_port(Port::new(name, width, Side::Input)))
     }
 
     /// Adds an output, driven by `from`.
     pub fn output(&mut self, name: &str, from: Pin) {
-        match self.source(&from) {
-            Ok((source, Some(width))) => {
-                self.add_port(name, width, Side::Output);
-                self.outputs.push(source);
-            }
-            Ok((_, None)) => self.note(Err(format!("output `{name}` is a constant of no width"))),
-            Err(mistake) => self.note(Err(mistake)),
-        }
+        let outcome = self.end_of(&from).and_then(|from| {
+            let width = self.source(from)?.1;
+            let width =
+                width.ok_or_else(|| format!("output `{name}` is a constant of no width"))?;
+            let output = self.add_port(Port::new(name, width, Side::Output));
+            self.try_wire(from, output)
+        });
+        self.note(outcome);
     }
 
-    /// Adds an instance of `part`.
+    /// Adds an instance of `part`, whose ports are then found by name.
     pub fn add(&mut self, name: &str, part: &Part) -> Instance {
+        self.add_element(name, None, part)
+    }
+
+    pub(crate) fn add_element(
+        &mut self,
+        name: &str,
+        element: Option<Element>,
+        part: &Part,
+    ) -> Instance {
         self.claim(name);
         let index = self.instances.len();
         let handle = Instance { mesh: self.id, index, name: name.into(), part: part.clone() };
         let drivers = vec![None; part.ports().len()];
-        self.instances.push(Draft { handle: handle.clone(), drivers });
+        self.instances.push(Draft { handle: handle.clone(), element, drivers });
         handle
     }
 
-    /// Drives `to`, an input of an instance, with `from`.
-    pub fn connect(&mut self, from: Pin, to: Pin) {
-        let outcome = self.try_connect(&from, &to);
-        self.note(outcome);
+    /// Drives `to` with `from`. They are a [`Driver`](crate::wiring::Driver) and a
+    /// [`Sink`](crate::wiring::Sink), the two ends of a bundle, arrays of those, or two [`Pin`]s.
+    pub fn connect<To>(&mut self, from: impl Drives<To>, to: To) {
+        from.drive(to, self);
     }
 
     /// Makes each port of `instance` whose name starts with `prefix` a port of the mesh. If there is
@@ -213,6 +185,12 @@ impl Mesh {
                 Err(mistake) => self.note(Err(mistake)),
             }
         }
+        let is_undriven = |(port, driver): &(&Port, &Option<Source>)| {
+            port.side == Side::Output && driver.is_none()
+        };
+        if let Some((port, _)) = self.ports.iter().zip(&self.drivers).find(is_undriven) {
+            self.note(Err(format!("output `{}` is not connected", port.name)));
+        }
         for port in std::mem::take(&mut self.unheard) {
             self.warn(&format!("no free input is named `{port}`, so its `broadcast` does nothing"));
         }
@@ -226,7 +204,7 @@ impl Mesh {
         }
         let wiring = Wiring {
             instances,
-            outputs: self.outputs,
+            outputs: self.drivers.into_iter().flatten().collect(),
             allows_loops: self.allows_loops,
             warnings: self.warnings,
         };
@@ -242,21 +220,22 @@ impl Mesh {
             }
             if self.instances[index].drivers[number].is_none() {
                 let from = self.default_for(&port.name).ok_or_else(|| {
-                    let label = handle.label(number);
+                    let label = self.label(handle.end(number));
                     format!("input {label} is not connected; tie it with `Pin::constant` if unused")
                 })?;
-                self.try_connect(&from, &Pin(End::Port(handle.clone(), number)))?;
+                self.try_wire(self.end_of(&from)?, handle.end(number))?;
             }
             inputs.extend(self.instances[index].drivers[number]);
         }
-        Ok(Placed { name: handle.name.to_string(), part: handle.part, inputs })
+        let element = self.instances[index].element.take();
+        Ok(Placed { name: handle.name.to_string(), element, part: handle.part, inputs })
     }
 
     fn default_for(&mut self, port: &str) -> Option<Pin> {
         if port == RESET && !self.defaults.contains_key(RESET) {
             let is_reset = |port: &Port| port.name == RESET && port.side == Side::Input;
             let reset = match self.ports.iter().position(is_reset) {
-                Some(declared) => Pin(End::Input(self.id, declared)),
+                Some(declared) => Pin::at(End::Own(self.id, declared)),
                 None => self.input(RESET, 1),
             };
             self.broadcast(reset, RESET);
@@ -265,80 +244,18 @@ impl Mesh {
         self.defaults.get(port).cloned()
     }
 
-    fn try_connect(&mut self, from: &Pin, to: &Pin) -> Result<(), String> {
-        let (source, source_width) = self.source(from)?;
-        self.check_pin(to)?;
-        let (instance, port) = match &to.0 {
-            End::Port(instance, port) if instance.part.ports()[*port].side == Side::Input => {
-                (instance, *port)
-            }
-            _ => return Err(format!("{} is not an input of an instance", self.label(to))),
-        };
-        let width = instance.part.ports()[port].width;
-        let fits = match source {
-            Source::Constant(value) => value.checked_shr(width).unwrap_or(0) == 0,
-            _ => source_width == Some(width),
-        };
-        if !fits {
-            let size = source_width.map(|bits| format!(" ({bits} bits)")).unwrap_or_default();
-            let (from, to) = (self.label(from), self.label(to));
-            return Err(format!("{from}{size} does not fit {to} ({width} bits)"));
-        }
-        match self.instances[instance.index].drivers[port].replace(source) {
-            Some(_) => Err(format!("input {} has two drivers", self.label(to))),
-            None => Ok(()),
-        }
-    }
-
-    /// What `pin` drives a wire with, and its width if it has one.
-    fn source(&self, pin: &Pin) -> Result<(Source, Option<u32>), String> {
-        self.check_pin(pin)?;
-        match &pin.0 {
-            End::Input(_, port) => Ok((Source::Input(*port), Some(self.ports[*port].width))),
-            End::Constant(value) => Ok((Source::Constant(*value), None)),
-            End::Port(instance, port) if instance.part.ports()[*port].side == Side::Output => {
-                let width = instance.part.ports()[*port].width;
-                Ok((Source::Output(instance.index, *port), Some(width)))
-            }
-            _ => Err(format!("{} is an input, so it cannot drive a wire", self.label(pin))),
-        }
-    }
-
-    fn check_pin(&self, pin: &Pin) -> Result<(), String> {
-        match &pin.0 {
-            End::Input(mesh, _) if *mesh != self.id => {
-                Err("an input of another mesh is used in this one".to_owned())
-            }
-            End::Port(instance, _) if instance.mesh != self.id => {
-                Err(format!("`{}` is an instance in another mesh", instance.name))
-            }
-            End::Missing(instance, name) => {
-                let ports: Vec<&str> = instance.part.ports().iter().map(|p| &*p.name).collect();
-                let (instance, ports) = (&instance.name, ports.join(", "));
-                Err(format!("`{instance}` has no port `{name}`; its ports are {ports}"))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn label(&self, pin: &Pin) -> String {
-        match &pin.0 {
-            End::Input(_, port) => format!("`{}`", self.ports[*port].name),
-            End::Port(instance, port) => instance.label(*port),
-            End::Missing(instance, name) => format!("`{}.{name}`", instance.name),
-            End::Constant(value) => format!("the constant {value}"),
-        }
-    }
-
-    fn add_port(&mut self, name: &str, width: u32, side: Side) {
+    pub(crate) fn add_port(&mut self, port: Port) -> End {
+        let Port { name, width, side, .. } = &port;
         self.claim(name);
-        if !(1..=64).contains(&width) {
+        if !(1..=64).contains(width) {
             self.note(Err(format!("port `{name}` has {width} bits; a signal has 1 to 64")));
         }
-        if name == "clk" || (name == RESET && (width, side) != (1, Side::Input)) {
+        if name == "clk" || (name == RESET && (*width, *side) != (1, Side::Input)) {
             self.note(Err("`clk` is the implicit clock and `rst` a one-bit input".to_owned()));
         }
-        self.ports.push(Port { name: name.to_owned(), width, side });
+        self.ports.push(port);
+        self.drivers.push(None);
+        End::Own(self.id, self.ports.len() - 1)
     }
 
     fn claim(&mut self, name: &str) {
@@ -353,7 +270,7 @@ impl Mesh {
         self.warnings.push(Warning::new(message));
     }
 
-    fn note(&mut self, outcome: Result<(), String>) {
+    pub(crate) fn note(&mut self, outcome: Result<(), String>) {
         if self.mistake.is_none() {
             self.mistake = outcome.err();
         }
