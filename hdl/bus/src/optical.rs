@@ -50,10 +50,10 @@ impl<const W: usize> Logic for Hop<W> {
         for i in 0..self.fibre.len() {
             self.fibre[i].clock.next = self.clock.val();
             self.fibre[i].rst.next = self.rst.val();
-            self.fibre[i].in_lit.next = self.out_reference.val();
-            self.fibre[i].in_key.next = self.out_message.val();
-            self.out_reference.next = self.fibre[i].out_lit.val();
-            self.out_message.next = self.fibre[i].out_key.val();
+            self.fibre[i].r#in.lit.next = self.out_reference.val();
+            self.fibre[i].r#in.key.next = self.out_message.val();
+            self.out_reference.next = self.fibre[i].out.lit.val();
+            self.out_message.next = self.fibre[i].out.key.val();
         }
     }
 }

@@ -4,12 +4,21 @@
 
 #![allow(missing_docs, reason = "a port's name often says all")]
 
+mod car;
 pub mod lfsr;
+mod library;
 pub mod reduce;
 mod waveguide;
 
+pub use car::Car;
+pub use library::Library;
 use meshwright_hdl::prelude::{Bits, Constant};
 pub use waveguide::Waveguide;
+
+/// `count` ports, bundles or registers of one type.
+pub fn several<T: Default>(count: usize) -> Vec<T> {
+    std::iter::repeat_with(T::default).take(count).collect()
+}
 
 /// A `Constant` that holds `value`.
 pub fn constant<const N: usize>(value: usize) -> Constant<Bits<N>> {

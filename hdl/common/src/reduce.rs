@@ -7,9 +7,9 @@ use meshwright_hdl::prelude::*;
 
 /// Whether any of its inputs is high. No latency.
 #[derive(LogicBlock, Ports, Default)]
-struct Any {
-    item: Vec<Signal<In, Bit>>,
-    any: Signal<Out, Bit>,
+pub struct Any {
+    pub item: Vec<Signal<In, Bit>>,
+    pub any: Signal<Out, Bit>,
 }
 
 impl Logic for Any {
@@ -26,11 +26,11 @@ impl Logic for Any {
 
 /// Counts its high inputs as none, one or many. No latency.
 #[derive(LogicBlock, Ports, Default)]
-struct Tally {
-    item: Vec<Signal<In, Bit>>,
-    any: Signal<Out, Bit>,
+pub struct Tally {
+    pub item: Vec<Signal<In, Bit>>,
+    pub any: Signal<Out, Bit>,
     /// Two or more are high.
-    many: Signal<Out, Bit>,
+    pub many: Signal<Out, Bit>,
 }
 
 impl Logic for Tally {
@@ -49,9 +49,9 @@ impl Logic for Tally {
 
 /// Adds `N`-bit inputs into `W` bits. No latency.
 #[derive(LogicBlock, Ports, Default)]
-struct Sum<const N: usize, const W: usize> {
-    item: Vec<Signal<In, Bits<N>>>,
-    sum: Signal<Out, Bits<W>>,
+pub struct Sum<const N: usize, const W: usize> {
+    pub item: Vec<Signal<In, Bits<N>>>,
+    pub sum: Signal<Out, Bits<W>>,
 }
 
 impl<const N: usize, const W: usize> Logic for Sum<N, W> {
@@ -66,9 +66,9 @@ impl<const N: usize, const W: usize> Logic for Sum<N, W> {
 
 /// Passes on the one input that is not zero. No latency.
 #[derive(LogicBlock, Ports, Default)]
-struct Merge<const W: usize> {
-    item: Vec<Signal<In, Bits<W>>>,
-    merged: Signal<Out, Bits<W>>,
+pub struct Merge<const W: usize> {
+    pub item: Vec<Signal<In, Bits<W>>>,
+    pub merged: Signal<Out, Bits<W>>,
 }
 
 impl<const W: usize> Logic for Merge<W> {
