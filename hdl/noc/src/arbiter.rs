@@ -1,9 +1,22 @@
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::several;
 
-/// Gives an output to one of the heads that ask for it, round robin, until that packet's tail has
-/// passed. A head that wins leaves in the same cycle.
-#[derive(LogicBlock, Ports, Default)]
+/// Gives an output to one of the packets that ask for it, round robin, until that packet's last
+/// flit has passed. The paper leaves arbitration open.
+///
+/// | Port                   | Way | Meaning                                           |
+/// |------------------------|-----|---------------------------------------------------|
+/// | `request[i]`           | in  | Input i has a packet's first flit for this output |
+/// | `offered[i]`           | in  | It has a flit                                     |
+/// | `last[i]`              | in  | That flit ends its packet                         |
+/// | `ready`, `allowed`     | in  | The receiver has room; a flit may be shown to it  |
+/// | `grant[i]`, `take[i]`  | out | Input i has the output; its flit leaves now       |
+/// | `valid`                | out | A flit is shown                                   |
+/// | `locked`, `open`       | out | A packet is under way; another could start now    |
+///
+/// Drive `allowed` with `ready`, or with 1. Latency: none, so a winner leaves in the same cycle.
+#[derive(LogicBlock, Ports)]
+#[allow(missing_docs, reason = "the table describes them")]
 pub struct Arbiter {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
@@ -32,17 +45,26 @@ pub struct Arbiter {
 }
 
 impl Arbiter {
+    /// An arbiter among `inputs` inputs.
     pub fn new(inputs: usize) -> Self {
-        let flags = || std::iter::repeat_with(DFF::default).take(inputs).collect();
         Self {
-            request: ports(inputs),
-            offered: ports(inputs),
-            last: ports(inputs),
-            grant: ports(inputs),
-            take: ports(inputs),
-            owner: flags(),
-            favoured: flags(),
-            ..Self::default()
+            clock: Signal::default(),
+            rst: Signal::default(),
+            ready: Signal::default(),
+            allowed: Signal::default(),
+            request: several(inputs),
+            offered: several(inputs),
+            last: several(inputs),
+            grant: several(inputs),
+            take: several(inputs),
+            valid: Signal::default(),
+            locked: Signal::default(),
+            open: Signal::default(),
+            owner: several(inputs),
+            favoured: several(inputs),
+            asked: Signal::default(),
+            asked_by_favoured: Signal::default(),
+            won: Signal::default(),
         }
     }
 }
@@ -107,11 +129,11 @@ pub struct Crossbar<const W: usize> {
 impl<const W: usize> Crossbar<W> {
     pub fn new(inputs: usize) -> Self {
         Self {
-            grant: ports(inputs),
-            last: ports(inputs),
-            goal: ports(inputs),
-            source: ports(inputs),
-            data: ports(inputs),
+            grant: several(inputs),
+            last: several(inputs),
+            goal: several(inputs),
+            source: several(inputs),
+            data: several(inputs),
             ..Self::default()
         }
     }

@@ -38,12 +38,9 @@ impl std::fmt::Display for Side {
 }
 
 /// Each quadrant's two directions: a first hop, and the side on which the quadrant lies.
-pub fn directions() -> impl Iterator<Item = (Side, Side)> {
-    QUADRANTS.into_iter().flat_map(|[across, along]| [(across, along), (along, across)])
-}
-
-/// The port by which a router hears about `aside` from beyond its output `hop`, and the port by
-/// which it tells that to the router whose hop leads to it.
-pub fn feedback(hop: Side, what: &str, aside: Side) -> [String; 2] {
-    [format!("{hop}_out_{what}_{aside}"), format!("{}_in_{what}_{aside}", hop.opposite())]
+pub fn directions() -> [(Side, Side); 8] {
+    std::array::from_fn(|index| {
+        let hops = QUADRANTS[index / 2];
+        (hops[index % 2], hops[1 - index % 2])
+    })
 }

@@ -1,3 +1,4 @@
+use super::tile::Injection;
 use super::{Config, Generators, Targets};
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
@@ -45,11 +46,8 @@ pub struct Generator<const W: usize> {
     pub now: Signal<In, Bits<32>>,
     /// No packet is created in this cycle or later.
     pub measure_until: Signal<In, Bits<32>>,
-    pub s_axis_tdata: Signal<Out, Bits<W>>,
-    pub s_axis_tvalid: Signal<Out, Bit>,
-    pub s_axis_tready: Signal<In, Bit>,
-    pub s_axis_tlast: Signal<Out, Bit>,
-    pub s_axis_tdest: Signal<Out, Bits<12>>,
+    #[port]
+    pub s_axis: Injection<Out, W>,
     /// A packet's last flit enters the network.
     pub sent: Signal<Out, Bit>,
     /// An xorshift generator.
@@ -76,7 +74,8 @@ impl<const W: usize> Generator<W> {
         let mean = |range: u32| 1.0 + weighted_log(range) - weighted_log(range + 1);
         let entry = |range| Bits::from((512.0 * mean(range)).round() as u64);
         let centre = |index: usize| {
-            let (row, column) = ((config.rows - index / 2) / 2, (config.columns - index % 2) / 2);
+            let row = (config.rows - index / 2) / 2;
+            let column = (config.columns - index % 2) / 2;
             constant(row * config.columns + column)
         };
         Self {
@@ -98,27 +97,27 @@ impl<const W: usize> Logic for Generator<W> {
         self.pick.wide.next = bit_cast::<32, 20>(self.random.q.val().get_bits::<20>(8));
         self.pick.narrow.next = self.last_node.val();
         self.other.next = self.pick.product.val().get_bits::<12>(20);
-        self.s_axis_tdest.next = self.other.val();
+        self.s_axis.tdest.next = self.other.val();
         if self.has_partner.val() {
-            self.s_axis_tdest.next = self.partner.val();
+            self.s_axis.tdest.next = self.partner.val();
         } else if self.has_hotspot.val() && self.random.q.val().get_bits::<16>(28) < 6554 {
             for i in 0..4 {
                 if self.random.q.val().get_bits::<2>(44).index() == i {
-                    self.s_axis_tdest.next = self.centre[i].val();
+                    self.s_axis.tdest.next = self.centre[i].val();
                 }
             }
         } else if self.other.val() >= self.node.val() && self.last_node.val() != 0 {
-            self.s_axis_tdest.next = self.other.val() + 1;
+            self.s_axis.tdest.next = self.other.val() + 1;
         }
-        self.s_axis_tdata.next = bit_cast::<W, 32>(
+        self.s_axis.tdata.next = bit_cast::<W, 32>(
             self.created.q.val() ^ bit_cast::<32, 12>(self.flits_left.q.val()) << 20,
         );
-        self.s_axis_tlast.next = self.flits_left.q.val() == 0;
-        self.s_axis_tvalid.next = self.primed.q.val()
+        self.s_axis.tlast.next = self.flits_left.q.val() == 0;
+        self.s_axis.tvalid.next = self.primed.q.val()
             && self.created.q.val() <= self.now.val()
             && self.created.q.val() < self.measure_until.val();
         self.sent.next =
-            self.s_axis_tvalid.val() && self.s_axis_tready.val() && self.s_axis_tlast.val();
+            self.s_axis.tvalid.val() && self.s_axis.tready.val() && self.s_axis.tlast.val();
 
         self.exponential.address.next = self.random.q.val().get_bits::<8>(0);
         self.gap.narrow.next = self.exponential.data.val();
@@ -135,7 +134,7 @@ impl<const W: usize> Logic for Generator<W> {
                 + bit_cast::<32, 31>(self.gap.product.val().get_bits::<31>(21))
                 + 1;
             self.flits_left.d.next = self.body_flits.val();
-        } else if self.s_axis_tvalid.val() && self.s_axis_tready.val() {
+        } else if self.s_axis.tvalid.val() && self.s_axis.tready.val() {
             self.flits_left.d.next = self.flits_left.q.val() - 1;
         }
     }

@@ -5,32 +5,42 @@
 //! departures. Row 0 is at the north and column 0 at the west. `W` is the width of a data port.
 
 mod arbiter;
-mod buffer;
+mod baselines;
 mod compass;
 mod counters;
+mod fifo;
 mod generator;
-mod guidance;
 mod interface;
+mod link;
 mod network;
+mod optional;
+mod options;
 mod pheromone;
-mod rivals;
 mod route;
 mod router;
+mod selection;
 mod selector;
+mod tile;
 
+pub use arbiter::Arbiter;
+pub use fifo::FlitFifo;
+pub use link::{FlitLink, GridPorts};
 pub use network::build;
+pub use options::RouterOptions;
 pub use route::Routing;
+pub use router::Router;
 
 /// How a head chooses between two allowed hops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Selection {
-    /// By a coin.
+    /// At random.
     Random,
     /// By the free slots beyond each output.
     BufferLevel,
-    /// By the free slots beyond each neighbour's allowed outputs.
+    /// Neighbours-on-path: by the free slots beyond each neighbour's allowed outputs.
     Nop,
-    /// By each quadrant's congestion, halved at every hop.
+    /// Regional congestion awareness: by each quadrant's congestion, halved at every hop.
     Rca,
     /// By pheromone.
     Aco(Colony),
@@ -39,7 +49,7 @@ pub enum Selection {
 /// How far in space and time the pheromone sees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colony {
-    /// A power of two. Each hop forgets one part in this many of the congestion.
+    /// A power of two, up to 32. Each hop forgets one part in this many of the congestion.
     pub region: usize,
     /// In eighths, the weight of news in the stored pheromone.
     pub alpha: usize,
@@ -47,6 +57,12 @@ pub struct Colony {
     pub beta: usize,
     /// Backward ants report how long heads waited.
     pub ants: bool,
+}
+
+impl Default for Colony {
+    fn default() -> Self {
+        Self { region: 8, alpha: 4, beta: 3, ants: true }
+    }
 }
 
 /// Where generated packets go.

@@ -2,8 +2,7 @@
 
 use super::Colony;
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::constant;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::{constant, several};
 
 /// How congested one output was in the last cycle.
 #[derive(LogicBlock, Ports, Default)]
@@ -23,7 +22,7 @@ pub struct Gauge {
 
 impl Gauge {
     pub fn new(inputs: usize) -> Self {
-        Self { item: ports(inputs), ..Self::default() }
+        Self { item: several(inputs), ..Self::default() }
     }
 }
 
@@ -60,8 +59,11 @@ struct Blend {
 
 impl Blend {
     fn new(eighths: usize) -> Self {
-        let (first_eighths, second_eighths) = (constant(eighths), constant(8 - eighths));
-        Self { first_eighths, second_eighths, ..Self::default() }
+        Self {
+            first_eighths: constant(eighths),
+            second_eighths: constant(8 - eighths),
+            ..Self::default()
+        }
     }
 }
 

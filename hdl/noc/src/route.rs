@@ -3,6 +3,7 @@ use meshwright_hdl::prelude::*;
 
 /// Which of the hops on a shortest path are allowed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, LogicState)]
+#[non_exhaustive]
 pub enum Routing {
     /// Horizontal hops come first.
     Xy,

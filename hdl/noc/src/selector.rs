@@ -1,9 +1,8 @@
 use super::compass::Side;
-use super::{Config, Selection};
+use super::{RouterOptions, Selection};
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::constant;
 use meshwright_hdl_common::lfsr::Lfsr;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::{constant, several};
 
 /// Asks for an output for the head at the front of one buffer. A head that is refused chooses
 /// again in the next cycle.
@@ -18,7 +17,7 @@ pub struct Selector {
     pub south: Signal<In, Bit>,
     pub may_x: Signal<In, Bit>,
     pub may_y: Signal<In, Bit>,
-    /// The selection function's opinion of each hop; higher is better.
+    /// The selection function's score for each hop; higher is better.
     pub merit_x: Signal<In, Bits<8>>,
     pub merit_y: Signal<In, Bits<8>>,
     /// A tie goes to the vertical hop.
@@ -40,14 +39,14 @@ pub struct Selector {
 }
 
 impl Selector {
-    pub fn new(config: &Config, input: Side) -> Self {
+    pub fn new(options: &RouterOptions, input: Side) -> Self {
         // Merit is a pheromone from 0 to 63, or else a few free slots.
-        let is_pheromone = matches!(config.selection, Selection::Aco(_) | Selection::Rca);
-        let leaning = usize::from(config.bias) * if is_pheromone { 4 } else { 1 };
+        let is_pheromone = matches!(options.selection, Selection::Aco(_) | Selection::Rca);
+        let bias = usize::from(options.bias) * if is_pheromone { 4 } else { 1 };
         Self {
-            open_bonus: constant(if is_pheromone || config.bias { 2 } else { 0 }),
-            bias_x: constant(leaning * usize::from(matches!(input, Side::East | Side::West))),
-            bias_y: constant(leaning * (1 + usize::from(input.is_vertical()))),
+            open_bonus: constant(if is_pheromone || options.bias { 2 } else { 0 }),
+            bias_x: constant(bias * usize::from(matches!(input, Side::East | Side::West))),
+            bias_y: constant(bias * (1 + usize::from(input.is_vertical()))),
             ..Self::default()
         }
     }
@@ -117,7 +116,7 @@ impl Logic for Lookup {
     }
 }
 
-/// A fresh coin for each input in every cycle.
+/// A random bit that breaks ties, for each input in every cycle.
 #[derive(LogicBlock, Ports, Default)]
 pub struct Coins {
     pub clock: Signal<In, Clock>,
@@ -129,7 +128,7 @@ pub struct Coins {
 
 impl Coins {
     pub fn new() -> Self {
-        Self { coin: ports(5), ..Self::default() }
+        Self { coin: several(5), ..Self::default() }
     }
 }
 

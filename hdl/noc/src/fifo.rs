@@ -1,0 +1,196 @@
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::{constant, several};
+
+use super::link::FlitLink;
+
+/// One field of every slot of a buffer. Reading has no latency.
+#[derive(LogicBlock, CellDefault)]
+struct Slots<const N: usize> {
+    pub clock: Signal<In, Clock>,
+    pub write: Signal<In, Bit>,
+    pub write_at: Signal<In, Bits<6>>,
+    pub written: Signal<In, Bits<N>>,
+    pub read_at: Signal<In, Bits<6>>,
+    pub read: Signal<Out, Bits<N>>,
+    slot: Vec<DFF<Bits<N>>>,
+    /// The bits that this network uses; synthesis drops the others.
+    used: Constant<Bits<N>>,
+}
+
+impl<const N: usize> Slots<N> {
+    fn new(depth: usize, used: Bits<N>) -> Self {
+        Self { slot: several(depth), used: Constant::new(used), ..Self::default() }
+    }
+}
+
+impl<const N: usize> Logic for Slots<N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.read.next = self.slot[0].q.val();
+        for i in 1..self.slot.len() {
+            if self.read_at.val().index() == i {
+                self.read.next = self.slot[i].q.val();
+            }
+        }
+        for i in 0..self.slot.len() {
+            self.slot[i].clock.next = self.clock.val();
+            self.slot[i].d.next = self.slot[i].q.val();
+            if self.write.val() && self.write_at.val().index() == i {
+                self.slot[i].d.next = self.written.val() & self.used.val();
+            }
+        }
+    }
+}
+
+/// Masks of the bits of a flit that a network uses.
+#[derive(Clone, Copy, Debug)]
+pub struct UsedBits {
+    pub goal: u64,
+    pub source: u64,
+    /// `None` keeps them all.
+    pub data: Option<u64>,
+}
+
+impl UsedBits {
+    pub const ALL: Self = Self { goal: 0xfff, source: 0xfff, data: None };
+}
+
+/// A first-in, first-out queue of flits with `W` data bits: a router's input buffer, which the paper
+/// leaves open.
+///
+/// | Port                             | Way | Meaning                                    |
+/// |----------------------------------|-----|--------------------------------------------|
+/// | `in`                             | in  | A flit link. `ready` is low only when full |
+/// | `level`                          | out | How many flits it holds                    |
+/// | `valid`                          | out | It is not empty                            |
+/// | `last`, `goal`, `source`, `data` | out | The oldest flit                            |
+/// | `pop`                            | in  | Remove that flit at the end of this cycle  |
+///
+/// Latency: one clock. Every output depends on registers alone.
+#[derive(LogicBlock, Ports)]
+#[allow(missing_docs, reason = "the table describes them")]
+pub struct FlitFifo<const W: usize> {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    #[port]
+    pub r#in: FlitLink<In, W>,
+    /// How many flits it holds.
+    pub level: Signal<Out, Bits<8>>,
+    pub valid: Signal<Out, Bit>,
+    pub last: Signal<Out, Bit>,
+    pub goal: Signal<Out, Bits<12>>,
+    pub source: Signal<Out, Bits<12>>,
+    pub data: Signal<Out, Bits<W>>,
+    pub pop: Signal<In, Bit>,
+    count: DFF<Bits<8>>,
+    back: DFF<Bits<6>>,
+    front: DFF<Bits<6>>,
+    lasts: Slots<1>,
+    goals: Slots<12>,
+    sources: Slots<12>,
+    payloads: Slots<W>,
+    push: Signal<Local, Bit>,
+    depth: Constant<Bits<8>>,
+    last_slot: Constant<Bits<6>>,
+    count_mask: Constant<Bits<8>>,
+    slot_mask: Constant<Bits<6>>,
+    _ignores_empty_pops: bool,
+}
+
+impl<const W: usize> FlitFifo<W> {
+    /// A queue of `depth` flits. It ignores `pop` while it is empty.
+    ///
+    /// # Panics
+    ///
+    /// Unless `depth` is from 1 to 64.
+    pub fn new(depth: usize) -> Self {
+        assert!((1..=64).contains(&depth), "a FlitFifo holds 1 to 64 flits, not {depth}");
+        Self { _ignores_empty_pops: true, ..Self::for_router(depth, UsedBits::ALL) }
+    }
+
+    /// An arbiter pops only flits that are there, so this form needs no gate on `pop`.
+    pub(crate) fn for_router(depth: usize, used: UsedBits) -> Self {
+        let mask_below = |count: usize| count.next_power_of_two() - 1;
+        Self {
+            clock: Signal::default(),
+            rst: Signal::default(),
+            r#in: FlitLink::default(),
+            level: Signal::default(),
+            valid: Signal::default(),
+            last: Signal::default(),
+            goal: Signal::default(),
+            source: Signal::default(),
+            data: Signal::default(),
+            pop: Signal::default(),
+            count: DFF::default(),
+            back: DFF::default(),
+            front: DFF::default(),
+            lasts: Slots::new(depth, 1.into()),
+            goals: Slots::new(depth, used.goal.into()),
+            sources: Slots::new(depth, used.source.into()),
+            payloads: Slots::new(depth, used.data.map_or_else(Bits::mask, Bits::from)),
+            push: Signal::default(),
+            depth: constant(depth),
+            last_slot: constant(depth - 1),
+            count_mask: constant(mask_below(depth + 1)),
+            slot_mask: constant(mask_below(depth)),
+            _ignores_empty_pops: false,
+        }
+    }
+}
+
+impl<const W: usize> Logic for FlitFifo<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count, back, front);
+        clock!(self, clock, lasts, goals, sources, payloads);
+        self.level.next = self.count.q.val();
+        self.r#in.ready.next = self.count.q.val() != self.depth.val();
+        self.valid.next = self.count.q.val() != 0;
+        self.push.next = self.r#in.valid.val() && self.r#in.ready.val();
+        let pops = if self._ignores_empty_pops {
+            self.pop.val() && self.valid.val()
+        } else {
+            self.pop.val()
+        };
+
+        self.lasts.write.next = self.push.val();
+        self.lasts.write_at.next = self.back.q.val();
+        self.lasts.written.next = self.r#in.last.val().into();
+        self.lasts.read_at.next = self.front.q.val();
+        self.last.next = self.lasts.read.val().get_bit(0);
+        self.goals.write.next = self.push.val();
+        self.goals.write_at.next = self.back.q.val();
+        self.goals.written.next = self.r#in.goal.val();
+        self.goals.read_at.next = self.front.q.val();
+        self.goal.next = self.goals.read.val();
+        self.sources.write.next = self.push.val();
+        self.sources.write_at.next = self.back.q.val();
+        self.sources.written.next = self.r#in.source.val();
+        self.sources.read_at.next = self.front.q.val();
+        self.source.next = self.sources.read.val();
+        self.payloads.write.next = self.push.val();
+        self.payloads.write_at.next = self.back.q.val();
+        self.payloads.written.next = self.r#in.data.val();
+        self.payloads.read_at.next = self.front.q.val();
+        self.data.next = self.payloads.read.val();
+
+        if self.rst.val() || self.push.val() && self.back.q.val() == self.last_slot.val() {
+            self.back.d.next = 0.into();
+        } else if self.push.val() {
+            self.back.d.next = (self.back.q.val() + 1) & self.slot_mask.val();
+        }
+        if self.rst.val() || pops && self.front.q.val() == self.last_slot.val() {
+            self.front.d.next = 0.into();
+        } else if pops {
+            self.front.d.next = (self.front.q.val() + 1) & self.slot_mask.val();
+        }
+        if self.rst.val() {
+            self.count.d.next = 0.into();
+        } else if self.push.val() && !pops {
+            self.count.d.next = (self.count.q.val() + 1) & self.count_mask.val();
+        } else if pops && !self.push.val() {
+            self.count.d.next = (self.count.q.val() - 1) & self.count_mask.val();
+        }
+    }
+}
