@@ -1,11 +1,11 @@
 //! Stacks the layers, and joins them to the loader.
 
 use meshwright_constraints::Device;
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
 
 use super::configuration::Loader;
-use super::layer::{self, Parts, tsv_ports};
-use super::tiles::config_bus;
-use meshwright_hdl::{Instance, Mesh, MeshError, Part};
+use super::layer::{self, Parts};
 
 /// The pads in each of a layer's ports.
 pub const PADS_PER_PORT: usize = 64;
@@ -26,34 +26,47 @@ pub fn build(name: &str, device: &Device) -> Result<Part, MeshError> {
     }
 }
 
+/// The ports before the pads.
+#[derive(MeshPorts, Default)]
+struct Chip<const K: usize> {
+    s_axis: Stream<In, K>,
+    configured: Signal<Out, Bit>,
+    rejected: Signal<Out, Bit>,
+}
+
 fn chip<const K: usize>(name: &str, device: &Device) -> Result<Part, MeshError> {
-    let (mut top, owned) = (Mesh::new(name), device.clone());
+    let (mut mesh, own) = Mesh::with_ports(name, Chip::<K>::default());
     let Device { grid, layers, channel_width, .. } = *device;
-    top.describe(&format!(
+    mesh.describe(&format!(
         "An FPGA of {grid} x {grid} x {layers} blocks, with {channel_width} tracks.\n\n{PORTS_DOC}"
     ));
-    let loader = top.add("loader", &Part::cell(move || Loader::<K>::new(&owned)));
-    ["s_axis", "configured", "rejected"].into_iter().for_each(|port| top.expose(&loader, port));
-    config_bus(K).into_iter().for_each(|(port, _)| top.offer(loader.port(port), port));
-    let (mut parts, mut stack) = (Parts::new::<K>(device)?, Vec::<Instance>::new());
+    let owned = device.clone();
+    let loader = mesh.place("loader", &Component::cell(move || Loader::<K>::new(&owned)));
+    connect!(mesh, own => loader; s_axis);
+    connect!(mesh, loader => own; configured, rejected);
+
+    let mut parts = Parts::<K>::new(device)?;
+    let mut kinds = Vec::new();
     for z in 0..layers as u16 {
-        let layer = top.add(&format!("layer_z{z}"), &layer::build::<K>(device, z, &mut parts)?);
-        for port in 0..device.pads_per_layer().div_ceil(PADS_PER_PORT) {
-            let pads = top.input(&format!("layer{z}_pads_in_{port}"), 64);
-            top.connect(pads, layer.port(&format!("pads_in_{port}")));
-            top.output(
-                &format!("layer{z}_pads_out_{port}"),
-                layer.port(&format!("pads_out_{port}")),
-            );
+        kinds.push(layer::build(device, z, &mut parts)?);
+    }
+    let stack = mesh.array("layer_z{}", &[layers], |at| kinds[at.column].clone());
+    for (z, layer) in stack.iter().enumerate() {
+        connect!(mesh, loader => layer; configured, config);
+        // Each port of pads in is followed by its port out, so they are not declared as two arrays.
+        for (port, (&inward, &outward)) in layer.pads_in.iter().zip(&layer.pads_out).enumerate() {
+            let input = mesh.declare::<Signal<In, Bits<64>>>(&format!("layer{z}_pads_in_{port}"));
+            let output =
+                mesh.declare::<Signal<Out, Bits<64>>>(&format!("layer{z}_pads_out_{port}"));
+            mesh.connect(input, inward);
+            mesh.connect(outward, output);
         }
-        stack.push(layer);
     }
-    for [x, y, z] in device.corners().filter(|&corner| device.sides(corner)[5].is_some()) {
-        let (lower, upper) = (&stack[usize::from(z)], &stack[usize::from(z) + 1]);
-        let ([from_above, to_above], [from_below, to_below]) =
-            (tsv_ports(x, y, "above"), tsv_ports(x, y, "below"));
-        top.connect(lower.port(&to_above), upper.port(&from_below));
-        top.connect(upper.port(&to_below), lower.port(&from_above));
+    for (lower, upper) in stack.iter().zip(&stack[1..]) {
+        for (lower, upper) in lower.tsvs.iter().flatten().zip(upper.tsvs.iter().flatten()) {
+            mesh.connect(lower.to_above, upper.from_below);
+            mesh.connect(upper.to_below, lower.from_above);
+        }
     }
-    top.finish()
+    Ok(mesh.finish()?.into_part())
 }

@@ -2,165 +2,222 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use meshwright_constraints::{Axis, Device, LUT_INPUTS, Region, Segment, Site};
+use meshwright_constraints::{Axis, Corner, Device, PADS_PER_SITE, Region, Segment, Site};
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl::wiring::Interface;
+use meshwright_hdl_common::{Library, several};
 
 use super::chip::PADS_PER_PORT;
+use super::configuration::ConfigBus;
 use super::pads::Pad;
+use super::switch_box::{SwitchBox, SwitchBoxOptions, sides};
 use super::switches::Channel;
-use super::tiles::{self, SIDES};
-use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin};
-use meshwright_hdl_common::reduce::Kit;
+use super::tiles::{self, Tile};
 
-/// The parts that all layers share.
-pub struct Parts {
-    logic: Part,
-    pads: Part,
-    /// By the tracks of their TSVs.
-    boxes: HashMap<Option<[u64; 2]>, Part>,
+/// Where [`Device::sides`] lists the vertical sides.
+const BELOW: usize = 4;
+const ABOVE: usize = 5;
+
+/// The TSVs of one switch box.
+#[derive(MeshPorts)]
+pub struct Tsvs<const K: usize> {
+    from_below: Option<Signal<In, Bits<K>>>,
+    to_below: Option<Signal<Out, Bits<K>>>,
+    from_above: Option<Signal<In, Bits<K>>>,
+    to_above: Option<Signal<Out, Bits<K>>>,
 }
 
-impl Parts {
-    pub fn new<const K: usize>(device: &Device) -> Result<Self, MeshError> {
+#[derive(MeshPorts, Default)]
+pub struct Layer<const K: usize> {
+    configured: Signal<In, Bit>,
+    config: ConfigBus<In, K>,
+    #[port(name = "tsv_x{}_y{}")]
+    tsvs: Vec<Vec<Tsvs<K>>>,
+    pads_in: Vec<Signal<In, Bits<64>>>,
+    pads_out: Vec<Signal<Out, Bits<64>>>,
+}
+
+impl<const K: usize> Layer<K> {
+    fn new(device: &Device, z: u16) -> Self {
+        let tsvs_at = |x, y| {
+            let sides = device.sides([x, y, z]);
+            Tsvs {
+                from_below: sides[BELOW].map(|_| Signal::default()),
+                to_below: sides[BELOW].map(|_| Signal::default()),
+                from_above: sides[ABOVE].map(|_| Signal::default()),
+                to_above: sides[ABOVE].map(|_| Signal::default()),
+            }
+        };
+        let far = device.grid as u16;
+        let pad_ports = device.pads_per_layer().div_ceil(PADS_PER_PORT);
+        Self {
+            tsvs: (0..=far).map(|x| (0..=far).map(|y| tsvs_at(x, y)).collect()).collect(),
+            pads_in: several(pad_ports),
+            pads_out: several(pad_ports),
+            ..Self::default()
+        }
+    }
+}
+
+/// The parts that all layers share.
+pub struct Parts<const K: usize> {
+    logic: Component<Tile<K>>,
+    pads: Component<Tile<K>>,
+    /// By the tracks of their TSVs.
+    boxes: HashMap<Option<[u64; 2]>, Component<SwitchBox<K>>>,
+}
+
+impl<const K: usize> Parts<K> {
+    pub fn new(device: &Device) -> Result<Self, MeshError> {
         Ok(Self {
-            logic: tiles::logic_tile::<K>(device)?,
-            pads: tiles::pad_tile::<K>(device)?,
+            logic: tiles::logic_tile(device)?,
+            pads: tiles::pad_tile(device)?,
             boxes: HashMap::new(),
         })
     }
 
-    fn switch_box<const K: usize>(
+    fn switch_box(
         &mut self,
         device: &Device,
-        tsvs: Option<[u64; 2]>,
-    ) -> Result<Part, MeshError> {
+        corner: Corner,
+    ) -> Result<&Component<SwitchBox<K>>, MeshError> {
+        let sides = device.sides(corner);
+        let tracks = |side: usize| sides[side].map_or(0, |segment| device.tracks(segment));
+        let tsvs = device.has_tsvs(corner[0], corner[1]).then(|| [BELOW, ABOVE].map(tracks));
         if !self.boxes.contains_key(&tsvs) {
-            let name = tsvs
-                .map_or("switch_box".to_owned(), |_| format!("switch_box_3d_{}", self.boxes.len()));
-            self.boxes.insert(tsvs, tiles::switch_box::<K>(&name, device, tsvs)?);
+            let flat = SwitchBoxOptions::new(device.channel_width);
+            let part = match tsvs {
+                None => SwitchBox::new(&flat),
+                Some([below, above]) => SwitchBox::named(
+                    &format!("switch_box_3d_{}", self.boxes.len()),
+                    &flat.with_tsvs(below, above),
+                ),
+            };
+            self.boxes.insert(tsvs, part?);
         }
-        Ok(self.boxes[&tsvs].clone())
+        Ok(&self.boxes[&tsvs])
     }
 }
 
-/// The ports of the TSVs on one side of a switch box: what comes in, and what goes out.
-pub fn tsv_ports(x: u16, y: u16, side: &str) -> [String; 2] {
-    ["from", "to"].map(|way| format!("tsv_x{x}_y{y}_{way}_{side}"))
+/// A channel, and the sites' outputs that drive it from each side.
+struct DrivenChannel<const K: usize> {
+    pins: Pins<Channel<K>>,
+    from_site: [Driver<Bits<K>>; 2],
 }
 
-struct Layer<'a> {
+struct Builder<'a, const K: usize> {
     device: &'a Device,
     z: u16,
-    mesh: Mesh,
-    channels: BTreeMap<Segment, Instance>,
+    mesh: &'a mut Mesh,
+    own: <Layer<K> as Interface>::Inside,
+    channels: Vec<DrivenChannel<K>>,
+    /// Where each is in `channels`.
+    numbers: BTreeMap<Segment, usize>,
 }
 
 pub fn build<const K: usize>(
     device: &Device,
     z: u16,
-    parts: &mut Parts,
-) -> Result<Part, MeshError> {
-    let mut mesh = Mesh::new(&format!("layer{z}"));
+    parts: &mut Parts<K>,
+) -> Result<Component<Layer<K>>, MeshError> {
+    let (mut mesh, own) = Mesh::with_ports(&format!("layer{z}"), Layer::new(device, z));
     mesh.describe(
         "One layer. A TSV port has a bit for each track, and only those with a TSV are used.",
     );
     mesh.allow_loops();
-    tiles::config_bus(K).into_iter().for_each(|(port, bits)| _ = mesh.share(port, bits));
-    for port in ["from_site_0", "from_site_1"]
-        .map(str::to_owned)
-        .into_iter()
-        .chain(SIDES.map(|side| format!("from_{side}")))
-    {
-        mesh.offer(Pin::constant(0), &port);
+    let mut layer =
+        Builder { device, z, mesh: &mut mesh, own, channels: vec![], numbers: BTreeMap::new() };
+    layer.add_channels();
+    for corner in device.corners().filter(|corner| corner[2] == z) {
+        layer.add_box(corner, parts.switch_box(device, corner)?);
     }
-    let (part, mut channels) = (Part::cell(Channel::<K>::default), BTreeMap::new());
-    for (axis, name) in [(Axis::X, "chanx"), (Axis::Y, "chany")] {
-        let all = device.corners().filter(|at| at[2] == z).map(|at| Segment { axis, at });
-        for segment in all.filter(|&segment| device.tracks(segment) != 0) {
-            channels.insert(
-                segment,
-                mesh.add(&format!("{name}_x{}_y{}", segment.at[0], segment.at[1]), &part),
-            );
-        }
+    let region = Region { low: [0, 0, z, 0], high: [u16::MAX, u16::MAX, z, 0] };
+    for site in device.sites(false, region) {
+        layer.add_tile("logic", &parts.logic, site);
     }
-    let mut layer = Layer { device, z, mesh, channels };
-    layer.add_boxes::<K>(parts)?;
-    let own = Region { low: [0, 0, z, 0], high: [u16::MAX, u16::MAX, z, 0] };
-    device
-        .sites(false, own)
-        .for_each(|site| _ = layer.add_site(("logic", &parts.logic), site, LUT_INPUTS));
-    layer.add_pads(&parts.pads, own);
-    layer.mesh.finish()
+    layer.add_pads(&parts.pads, region);
+    for channel in layer.channels {
+        mesh.connect(channel.from_site, channel.pins.from_site);
+    }
+    mesh.finish()
 }
 
-impl Layer<'_> {
-    fn add_tile(&mut self, (name, part): (&str, &Part), x: u16, y: u16) -> Instance {
-        let frame = Pin::constant(self.device.frame_of([x, y, self.z]) as u64);
-        self.mesh.add_wired(&format!("{name}_x{x}_y{y}"), part, [("own_frame", frame)])
-    }
-
-    fn add_boxes<const K: usize>(&mut self, parts: &mut Parts) -> Result<(), MeshError> {
-        let (device, z) = (self.device, self.z);
-        for corner @ [x, y, _] in device.corners().filter(|corner| corner[2] == z) {
-            let sides = device.sides(corner);
-            let tsvs = [4, 5].map(|side| sides[side].map_or(0, |segment| device.tracks(segment)));
-            let part = parts.switch_box::<K>(device, device.has_tsvs(x, y).then_some(tsvs))?;
-            let own = self.add_tile(("box", &part), x, y);
-            for (segment, side) in
-                sides.into_iter().zip(SIDES).filter_map(|side| Some((side.0?, side.1)))
-            {
-                let (from, to) =
-                    (own.port(&format!("from_{side}")), own.port(&format!("to_{side}")));
-                if let Some(channel) = self.channels.get(&segment) {
-                    let end = usize::from(segment.ends()[1] == corner);
-                    self.mesh.connect(channel.port("tracks"), from);
-                    self.mesh.connect(to, channel.port(&format!("from_box_{end}")));
-                } else {
-                    let [inward, outward] = tsv_ports(x, y, side);
-                    let inward = self.mesh.input(&inward, K as u32);
-                    self.mesh.connect(inward, from);
-                    self.mesh.output(&outward, to);
+impl<const K: usize> Builder<'_, K> {
+    fn add_channels(&mut self) {
+        let cell = Component::cell(Channel::<K>::default);
+        for (axis, name) in [(Axis::X, "chanx"), (Axis::Y, "chany")] {
+            for at in self.device.corners().filter(|at| at[2] == self.z) {
+                let segment = Segment { axis, at };
+                if self.device.tracks(segment) != 0 {
+                    let pins = self.mesh.place(&format!("{name}_x{}_y{}", at[0], at[1]), &cell);
+                    self.numbers.insert(segment, self.channels.len());
+                    self.channels.push(DrivenChannel { pins, from_site: Handles::idle() });
                 }
             }
         }
-        Ok(())
     }
 
-    fn add_site(&mut self, kind: (&str, &Part), site: Site, pins: usize) -> Instance {
-        let tile = self.add_tile(kind, site.x, site.y);
-        for pin in 0..pins {
-            let tracks = self.channels[&self.device.channel(site, pin)].port("tracks");
-            self.mesh.connect(tracks, tile.port(&format!("channel_{pin}")));
+    fn add_box(&mut self, corner: Corner, part: &Component<SwitchBox<K>>) {
+        let [x, y, _] = corner;
+        let switch_box = self.mesh.place(&format!("box_x{x}_y{y}"), part);
+        connect!(self.mesh, self.own => switch_box; configured, config);
+        self.mesh.tie(switch_box.own_frame, self.device.frame_of(corner) as u64);
+        let tsvs = self.own.tsvs[usize::from(x)][usize::from(y)];
+        let (from, to) = sides!(switch_box);
+        for (side, segment) in self.device.sides(corner).into_iter().enumerate() {
+            let Some(segment) = segment else {
+                self.mesh.tie_off(from[side]);
+                continue;
+            };
+            let (arriving, leaving) = match side {
+                BELOW => (tsvs.from_below, tsvs.to_below),
+                ABOVE => (tsvs.from_above, tsvs.to_above),
+                _ => {
+                    let channel = self.channels[self.numbers[&segment]].pins;
+                    let end = usize::from(segment.ends()[1] == corner);
+                    (Some(channel.tracks), Some(channel.from_box[end]))
+                }
+            };
+            self.mesh.connect(arriving, from[side]);
+            self.mesh.connect(to[side], leaving);
+        }
+    }
+
+    fn add_tile(&mut self, name: &str, part: &Component<Tile<K>>, site: Site) -> Pins<Tile<K>> {
+        let at @ [x, y, _] = [site.x, site.y, site.z];
+        let tile = self.mesh.place(&format!("{name}_x{x}_y{y}"), part);
+        connect!(self.mesh, self.own => tile; configured, config);
+        self.mesh.tie(tile.own_frame, self.device.frame_of(at) as u64);
+        for (pin, input) in tile.channel.iter().enumerate() {
+            let number = self.numbers[&self.device.channel(site, pin)];
+            self.mesh.connect(self.channels[number].pins.tracks, *input);
         }
         let driven = self.device.channel(site, 0);
-        let side = usize::from(driven.at == [site.x, site.y, site.z]);
-        self.mesh
-            .connect(tile.port("drive"), self.channels[&driven].port(&format!("from_site_{side}")));
+        self.channels[self.numbers[&driven]].from_site[usize::from(driven.at == at)] = tile.drive;
         tile
     }
 
-    fn add_pads(&mut self, part: &Part, own: Region) {
-        let (device, cell) = (self.device, Part::cell(Pad::default));
-        let inputs =
-            self.mesh.inputs("pads_in", device.pads_per_layer().div_ceil(PADS_PER_PORT), 64);
-        let mut outputs = vec![vec![]; inputs.len()];
-        for site in device.sites(true, own) {
-            let tile = self.add_site(("pads", part), site, 1);
-            for subblock in 0..meshwright_constraints::PADS_PER_SITE as u16 {
-                let number = device.pad_number(Site { subblock, ..site });
-                let pins = [
-                    ("own_bit", Pin::constant(1 << (number % PADS_PER_PORT))),
-                    ("pads_in", inputs[number / PADS_PER_PORT].clone()),
-                    ("outward", tile.port(&format!("outward_{subblock}"))),
-                ];
-                let pad = self.mesh.add_wired(&format!("pad_{number}"), &cell, pins);
-                self.mesh.connect(pad.port("inward"), tile.port(&format!("inward_{subblock}")));
-                outputs[number / PADS_PER_PORT].push(pad.port("pads_out"));
+    fn add_pads(&mut self, part: &Component<Tile<K>>, region: Region) {
+        let device = self.device;
+        let cell = Component::cell(Pad::default);
+        let mut outputs = vec![vec![]; self.own.pads_out.len()];
+        for site in device.sites(true, region) {
+            let tile = self.add_tile("pads", part, site);
+            for subblock in 0..PADS_PER_SITE {
+                let number = device.pad_number(Site { subblock: subblock as u16, ..site });
+                let pad = self.mesh.place(&format!("pad_{number}"), &cell);
+                self.mesh.tie(pad.own_bit, 1 << (number % PADS_PER_PORT));
+                self.mesh.connect(self.own.pads_in[number / PADS_PER_PORT], pad.pads_in);
+                self.mesh.connect(tile.outward[subblock], pad.outward);
+                self.mesh.connect(pad.inward, tile.inward[subblock]);
+                outputs[number / PADS_PER_PORT].push(pad.pads_out);
             }
         }
-        let mut kit = Kit::default();
+        let mut library = Library::default();
         for (port, bits) in outputs.into_iter().enumerate() {
-            let merged = kit.merge::<64>(&mut self.mesh, &format!("gather_{port}"), bits);
-            self.mesh.output(&format!("pads_out_{port}"), merged);
+            let merged = library.merge(self.mesh, &format!("gather_{port}"), bits);
+            self.mesh.connect(merged, self.own.pads_out[port]);
         }
     }
 }

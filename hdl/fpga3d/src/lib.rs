@@ -9,7 +9,11 @@ mod configuration;
 mod layer;
 mod logic;
 mod pads;
+mod switch_box;
 mod switches;
 mod tiles;
 
 pub use chip::{PADS_PER_PORT, build};
+pub use configuration::ConfigBus;
+pub use logic::LookupBlock;
+pub use switch_box::{SwitchBox, SwitchBoxOptions};

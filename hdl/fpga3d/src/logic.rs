@@ -1,12 +1,23 @@
 use meshwright_hdl::prelude::*;
 
-/// A 4-input LUT, and a flip-flop that may follow it.
+/// An FPGA's logic block: a 4-input look-up table (LUT), and a flip-flop that may follow it. It is
+/// from section 1.1.4 of Danassis's thesis. Its settings are words of at least 16 bits.
+///
+/// | Port         | Way | Meaning                                                     |
+/// |--------------|-----|-------------------------------------------------------------|
+/// | `pin[i]`     | in  | Bit i of a number from 0 to 15                              |
+/// | `truth`      | in  | The table: bit n is the value for the number n              |
+/// | `flags`      | in  | Bit 0: use the flip-flop. Bit 1: the flip-flop starts at 1  |
+/// | `configured` | in  | While it is low, each clock restores the flip-flop's start  |
+/// | `result`     | out | The table's value, or the flip-flop's                       |
+///
+/// Latency: none, or one clock through the flip-flop.
 #[derive(LogicBlock, Ports, Default)]
+#[allow(missing_docs, reason = "the table describes them")]
 pub struct LookupBlock<const K: usize> {
     pub clock: Signal<In, Clock>,
     pub configured: Signal<In, Bit>,
     pub truth: Signal<In, Bits<K>>,
-    /// [0] the output is the flip-flop's, [1] which starts at 1.
     pub flags: Signal<In, Bits<K>>,
     pub pin: [Signal<In, Bit>; 4],
     pub result: Signal<Out, Bit>,
@@ -17,6 +28,14 @@ pub struct LookupBlock<const K: usize> {
     four: Signal<Local, Bits<4>>,
     two: Signal<Local, Bits<2>>,
     looked_up: Signal<Local, Bit>,
+}
+
+impl<const K: usize> LookupBlock<K> {
+    /// A logic block. `K` is 16 or more.
+    pub fn new() -> Self {
+        const { assert!(K >= 16, "a logic block's table needs a word of 16 bits") };
+        Self::default()
+    }
 }
 
 impl<const K: usize> Logic for LookupBlock<K> {

@@ -1,7 +1,7 @@
 //! What joins tracks to each other and to pins. No cell here has latency.
 
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::{constant, several};
 
 /// What one side of a switch box drives: on each track, nothing or that track of another side.
 #[derive(LogicBlock, Ports, CellDefault)]
@@ -17,10 +17,10 @@ pub struct SwitchSide<const K: usize> {
 impl<const K: usize> SwitchSide<K> {
     pub fn new(sources: usize, planes: usize) -> Self {
         Self {
-            plane: ports(planes),
-            source: ports(sources),
-            selected: ports(sources),
-            number: (1..=sources).map(meshwright_hdl_common::constant).collect(),
+            plane: several(planes),
+            source: several(sources),
+            selected: several(sources),
+            number: (1..=sources).map(constant).collect(),
             ..Self::default()
         }
     }

@@ -1,123 +1,85 @@
-//! The kinds of tile, each with its own configuration memory.
+//! The tiles of logic and of pads, each with its own configuration memory.
 
 use meshwright_constraints::{Device, LUT_INPUTS, PADS_PER_SITE, frame};
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::{Library, several};
 
-use super::configuration::ConfigMemory;
+use super::configuration::{ConfigBus, ConfigMemory};
 use super::logic::LookupBlock;
-use super::switches::{InputConnection, OutputConnection, SwitchSide};
-use meshwright_hdl::{Instance, Mesh, MeshError, Part};
-use meshwright_hdl_common::reduce::{Kit, feed};
+use super::switches::{InputConnection, OutputConnection};
 
-pub const SIDES: [&str; 6] = ["west", "south", "east", "north", "below", "above"];
-
-/// The ports by which the loader reaches every tile.
-pub const fn config_bus(bits: usize) -> [(&'static str, u32); 5] {
-    [
-        ("configured", 1),
-        ("config_write", 1),
-        ("config_frame", 32),
-        ("config_word", 5),
-        ("config_data", bits as u32),
-    ]
-}
-
-fn tile<const K: usize>(
-    name: &str,
-    doc: &str,
-    first: usize,
-    used_bits: Vec<u64>,
-) -> (Mesh, Instance) {
-    let mut mesh = Mesh::new(name);
-    mesh.describe(doc);
-    for (port, bits) in config_bus(K).into_iter().chain([("own_frame", 32)]) {
-        mesh.share(port, bits);
-    }
-    let memory =
-        mesh.add("memory", &ConfigMemory::<K>::part(&format!("{name}_memory"), first, used_bits));
-    (mesh, memory)
+/// The ports of a tile. Only a tile of pads has `inward` and `outward`.
+#[derive(MeshPorts, Default)]
+pub struct Tile<const K: usize> {
+    configured: Signal<In, Bit>,
+    config: ConfigBus<In, K>,
+    own_frame: Signal<In, Bits<32>>,
+    channel: Vec<Signal<In, Bits<K>>>,
+    inward: Vec<Signal<In, Bit>>,
+    outward: Vec<Signal<Out, Bit>>,
+    drive: Signal<Out, Bits<K>>,
 }
 
 fn all_tracks(device: &Device) -> u64 {
     u64::MAX >> (64 - device.channel_width)
 }
 
-/// `tsvs` has the tracks that reach below and above, if the box has those sides.
-pub fn switch_box<const K: usize>(
-    name: &str,
-    device: &Device,
-    tsvs: Option<[u64; 2]>,
-) -> Result<Part, MeshError> {
-    let tracks: Vec<u64> =
-        [all_tracks(device); 4].into_iter().chain(tsvs.into_iter().flatten()).collect();
-    let (count, planes) = (tracks.len(), frame::switch_words(tracks.len(), 0).len());
-    let used_bits = tracks.iter().flat_map(|&tracks| vec![tracks; planes]).collect();
-    let doc = "A switch box. Each track can go on in every other direction, as the same track.";
-    let (mut mesh, memory) = tile::<K>(name, doc, frame::SITE_WORDS, used_bits);
-    let sources: Vec<_> =
-        SIDES[..count].iter().map(|side| mesh.input(&format!("from_{side}"), K as u32)).collect();
-    let part = Part::named_cell(&format!("switch_side{count}"), move || {
-        SwitchSide::<K>::new(count - 1, planes)
-    });
-    for (side, name) in SIDES[..count].iter().enumerate().filter(|side| tracks[side.0] != 0) {
-        let own = mesh.add(name, &part);
-        let words = frame::switch_words(count, side)
-            .map(|word| memory.port(&format!("word_{}", word - frame::SITE_WORDS)));
-        feed(&mut mesh, words, &own, "plane");
-        feed(
-            &mut mesh,
-            (1..count).map(|turns| sources[(side + turns) % count].clone()),
-            &own,
-            "source",
-        );
-        mesh.output(&format!("to_{name}"), own.port("drive"));
-    }
-    mesh.finish()
-}
-
-pub fn logic_tile<const K: usize>(device: &Device) -> Result<Part, MeshError> {
+pub fn logic_tile<const K: usize>(device: &Device) -> Result<Component<Tile<K>>, MeshError> {
+    let name = "logic_tile";
+    let ports = Tile { channel: several(LUT_INPUTS), ..Tile::default() };
+    let (mut mesh, own) = Mesh::with_ports(name, ports);
+    mesh.describe("A logic block and its connection boxes.");
     let mut used_bits = vec![all_tracks(device); frame::SITE_WORDS];
-    (used_bits[frame::TABLE], used_bits[frame::FLAGS]) =
-        (0xffff, frame::USES_FLOP | frame::STARTS_HIGH);
-    let (mut mesh, memory) =
-        tile::<K>("logic_tile", "A logic block and its connection boxes.", 0, used_bits);
-    let words = memory.ports("word", frame::SITE_WORDS);
-    let settings = [("truth", words[frame::TABLE].clone()), ("flags", words[frame::FLAGS].clone())];
-    let block = mesh.add_wired("block", &Part::cell(LookupBlock::<K>::default), settings);
-    let reader = Part::cell(InputConnection::<K>::default);
-    for (pin, tracks) in mesh.inputs("channel", LUT_INPUTS, K as u32).into_iter().enumerate() {
-        let inputs = [("tracks", tracks), ("selected", words[frame::INPUTS + pin].clone())];
-        let connection = mesh.add_wired(&format!("input_{pin}"), &reader, inputs);
-        mesh.connect(connection.port("pin"), block.port(&format!("pin_{pin}")));
+    used_bits[frame::TABLE] = 0xffff;
+    used_bits[frame::FLAGS] = frame::USES_FLOP | frame::STARTS_HIGH;
+    let memory = ConfigMemory::<K>::place(&mut mesh, name, 0, used_bits);
+    connect!(mesh, own => memory; configured, config, own_frame);
+
+    let block = mesh.place("block", &Component::cell(LookupBlock::<K>::new));
+    mesh.connect(own.configured, block.configured);
+    mesh.connect(memory.word[frame::TABLE], block.truth);
+    mesh.connect(memory.word[frame::FLAGS], block.flags);
+    let inputs = mesh.line("input", LUT_INPUTS, &Component::cell(InputConnection::<K>::default));
+    for (pin, input) in inputs.iter().enumerate() {
+        mesh.connect(own.channel[pin], input.tracks);
+        mesh.connect(memory.word[frame::INPUTS + pin], input.selected);
+        mesh.connect(input.pin, block.pin[pin]);
     }
-    let inputs = [("pin", block.port("result")), ("selected", words[frame::OUTPUT].clone())];
-    let driver = mesh.add_wired("driver", &Part::cell(OutputConnection::<K>::default), inputs);
-    mesh.output("drive", driver.port("drive"));
+    let driver = mesh.place("driver", &Component::cell(OutputConnection::<K>::default));
+    mesh.connect(block.result, driver.pin);
+    mesh.connect(memory.word[frame::OUTPUT], driver.selected);
+    mesh.connect(driver.drive, own.drive);
     mesh.finish()
 }
 
-pub fn pad_tile<const K: usize>(device: &Device) -> Result<Part, MeshError> {
+pub fn pad_tile<const K: usize>(device: &Device) -> Result<Component<Tile<K>>, MeshError> {
+    let name = "pad_tile";
+    let ports = Tile {
+        channel: several(1),
+        inward: several(PADS_PER_SITE),
+        outward: several(PADS_PER_SITE),
+        ..Tile::default()
+    };
+    let (mut mesh, own) = Mesh::with_ports(name, ports);
+    mesh.describe("The connection boxes of one site's pads.");
     let used_bits = vec![all_tracks(device); 2 * PADS_PER_SITE];
-    let (mut mesh, memory) =
-        tile::<K>("pad_tile", "The connection boxes of one site's pads.", 0, used_bits);
-    let (words, tracks) =
-        (memory.ports("word", 2 * PADS_PER_SITE), mesh.input("channel_0", K as u32));
-    let mut drives = Vec::new();
-    for (pad, inward) in mesh.inputs("inward", PADS_PER_SITE, 1).into_iter().enumerate() {
-        let [driven, read] = frame::pad_words(pad).map(|word| ("selected", words[word].clone()));
-        let driver = mesh.add_wired(
-            &format!("driver_{pad}"),
-            &Part::cell(OutputConnection::<K>::default),
-            [("pin", inward), driven],
-        );
-        let reader = mesh.add_wired(
-            &format!("reader_{pad}"),
-            &Part::cell(InputConnection::<K>::default),
-            [("tracks", tracks.clone()), read],
-        );
-        drives.push(driver.port("drive"));
-        mesh.output(&format!("outward_{pad}"), reader.port("pin"));
+    let memory = ConfigMemory::<K>::place(&mut mesh, name, 0, used_bits);
+    connect!(mesh, own => memory; configured, config, own_frame);
+
+    let drivers =
+        mesh.line("driver", PADS_PER_SITE, &Component::cell(OutputConnection::<K>::default));
+    let readers =
+        mesh.line("reader", PADS_PER_SITE, &Component::cell(InputConnection::<K>::default));
+    for pad in 0..PADS_PER_SITE {
+        let selected = frame::pad_words(pad).map(|word| memory.word[word]);
+        mesh.connect(selected, [drivers[pad].selected, readers[pad].selected]);
+        mesh.connect(own.inward[pad], drivers[pad].pin);
+        mesh.connect(own.channel[0], readers[pad].tracks);
+        mesh.connect(readers[pad].pin, own.outward[pad]);
     }
-    let drive = Kit::default().merge::<K>(&mut mesh, "drives", drives);
-    mesh.output("drive", drive);
+    let drives = drivers.iter().map(|driver| driver.drive).collect();
+    let drive = Library::default().merge(&mut mesh, "drives", drives);
+    mesh.connect(drive, own.drive);
     mesh.finish()
 }
