@@ -7,14 +7,17 @@ const LONGEST_QUOTE: usize = 60;
 
 /// Where a piece of input came from.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Location {
+    /// A whole file.
     File(PathBuf),
-    /// Lines count from 1.
+    /// A line of a file, counted from 1.
     Line(PathBuf, usize),
     /// As typed on the command line.
     Argument(String),
 }
 
+/// Input that is refused. It prints as where that is, the cause and a fix.
 #[derive(Debug, thiserror::Error)]
 #[error("{location}: {cause}\n  fix: {fix}")]
 pub struct InputError {
@@ -38,10 +41,12 @@ impl fmt::Display for Warning {
 }
 
 impl Location {
+    /// A warning about the input here.
     pub fn warn(&self, cause: impl Into<String>, fix: impl Into<String>) -> Warning {
         Warning { location: self.clone(), cause: cause.into(), fix: fix.into() }
     }
 
+    /// The refusal of the input here.
     pub fn refuse(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError { location: self.clone(), cause: cause.into(), fix: fix.into() }
     }

@@ -49,6 +49,7 @@ fn decimal_comma<'a>(record: &Record<'a>) -> Option<&'a str> {
     in_quotes.find(has_fraction).or_else(|| cells().find(has_fraction).filter(|_| is_table))
 }
 
+#[doc(hidden)]
 impl TextFile {
     /// Refuses a list of numbers, each of at most `bits`, if it may hold thousands separators or
     /// decimal commas.

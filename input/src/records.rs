@@ -15,6 +15,7 @@ pub struct Record<'a> {
     pub fields: Vec<&'a str>,
 }
 
+#[doc(hidden)]
 impl TextFile {
     /// Each line that has fields before any of `comment_marks`.
     pub fn records<'a>(

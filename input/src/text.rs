@@ -10,12 +10,15 @@ use super::{InputError, Location};
 
 /// A decoded file, with `\n` ending its lines and plain spaces for exotic ones.
 pub struct TextFile {
+    /// Where it was read from.
     pub path: PathBuf,
+    /// All of its text.
     pub text: String,
 }
 
 impl TextFile {
     /// `blame` is where the file was named.
+    #[doc(hidden)]
     pub fn read(path: &Path, most_bytes: u64, blame: &Location) -> Result<Self, InputError> {
         crate::record_input(path);
         let mut bytes = Vec::new();
@@ -37,6 +40,7 @@ impl TextFile {
         Self::decode(path, &bytes)
     }
 
+    #[doc(hidden)]
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
         // Bytes that are not UTF-8 become U+FFFD: harmless in a comment, and refused anywhere else.
         let (decoded, ..) = unmarked_encoding(bytes).decode(bytes);
@@ -62,10 +66,12 @@ impl TextFile {
         }
     }
 
+    /// One of its lines, counted from 1, for a message.
     pub fn at(&self, line: usize) -> Location {
         Location::Line(self.path.clone(), line)
     }
 
+    /// The whole file, for a message.
     pub fn whole(&self) -> Location {
         Location::File(self.path.clone())
     }
