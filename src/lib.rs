@@ -5,7 +5,17 @@
 //! against a closure. `examples/systolic_max.rs` does all of that in 50 lines, and
 //! `docs/library.md` says what a cell may contain.
 
+#[cfg(feature = "cells")]
+pub mod cells;
 mod circuit;
+#[cfg(feature = "command")]
+pub mod command;
+#[cfg(feature = "command")]
+mod interrupt;
+#[cfg(feature = "command")]
+mod sweep;
+#[cfg(feature = "command")]
+mod synth;
 
 pub use circuit::{Circuit, Error};
 pub use meshwright_gen::testbench::{Cycle, CycleTest, UnknownPort};

@@ -1,13 +1,5 @@
 //! The fabrics that a design file can name, each with a bench that drives it and checks it.
 
-mod aco;
-pub mod fpga3d;
-mod hopfield;
-#[cfg(test)]
-mod live_checks;
-mod noc;
-mod rasob;
-
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::Testbench;
 use meshwright_hdl::Part;
@@ -16,11 +8,12 @@ use meshwright_sim::{Simulation, Trace};
 
 use crate::design::{Design, Key, Kind, NAME, SEED};
 use crate::failure::Failure;
+use crate::{aco, fpga3d, hopfield, noc, rasob};
 
 pub static FABRICS: &[Fabric] =
     &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC, aco::FABRIC, fpga3d::FABRIC];
 
-const STALL_PERCENT: Key =
+pub const STALL_PERCENT: Key =
     Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");
 
 /// Reads a design's inputs, and works out from the reference what the hardware must give.
@@ -29,7 +22,7 @@ type Prepare = fn(&Design, u64) -> Result<Box<dyn Bench>, Failure>;
 pub struct Fabric {
     pub name: &'static str,
     pub summary: &'static str,
-    keys: &'static [Key],
+    pub keys: &'static [Key],
     pub prepare: Prepare,
 }
 

@@ -16,8 +16,8 @@ use serde_json::{Value, json};
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, engine_parser};
 use super::report::Report;
-use crate::failure::Failure;
-use crate::progress::spinner;
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::progress::spinner;
 
 /// Port values in one request to an engine, and in the whole recording.
 const BATCH_WORDS: usize = 1 << 16;
@@ -64,7 +64,7 @@ struct Timing {
 }
 
 impl Bench {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let job = self.design.load()?;
         // The recording will outweigh an engine in this process, so that is weighed before it.
         let own_memory = EngineOptions::default().start(&job.netlist, &[])?.peak_memory();

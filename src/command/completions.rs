@@ -4,7 +4,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
 use super::{Cli, Verdict, report};
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 /// Print a script that completes commands and options in a shell
 #[derive(Args)]
@@ -16,7 +16,7 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "meshwright", &mut script);
         report::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Passed)

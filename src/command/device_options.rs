@@ -7,10 +7,10 @@ use meshwright_input::{Location, TextFile};
 use meshwright_place::later_vpr;
 use meshwright_place::netlist::Netlist;
 
-use crate::design::{Design, NAME, Override, SEED};
-use crate::fabrics::fpga3d::{self, BITSTREAM, INPUT, PLACEMENT, VECTORS};
-use crate::failure::Failure;
-use crate::flow::{MOST_BYTES, source, unused};
+use meshwright_fabrics::design::{Design, NAME, Override, SEED};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::flow::{MOST_BYTES, source, unused};
+use meshwright_fabrics::fpga3d::{self, BITSTREAM, INPUT, PLACEMENT, VECTORS};
 
 #[derive(Args)]
 pub struct DeviceOptions {

@@ -8,9 +8,9 @@ use meshwright_gen::{BENDER, DATASHEET, Export, FILE_LIST, RTL_FOLDER};
 use super::Verdict;
 use super::options::{DesignOptions, FolderOption, Job};
 use super::report::Report;
-use crate::design::Design;
-use crate::fabrics::file_extensions;
-use crate::failure::Failure;
+use meshwright_fabrics::design::Design;
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::file_extensions;
 
 /// Write a design's Verilog, a self-checking testbench, a data sheet, and FuseSoC and Bender files
 #[derive(Args)]
@@ -23,7 +23,7 @@ pub struct Gen {
 }
 
 impl Gen {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let job =
             self.design.load_to_write(|design| outputs(design, &self.folder.for_design(design)))?;
         let folder = self.folder.for_job(&job);

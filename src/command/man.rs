@@ -8,7 +8,7 @@ use clap_mangen::Man as Page;
 use meshwright_gen::WriteError;
 
 use super::{Cli, Verdict, report};
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 const EXIT_STATUS: &str = ".SH \"EXIT STATUS\"
 0 for success, 1 for a failed check or a design that does not fit or route,
@@ -21,7 +21,7 @@ and 2 for bad input, bad usage or a missing tool.
 pub struct Man {}
 
 impl Man {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let page = page().map_err(|cause| WriteError::new(Path::new("the manual page"), cause))?;
         report::print(&page).map(|()| Verdict::Passed)
     }

@@ -17,9 +17,12 @@ mod sweep;
 mod synth;
 mod thesis_options;
 
+use std::io::Write;
+use std::process::ExitCode;
+
 use clap::{Parser, Subcommand};
 
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 /// Generates, simulates and cross-checks mesh-shaped hardware.
 #[derive(Parser)]
@@ -28,7 +31,7 @@ use crate::failure::Failure;
     version,
     after_help = "Example:\n  meshwright new rasob > sort.yaml && meshwright run sort.yaml"
 )]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
 }
@@ -51,7 +54,7 @@ enum Command {
 }
 
 /// How a command that did its job ended.
-pub enum Verdict {
+enum Verdict {
     Passed,
     Failed,
 }
@@ -63,7 +66,7 @@ impl Verdict {
 }
 
 impl Cli {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    fn execute(self) -> Result<Verdict, Failure> {
         match self.command {
             Command::Run(command) => command.execute(),
             Command::Gen(command) => command.execute(),
@@ -78,6 +81,20 @@ impl Cli {
             Command::Schema(command) => command.execute(),
             Command::Completions(command) => command.execute(),
             Command::Man(command) => command.execute(),
+        }
+    }
+}
+
+/// Does what the program's arguments ask.
+pub fn main() -> ExitCode {
+    crate::interrupt::watch();
+    match Cli::parse().execute() {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        Err(failure) => {
+            // With standard error closed there is nobody left to tell.
+            _ = writeln!(std::io::stderr(), "error: {failure}");
+            ExitCode::from(if matches!(failure, Failure::Unroutable(_)) { 1 } else { 2 })
         }
     }
 }

@@ -3,8 +3,8 @@
 use clap::Args;
 
 use super::{Verdict, report};
-use crate::design::{find_fabric, starter};
-use crate::failure::Failure;
+use meshwright_fabrics::design::{find_fabric, starter};
+use meshwright_fabrics::failure::Failure;
 use meshwright_input::Location;
 
 /// Print a starter design that explains every key
@@ -16,7 +16,7 @@ pub struct New {
 }
 
 impl New {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let fabric =
             find_fabric(&self.fabric, &Location::Argument(format!("new {}", self.fabric)))?;
         report::print(&starter(fabric))?;

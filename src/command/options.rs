@@ -11,10 +11,10 @@ use meshwright_gen::netlist::Netlist;
 use meshwright_input::record_input;
 use meshwright_sim::{EngineKind, EngineOptions, Trace, VectorLevel};
 
-use crate::design::{Design, SEED};
-use crate::fabrics::Bench;
-use crate::failure::Failure;
-use crate::progress::warn;
+use meshwright_fabrics::Bench;
+use meshwright_fabrics::design::{Design, SEED};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::progress::warn;
 
 #[derive(Args)]
 pub struct DesignOptions {

@@ -19,12 +19,12 @@ use super::device_options::DeviceOptions;
 use super::options::limit_threads;
 use super::report::Report;
 use super::thesis_options::ThesisOptions;
-use crate::design::Design;
-use crate::failure::Failure;
-use crate::flow::figures::nanoseconds;
-use crate::flow::picture::Floorplan;
-use crate::flow::{MOST_BYTES, device, unused};
-use crate::progress::{share_bar, warn};
+use meshwright_fabrics::design::Design;
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::flow::figures::nanoseconds;
+use meshwright_fabrics::flow::picture::Floorplan;
+use meshwright_fabrics::flow::{MOST_BYTES, device, unused};
+use meshwright_fabrics::progress::{share_bar, warn};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Algorithm {
@@ -107,7 +107,7 @@ fn effort(text: &str) -> Result<f32, &'static str> {
 }
 
 impl Place {
-    pub fn execute(mut self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(mut self) -> Result<Verdict, Failure> {
         let algorithm = self.settle_options()?;
         let (design, netlist) = self.common.load(&None)?;
         let mut device = device::choose(&design, &netlist, None)?;

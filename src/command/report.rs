@@ -7,7 +7,7 @@ use meshwright_gen::{StagedFile, WriteError};
 use serde_json::{Map, Value};
 
 use super::options::Job;
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 #[derive(Default)]
 pub struct Report {

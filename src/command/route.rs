@@ -16,10 +16,10 @@ use serde_json::json;
 use super::Verdict;
 use super::device_options::DeviceOptions;
 use super::report::Report;
-use crate::failure::Failure;
-use crate::flow::figures::Figures;
-use crate::flow::picture::Floorplan;
-use crate::flow::{Jam, MOST_BYTES, device, route_on, unused};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::flow::figures::Figures;
+use meshwright_fabrics::flow::picture::Floorplan;
+use meshwright_fabrics::flow::{Jam, MOST_BYTES, device, route_on, unused};
 
 /// Route a placed netlist, and report its timing
 #[derive(Args)]
@@ -48,7 +48,7 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let read = |path: &Path| TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()));
         if self.common.seed.is_some() {
             unused::warn_of_option("--seed", "the router makes no random choice");

@@ -9,8 +9,8 @@ use super::options::FolderOption;
 use super::report::Report;
 use super::sim::{SimFiles, SimOptions};
 use super::{Verdict, generate};
-use crate::design::Design;
-use crate::failure::Failure;
+use meshwright_fabrics::design::Design;
+use meshwright_fabrics::failure::Failure;
 
 /// Do everything: write the Verilog, simulate it with a trace, and check it
 #[derive(Args)]
@@ -23,7 +23,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let job = self.options.design.load_to_write(|design| {
             let exported = generate::outputs(design, &self.folder.for_design(design));
             [exported, self.sim_files(design).paths()].concat()

@@ -3,8 +3,8 @@
 use clap::Args;
 
 use super::{Verdict, report};
-use crate::design::schema;
-use crate::failure::Failure;
+use meshwright_fabrics::design::schema;
+use meshwright_fabrics::failure::Failure;
 
 /// Print the JSON schema of design files, for editors
 #[derive(Args)]
@@ -12,7 +12,7 @@ use crate::failure::Failure;
 pub struct Schema {}
 
 impl Schema {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         report::print(&format!("{:#}\n", schema())).map(|()| Verdict::Passed)
     }
 }

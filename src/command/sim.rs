@@ -10,9 +10,9 @@ use meshwright_sim::{EngineKind, Simulation, Trace, TraceSummary};
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
 use super::report::Report;
-use crate::design::Design;
-use crate::failure::Failure;
-use crate::progress::{count_bar, spinner, warn};
+use meshwright_fabrics::design::Design;
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::progress::{count_bar, spinner, warn};
 
 /// Simulate a design and check it against its software reference
 #[derive(Args)]
@@ -53,7 +53,7 @@ impl SimFiles {
 }
 
 impl Sim {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let options = self.options;
         let job = options.design.load_to_write(|design| options.files(design).paths())?;
         let mut report = Report::about(&job);
@@ -70,7 +70,7 @@ impl SimOptions {
         SimFiles { trace: self.tracing.trace.clone(), picture }
     }
 
-    pub fn simulate(
+    pub(super) fn simulate(
         &self,
         job: &Job,
         files: SimFiles,

@@ -9,12 +9,12 @@ use rayon::prelude::*;
 use super::Verdict;
 use super::options::{DesignOptions, limit_threads};
 use super::report::Report;
-use crate::design::{Design, Override};
-use crate::failure::Failure;
-use crate::progress::count_bar;
 use crate::sweep::{
     Axis, Plan, Point, RESULTS, Runner, SUMMARY, SbatchOptions, Store, Table, check_outputs, slurm,
 };
+use meshwright_fabrics::design::{Design, Override};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::progress::count_bar;
 
 /// The summary names this many failed points.
 const MOST_FAILURES_SHOWN: usize = 5;
@@ -60,13 +60,13 @@ fn own_program() -> Result<PathBuf, Failure> {
 }
 
 impl SweepTask {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         slurm::work(&self.orders, self.task, own_program()?).map(|()| Verdict::Passed)
     }
 }
 
 impl Sweep {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let DesignOptions { design, overrides, seed, threads, json } = &self.design;
         limit_threads(*threads);
         let fixed: Vec<_> =

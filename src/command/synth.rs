@@ -13,12 +13,12 @@ use serde_json::{Map, Value, json};
 use super::Verdict;
 use super::options::{DesignOptions, FolderOption};
 use super::report::Report;
-use crate::failure::Failure;
-use crate::flow::unused::warn_of_option;
-use crate::progress::spinner;
 use crate::synth::area::{self, Area};
 use crate::synth::board_file;
 use crate::synth::layout::{self, Layout};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::flow::unused::warn_of_option;
+use meshwright_fabrics::progress::spinner;
 
 /// Flattening saves some logic, but not this factor, and would take hours on a huge design.
 const HOPELESS: u64 = 4;
@@ -46,7 +46,7 @@ pub struct Synth {
 }
 
 impl Synth {
-    pub fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self) -> Result<Verdict, Failure> {
         let board = self.board.as_deref().map(board_file::read).transpose()?;
         if board.is_none() && self.folder.output.is_some() {
             warn_of_option("--output", "without --board no file is written");

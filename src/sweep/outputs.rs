@@ -8,7 +8,7 @@ use meshwright_gen::{Scratch, StagedFile};
 use super::plots::plot_name;
 use super::store::Record;
 use super::{Plan, Runner, Store, slurm};
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 /// Changes nothing in the sweep's folder.
 pub fn check_outputs(plan: &Plan, runner: &Runner, is_on_slurm: bool) -> Result<(), Failure> {

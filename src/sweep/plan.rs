@@ -7,7 +7,7 @@ use meshwright_input::{InputError, TextFile, whole_number};
 
 use super::point::digest_of_input;
 use super::{Axis, Point};
-use crate::design::{Design, Override, SEED};
+use meshwright_fabrics::design::{Design, Override, SEED};
 
 pub const MOST_POINTS: usize = 100_000;
 

@@ -3,7 +3,7 @@
 use meshwright_input::real_number;
 
 use super::{Axis, Table};
-use crate::chart::{Chart, Series};
+use meshwright_fabrics::chart::{Chart, Series};
 
 pub fn plot_name(measure: &str) -> String {
     format!("{measure}.svg")

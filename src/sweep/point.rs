@@ -11,9 +11,9 @@ use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
 use super::store::{Record, Store};
-use crate::design::{Design, NAME, SEED};
-use crate::failure::Failure;
-use crate::verilog::Sources;
+use meshwright_fabrics::design::{Design, NAME, SEED};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::verilog::Sources;
 
 /// No reader takes a larger file, and no real Verilog includes more.
 const MOST_BYTES: u64 = 256 << 20;

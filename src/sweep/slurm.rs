@@ -13,8 +13,9 @@ use serde::{Deserialize, Serialize};
 use super::point::digest_of;
 use super::sbatch_options::Array;
 use super::{Point, Runner, SbatchOptions, Store};
-use crate::failure::Failure;
-use crate::{interrupt, tools};
+use crate::interrupt;
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::tools;
 
 const INSTALL: &str = "`apt install slurm-client`, or run this on a cluster's login node";
 /// Slurm's default limit is 1,001. With more points, a task takes several.

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::Point;
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 /// Of a point's file, and of the digest that names it.
 const FORMAT: u64 = 1;

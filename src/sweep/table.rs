@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::store::Record;
 use super::{Plan, Store};
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 /// Student's t for a two-sided 95% interval, from 1 to 10 degrees of freedom.
 const STUDENT: [f64; 10] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228];

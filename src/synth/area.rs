@@ -8,7 +8,7 @@ use meshwright_gen::netlist::Netlist;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::failure::Failure;
+use meshwright_fabrics::failure::Failure;
 
 /// Tables become logic, and memories stay whole.
 const MAPPING: &str = "memory_map t:$mem* r:WR_PORTS=0 %i; opt -full; techmap; opt -fast; \

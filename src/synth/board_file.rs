@@ -6,8 +6,8 @@ use std::path::Path;
 use meshwright_constraints::{BOARDS, Board, Family};
 use meshwright_input::{InputError, Location, TextFile, closest, quoted, real_number};
 
-use crate::design::{Design, canonical, yaml};
-use crate::progress::warn;
+use meshwright_fabrics::design::{Design, canonical, yaml};
+use meshwright_fabrics::progress::warn;
 
 const KEYS: [&str; 8] =
     ["family", "device", "package", "speed", "clock_pin", "clock_mhz", "reset_pin", "pins"];

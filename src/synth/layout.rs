@@ -9,9 +9,9 @@ use meshwright_gen::StagedFile;
 use meshwright_gen::netlist::{Module, Netlist, SignalKind};
 
 use super::scan;
-use crate::failure::Failure;
-use crate::progress::spinner;
-use crate::tools;
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::progress::spinner;
+use meshwright_fabrics::tools;
 
 /// One kind of the FPGA's parts, as nextpnr names it.
 pub struct Resource {

@@ -10,8 +10,8 @@ use std::path::Path;
 use meshwright_gen::RTL_FOLDER;
 use meshwright_gen::netlist::Netlist;
 
-use crate::failure::Failure;
-use crate::tools::{self, INSTALL_YOSYS};
+use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::tools::{self, INSTALL_YOSYS};
 
 /// Runs `script` on the Verilog exported to `folder`, and on `more` files there. Returns the log.
 fn yosys(

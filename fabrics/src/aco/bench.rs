@@ -16,8 +16,8 @@ use serde_json::json;
 
 use super::{instance, settings};
 use crate::chart::{Chart, Series};
-use crate::fabrics::{Bench, Outcome};
 use crate::failure::Failure;
+use crate::{Bench, Outcome};
 
 /// The emitted testbench stops after about this many clocks times processing elements.
 const TESTBENCH_WORK: u64 = 20_000;

@@ -8,7 +8,7 @@ pub mod yaml;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::fabrics::{FABRICS, Fabric};
+use crate::{FABRICS, Fabric};
 pub use key::{Key, Kind};
 use meshwright_input::{InputError, Location, TextFile, Warning, closest, quoted};
 pub use schema::schema;

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::key::{Key, Kind, LONGEST_NAME, truth};
-use crate::fabrics::{FABRICS, Fabric};
+use crate::{FABRICS, Fabric};
 
 pub fn schema() -> Value {
     let case = |fabric: &Fabric| {

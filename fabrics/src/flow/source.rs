@@ -7,10 +7,10 @@ use meshwright_input::{Location, TextFile};
 use meshwright_place::netlist::{self, Reading};
 
 use super::{MOST_BYTES, mapping, unused};
+use crate::Bench;
 use crate::design::{Design, SEED};
-use crate::fabrics::Bench;
-use crate::fabrics::fpga3d::{self, TOP};
 use crate::failure::Failure;
+use crate::fpga3d::{self, TOP};
 use crate::progress::warn;
 use crate::verilog::{Sources, is_verilog};
 

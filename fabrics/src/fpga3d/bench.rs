@@ -15,10 +15,10 @@ use serde_json::json;
 
 use super::self_test;
 use super::stimulus::{Stimulus, Vector};
-use crate::fabrics::{Bench, Outcome};
 use crate::failure::Failure;
 use crate::flow::figures::Figures;
 use crate::flow::picture::Floorplan;
+use crate::{Bench, Outcome};
 
 const TESTBENCH_VECTORS: usize = 200;
 const STREAM: [&str; 3] = ["s_axis_tvalid", "s_axis_tdata", "s_axis_tlast"];

@@ -11,7 +11,7 @@ use meshwright_gen::netlist::SignalKind;
 use meshwright_sim::{Engine, EngineOptions, SimError, Simulation};
 
 use super::stimulus::Terminal;
-use crate::fabrics::Outcome;
+use crate::Outcome;
 use crate::failure::Failure;
 use crate::flow::source::Guest;
 

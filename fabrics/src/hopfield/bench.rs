@@ -14,8 +14,8 @@ use super::topology::Topology;
 use super::yardsticks::{self, Score};
 use super::{RULE, STALL_PERCENT, YARDSTICKS, picture};
 use crate::design::Design;
-use crate::fabrics::{Bench, Outcome};
 use crate::failure::Failure;
+use crate::{Bench, Outcome};
 
 const DEAD: usize = 1 << 16;
 const ROUTED: u64 = 1 << 24;

@@ -10,8 +10,8 @@ use meshwright_sim::{Display, Simulation, Trace};
 
 use super::{Experiment, ROUTING, SELECTION, picture, saturation, stimulus};
 use crate::design::Design;
-use crate::fabrics::{Bench, Outcome};
 use crate::failure::Failure;
+use crate::{Bench, Outcome};
 
 pub struct Network {
     experiment: Experiment,

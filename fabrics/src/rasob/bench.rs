@@ -9,8 +9,8 @@ use meshwright_reference::rasob as reference;
 use meshwright_sim::{Mismatch, Simulation, Trace};
 use serde_json::json;
 
-use crate::fabrics::{Bench, Outcome};
 use crate::failure::Failure;
+use crate::{Bench, Outcome};
 
 pub struct Sorter {
     config: Config,
