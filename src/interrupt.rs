@@ -70,7 +70,8 @@ mod unix {
     fn stop_others(signal: i32) {
         let mut family = vec![getpid()];
         for pause in 0..=PAUSES {
-            let (living, known) = (living_processes(), family.len());
+            let living = living_processes();
+            let known = family.len();
             // A process whose parent has ended is no longer found, so the family only grows.
             while let Some(child) =
                 living.iter().find(|(own, parent)| family.contains(parent) && !family.contains(own))

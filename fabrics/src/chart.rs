@@ -49,7 +49,8 @@ impl Axis {
         let unit = 10_f64.powf(rough.log10().floor());
         let step =
             unit * [1.0, 2.0, 5.0].into_iter().find(|size| size * unit >= rough).unwrap_or(10.0);
-        let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
+        let first = (low / step).floor() as i64;
+        let last = (high / step).ceil() as i64;
         Self {
             ticks: (first..=last.max(first + 1)).map(|tick| tick as f64 * step).collect(),
             is_logarithmic: false,
@@ -59,7 +60,8 @@ impl Axis {
     /// From 0 at the first tick to 1 at the last.
     fn share(&self, value: f64) -> f64 {
         let scale = |value: f64| if self.is_logarithmic { value.ln() } else { value };
-        let (first, last) = (scale(self.ticks[0]), scale(self.ticks[self.ticks.len() - 1]));
+        let first = scale(self.ticks[0]);
+        let last = scale(self.ticks[self.ticks.len() - 1]);
         (scale(value) - first) / (last - first)
     }
 }
@@ -83,7 +85,9 @@ impl Chart<'_> {
                 Axis { ticks: (-1..=count as i32).map(f64::from).collect(), is_logarithmic: false }
             }
         };
-        let ((left, top), (right, bottom)) = (CORNER, (CORNER.0 + SIZE.0, CORNER.1 + SIZE.1));
+        let (left, top) = CORNER;
+        let right = CORNER.0 + SIZE.0;
+        let bottom = CORNER.1 + SIZE.1;
         let at =
             |x: f64, y: f64| (left + SIZE.0 * across.share(x), bottom - SIZE.1 * along.share(y));
         let longest =
@@ -112,7 +116,8 @@ impl Chart<'_> {
             canvas.text((left - 6.0, y), &label(tick), "end", INK);
         }
         for (index, series) in self.series.iter().enumerate() {
-            let (ink, row) = (colour(index), top + 6.0 + 18.0 * index as f64);
+            let ink = colour(index);
+            let row = top + 6.0 + 18.0 * index as f64;
             canvas.line(
                 &series.points.iter().map(|point| at(point.0, point.1)).collect::<Vec<_>>(),
                 &ink,

@@ -29,7 +29,8 @@ fn rounded(value: f64) -> f64 {
 
 impl Canvas {
     pub fn new(width: f64, height: f64) -> Self {
-        let (width, height) = (width.ceil(), height.ceil());
+        let width = width.ceil();
+        let height = height.ceil();
         let document = Document::new()
             .set("width", width)
             .set("height", height)

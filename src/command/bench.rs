@@ -98,8 +98,10 @@ impl Bench {
         report.line("Engine", "start-up s     run s   M cell-cycles/s   speed   outputs");
         let mut rows = Vec::new();
         for Timing { engine, build_seconds, run_seconds, agrees, peak_memory } in timings {
-            let (rate, ratio) = (cell_cycles / run_seconds, baseline / run_seconds);
-            let (millions, verdict) = (rate / 1e6, if agrees { "agree" } else { "DIFFER" });
+            let rate = cell_cycles / run_seconds;
+            let ratio = baseline / run_seconds;
+            let millions = rate / 1e6;
+            let verdict = if agrees { "agree" } else { "DIFFER" };
             let row = format!(
                 "{build_seconds:10.3} {run_seconds:9.3} {millions:17.1} {ratio:7.2}   {verdict}"
             );
@@ -124,7 +126,8 @@ impl Bench {
         let _waiting = spinner("Recording the stimulus".to_owned());
         let recording = Rc::new(RefCell::new(Recording::default()));
         let mut simulation = Simulation::start(&job.netlist, &EngineOptions::default(), None)?;
-        let (shared, most) = (recording.clone(), self.cycles.unwrap_or(u64::MAX));
+        let shared = recording.clone();
+        let most = self.cycles.unwrap_or(u64::MAX);
         simulation.observe(move |inputs, outputs| {
             let mut recording = shared.borrow_mut();
             if (recording.cycles as u64) < most
@@ -168,8 +171,9 @@ fn time(
     let [taken, given] =
         [&recording.inputs, &recording.outputs].map(|words| words.len() / recording.cycles.max(1));
     let batch = (BATCH_WORDS / (taken + given)).max(1);
-    let (mut outputs, mut times, mut agrees) =
-        (vec![0; batch * given], vec![0.0; runs.into()], true);
+    let mut outputs = vec![0; batch * given];
+    let mut times = vec![0.0; runs.into()];
+    let mut agrees = true;
     for (run, seconds) in times.iter_mut().enumerate() {
         for first in (0..recording.cycles).step_by(batch) {
             let cycles = batch.min(recording.cycles - first);
@@ -181,6 +185,7 @@ fn time(
         }
     }
     times.sort_by(f64::total_cmp);
-    let (run_seconds, peak_memory) = (times[times.len() / 2], engine.peak_memory());
+    let run_seconds = times[times.len() / 2];
+    let peak_memory = engine.peak_memory();
     Ok(Timing { engine: options.kind, build_seconds, run_seconds, agrees, peak_memory })
 }

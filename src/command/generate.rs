@@ -50,7 +50,8 @@ pub fn outputs(design: &Design, folder: &Path) -> Vec<PathBuf> {
 pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Failure> {
     let testbench = job.bench.testbench(job.netlist.top())?;
     let mut export = Export::stage(&job.netlist, Some(&*testbench), folder)?;
-    let (top, modules) = (&job.netlist.top().name, job.netlist.modules.len());
+    let top = &job.netlist.top().name;
+    let modules = job.netlist.modules.len();
     report.field("top", top.as_str());
     report.file(
         "Verilog",

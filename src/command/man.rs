@@ -31,7 +31,8 @@ impl Man {
 fn page() -> io::Result<String> {
     let mut whole = Cli::command().disable_help_subcommand(true);
     whole.build();
-    let (mut start, page) = (Vec::new(), Page::new(whole.clone()));
+    let mut start = Vec::new();
+    let page = Page::new(whole.clone());
     for render in [
         Page::render_title,
         Page::render_name_section,
@@ -42,7 +43,8 @@ fn page() -> io::Result<String> {
     }
     let mut text = String::from_utf8_lossy(&start).into_owned();
     for command in whole.get_subcommands().filter(|command| !command.is_hide_set()) {
-        let (mut parts, page) = (Vec::new(), Page::new(command.clone()));
+        let mut parts = Vec::new();
+        let page = Page::new(command.clone());
         for render in [
             Page::render_description_section,
             Page::render_synopsis_section,

@@ -134,7 +134,8 @@ pub struct EngineSettings {
 impl EngineSettings {
     pub fn options(&self, kind: EngineKind, threads: Option<u16>) -> EngineOptions {
         let mut options = EngineOptions::from(kind);
-        (options.vectors, options.always_split) = (self.simd, self.always_split);
+        options.vectors = self.simd;
+        options.always_split = self.always_split;
         options.verilator.clone_from(&self.verilator);
         options.threads = threads.map(usize::from);
         options

@@ -123,12 +123,11 @@ impl Place {
         let extras = [&self.write_net, &self.write_blif, &self.common.picture];
         StagedFile::check(extras.into_iter().flatten().chain([&self.placement]))?;
 
-        let (task, started) = (
-            Task { netlist: &netlist, device: &device, regions: &regions, seed: self.seed() },
-            Instant::now(),
-        );
-        let (has_pheromone, is_timing_driven) =
-            (algorithm == Algorithm::Colony, self.objective != Some(Objective::Wirelength));
+        let task =
+            Task { netlist: &netlist, device: &device, regions: &regions, seed: self.seed() };
+        let started = Instant::now();
+        let has_pheromone = algorithm == Algorithm::Colony;
+        let is_timing_driven = self.objective != Some(Objective::Wirelength);
         let mut sites = match algorithm {
             Algorithm::Thesis => {
                 thesis::place(task, self.thesis.settings(), start, &share_bar("Placing"))
@@ -224,7 +223,9 @@ impl Place {
         let read = |path: &Path| TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()));
         let [layers, regions, fixed] = [&self.layers_file, &self.regions, &self.fixed]
             .map(|path| path.as_deref().map(read).transpose());
-        let (layers, regions, fixed) = (layers?, regions?, fixed?);
+        let layers = layers?;
+        let regions = regions?;
+        let fixed = fixed?;
         let is_blank = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
         for (option, file) in [("-e", &layers), ("--regions", &regions), ("--fixed", &fixed)] {
             if file.as_ref().is_some_and(|file| file.text.lines().all(is_blank)) {
@@ -270,13 +271,14 @@ fn summarise(
     algorithm: Algorithm,
     seconds: f64,
 ) -> Report {
-    let (length, [logic, pads]) =
-        ((100.0 * wirelength(netlist, device, sites)).round() / 100.0, netlist.counts());
+    let length = (100.0 * wirelength(netlist, device, sites)).round() / 100.0;
+    let [logic, pads] = netlist.counts();
     let delay = nanoseconds(Estimator::new(device).analyse(netlist, sites).critical_path);
     let name =
         algorithm.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
-    let (mut report, nets, Device { grid, layers, .. }) =
-        (Report::default(), netlist.nets().count(), device);
+    let mut report = Report::default();
+    let nets = netlist.nets().count();
+    let Device { grid, layers, .. } = device;
     report.line(
         "Circuit",
         &format!("{logic} logic blocks, {pads} pads and {nets} nets on {grid} x {grid} x {layers}"),

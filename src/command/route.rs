@@ -77,7 +77,8 @@ impl Route {
             [&self.output, &self.bitstream, &self.common.picture].into_iter().flatten(),
         )?;
         unused::warn_of_tsvs(&design, &device);
-        let (sites, started) = (listing.placement(&placed, &netlist, &device)?, Instant::now());
+        let sites = listing.placement(&placed, &netlist, &device)?;
+        let started = Instant::now();
         let routed = match &self.analyse {
             Some(path) => {
                 let (width, routing) = file::read(&read(path)?, &netlist, &device, &sites)?;

@@ -89,8 +89,10 @@ impl Sweep {
         let files: Vec<_> = tables.into_iter().chain(table.plots()).collect();
         runner.store.publish(&files)?;
 
-        let (mut report, failures) = (Report::default(), Vec::from_iter(table.failures()));
-        let (points, failed) = (plan.cases.len() * plan.seeds.len(), failures.len());
+        let mut report = Report::default();
+        let failures = Vec::from_iter(table.failures());
+        let points = plan.cases.len() * plan.seeds.len();
+        let failed = failures.len();
         report.fields(serde_json::json!({
             "fabric": plan.fabric, "passed": failed == 0, "points": points, "ran": ran, "failed": failed,
         }));
@@ -114,7 +116,8 @@ impl Sweep {
             let all: Vec<&Point> = plan.points().collect();
             job.wait(&all, &count_bar("Waiting for an earlier job", "points", all.len() as u64))?;
         }
-        let (mut pending, mut seen) = (Vec::new(), HashSet::new());
+        let mut pending = Vec::new();
+        let mut seen = HashSet::new();
         for point in plan.points().filter(|point| seen.insert(&point.id)) {
             if !runner.store.is_finished(point)? {
                 runner.store.forget(point);

@@ -62,7 +62,8 @@ impl Synth {
             board.iter().flat_map(|board| layout::paths(&job.netlist, board, &folder)),
         )?;
         let find = |board: &Board| layout::find_nextpnr(board.family, self.nextpnr.as_deref());
-        let (nextpnr, scratch) = (board.as_ref().map(find).transpose()?, Scratch::folder()?);
+        let nextpnr = board.as_ref().map(find).transpose()?;
+        let scratch = Scratch::folder()?;
         Export::stage(&job.netlist, None, scratch.path())?.commit()?;
         let waiting = spinner("Mapping each cell type with Yosys".to_owned());
         let areas = area::measure(&job.netlist, scratch.path())?;
@@ -146,7 +147,8 @@ fn describe_areas(areas: &BTreeMap<String, Area>, report: &mut Report) -> Area {
 }
 
 fn excess(name: &str, need: u64, available: u64) -> String {
-    let (over, times) = (need - available, need as f64 / available.max(1) as f64);
+    let over = need - available;
+    let times = need as f64 / available.max(1) as f64;
     format!(
         "it needs {need} {name} and the part has {available}: {over} too many, or {times:.2} times its size"
     )

@@ -76,7 +76,9 @@ fn range(from: &str, rest: &str) -> Option<Vec<String>> {
     let (to, step) = rest.split_once(':').unwrap_or((rest, "1"));
     let factor = step.trim().strip_prefix(['x', 'X', '*']);
     let [from, to, step] = [from, to, factor.unwrap_or(step)].map(Decimal::parse);
-    let (from, to, step) = (from?.0, to?.0, step?.0);
+    let from = from?.0;
+    let to = to?.0;
+    let step = step?.0;
     let next = |value: &u128| match factor {
         Some(_) => value.checked_mul(step).map(|product| product / Decimal::ONE),
         None => Some(value + step),

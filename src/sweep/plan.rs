@@ -34,7 +34,8 @@ impl Plan {
         first_seed: Option<u64>,
         repeats: u64,
     ) -> Result<Self, InputError> {
-        let (base, mut varied) = (Design::unchecked(file, fixed)?, Vec::new());
+        let base = Design::unchecked(file, fixed)?;
+        let mut varied = Vec::new();
         for Axis { keys, location, .. } in &mut axes {
             for key in keys {
                 *key = base.key_named(key, location)?.name.to_owned();

@@ -16,7 +16,8 @@ impl Table<'_> {
     }
 
     fn plot(&self, measure: &str) -> String {
-        let (plan, only) = (self.plan, [String::new()]);
+        let plan = self.plan;
+        let only = [String::new()];
         let values = plan.axes.first().map_or(&only[..], |axis| &axis.values);
         let numbers: Option<Vec<f64>> = values.iter().map(|value| real_number(value)).collect();
         // The first axis changes slowest, so a line's cases lie this far apart.

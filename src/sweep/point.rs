@@ -38,7 +38,9 @@ pub fn digest_of(bytes: &[u8]) -> String {
 
 /// A digest of a file, and of those that it names in turn.
 pub fn digest_of_input(path: &Path) -> String {
-    let (mut paths, mut next, mut digest) = (vec![path.to_owned()], 0, Sha256::new());
+    let mut paths = vec![path.to_owned()];
+    let mut next = 0;
+    let mut digest = Sha256::new();
     while let Some(path) = paths.get(next).filter(|_| next < MOST_FILES).cloned() {
         next += 1;
         let Ok(file) = TextFile::read(&path, MOST_BYTES, &Location::File(path.clone())) else {
@@ -76,7 +78,8 @@ pub fn digest_of_input(path: &Path) -> String {
 impl Point {
     pub fn new(design: &Design, seed: u64, digest: &mut impl FnMut(&PathBuf) -> String) -> Self {
         let mut settings = vec![format!("fabric={}", design.fabric.name), format!("seed={seed}")];
-        let (mut identity, mut inputs) = (settings.clone(), Vec::new());
+        let mut identity = settings.clone();
+        let mut inputs = Vec::new();
         for (key, text, path) in
             design.entries().filter(|entry| ![SEED.name, NAME.name].contains(&entry.0))
         {

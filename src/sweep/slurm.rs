@@ -140,7 +140,9 @@ impl<'a> Job<'a> {
 
     /// Waits until no task of this sweep is left, and shows meanwhile how many of `points` are done.
     pub fn wait(&self, points: &[&Point], bar: &ProgressBar) -> Result<(), Failure> {
-        let (started, mut waiting, mut silences) = (Instant::now(), points.to_vec(), 0);
+        let started = Instant::now();
+        let mut waiting = points.to_vec();
+        let mut silences = 0;
         loop {
             let mut command = self.command("squeue", self.clusters.as_deref());
             // `--all` shows hidden partitions. The word marks a job's line, since with `--clusters`

@@ -24,7 +24,8 @@ pub struct Estimate {
 
 impl Estimate {
     fn of(samples: &[f64]) -> Option<Self> {
-        let (count, freedom) = (samples.len() as f64, samples.len().checked_sub(1)?);
+        let count = samples.len() as f64;
+        let freedom = samples.len().checked_sub(1)?;
         let mean = samples.iter().sum::<f64>() / count;
         let variance = samples.iter().map(|one| (one - mean).powi(2)).sum::<f64>() / (count - 1.0);
         // Past the table, Fisher's expansion is as exact as it.
@@ -38,7 +39,8 @@ impl Estimate {
 impl<'a> Table<'a> {
     /// `missing` is the error of a point that has no record.
     pub fn collect(plan: &'a Plan, store: &Store, missing: &str) -> Result<Self, Failure> {
-        let (mut records, mut fields) = (Vec::new(), Vec::new());
+        let mut records = Vec::new();
+        let mut fields = Vec::new();
         for case in &plan.cases {
             let record = |seed: usize| match &case.points {
                 Ok(points) => Ok(store

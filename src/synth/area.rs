@@ -56,7 +56,8 @@ pub fn measure(netlist: &Netlist, folder: &Path) -> Result<BTreeMap<String, Area
     let Mapped { modules } =
         mapped.map_err(|cause| Failure::Tool(format!("`yosys` left no netlist: {cause}")))?;
 
-    let (mut areas, mut level) = (BTreeMap::<String, Area>::new(), BTreeMap::from([(top, 1)]));
+    let mut areas = BTreeMap::<String, Area>::new();
+    let mut level = BTreeMap::from([(top, 1)]);
     while !level.is_empty() {
         for (name, copies) in std::mem::take(&mut level) {
             // A module with parameters comes back as `$paramod...\name`, perhaps with their values.

@@ -34,7 +34,8 @@ pub fn read(name: &Path) -> Result<Board, InputError> {
 fn parse(file: &TextFile) -> Result<Board, InputError> {
     let mut given = HashMap::new();
     for (index, (key, text)) in yaml::entries(file)?.into_iter().enumerate() {
-        let (place, name) = (yaml::locate(file, index), canonical(&key, "_"));
+        let place = yaml::locate(file, index);
+        let name = canonical(&key, "_");
         if !KEYS.contains(&&*name) {
             return Err(
                 place.refuse(format!("a board has no key {}", quoted(&key)), closest(&key, &KEYS))
@@ -94,7 +95,8 @@ fn parse(file: &TextFile) -> Result<Board, InputError> {
             None => Ok(words),
         }
     };
-    let (package, clock_pin) = (words("package")?.concat(), words("clock_pin")?.concat());
+    let package = words("package")?.concat();
+    let clock_pin = words("clock_pin")?.concat();
     let [speed, reset_pin] = ["speed", "reset_pin"]
         .map(|key| given.contains_key(key).then(|| words(key).map(|one| one.concat())).transpose());
     if let Some((_, place)) = given.get("speed").filter(|_| family != Family::Ecp5) {

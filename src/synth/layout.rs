@@ -48,7 +48,8 @@ fn port_bits(top: &Module) -> Vec<String> {
 
 /// The native program if there is one, or else that from PyPI.
 pub fn find_nextpnr(family: Family, chosen: Option<&Path>) -> Result<Command, Failure> {
-    let (name, here) = (format!("nextpnr-{}", family.name()), Path::new("."));
+    let name = format!("nextpnr-{}", family.name());
+    let here = Path::new(".");
     let located = |path: &Path| {
         std::path::absolute(path)
             .ok()
@@ -87,10 +88,12 @@ pub fn build(
     seed: u64,
     folder: &Path,
 ) -> Result<Layout, Failure> {
-    let (design, bits, scan_bits) =
-        (&netlist.top().name, port_bits(netlist.top()), scan::PORTS.map(String::from));
+    let design = &netlist.top().name;
+    let bits = port_bits(netlist.top());
+    let scan_bits = scan::PORTS.map(String::from);
     let direct = board.assign(&bits).filter(|_| netlist.top().clock.as_deref() == Some("clk"));
-    let (mut top, mut files) = (design.clone(), Vec::new());
+    let mut top = design.clone();
+    let mut files = Vec::new();
     let is_scanned = direct.is_none();
     let pins = direct.or_else(|| board.assign(&scan_bits)).ok_or_else(|| {
         Failure::Tool(format!(

@@ -17,9 +17,11 @@ pub fn wrapper(top: &Module) -> (String, String) {
             low + port.width
         })
     };
-    let (inputs, outputs) =
-        (bind(SignalKind::Input, "inputs"), bind(SignalKind::Output, "outputs"));
-    let (design, bindings, last) = (&top.name, bindings.join(",\n        "), outputs.max(1) - 1);
+    let inputs = bind(SignalKind::Input, "inputs");
+    let outputs = bind(SignalKind::Output, "outputs");
+    let design = &top.name;
+    let bindings = bindings.join(",\n        ");
+    let last = outputs.max(1) - 1;
     let text = format!(
         "{BANNER}
 // scan_in shifts into the inputs. scan_load captures the outputs, which then shift out of scan_out.

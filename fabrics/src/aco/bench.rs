@@ -211,12 +211,12 @@ impl Bench for Machine {
         let total =
             |at: usize| seen.answer.get(at..at + 2).map_or(0, |halves| halves[0] | halves[1] << 32);
         let items: Vec<usize> = seen.answer.iter().skip(4).map(|&item| item as usize).collect();
-        let (cost, steps, ants) = (total(0), total(2), seen.ants);
+        let cost = total(0);
+        let steps = total(2);
+        let ants = seen.ants;
         let sampled = self.random_sampling(ants);
-        let (found_by, random_cost) = (
-            seen.progress.last().map_or(0, |best| best.0),
-            sampled.last().map_or(0, |best| best.1),
-        );
+        let found_by = seen.progress.last().map_or(0, |best| best.0);
+        let random_cost = sampled.last().map_or(0, |best| best.1);
         Ok(Outcome {
             result: json!({
                 "cost": cost, "permutation": items, "steps": steps, "ants": ants,

@@ -50,21 +50,28 @@ impl Machine {
         };
         let gates =
             (0..settings::slices(&self.config)).map(gate).collect::<Result<Vec<_>, SimError>>()?;
-        let (data, valid, last) =
-            (on.input("s_axis_tdata")?, on.input("s_axis_tvalid")?, on.input("s_axis_tlast")?);
-        let (taken, ready, ant) =
-            (on.output("s_axis_tready")?, on.input("m_axis_tready")?, on.output("ant_valid")?);
-        let (answer, shown, ends) =
-            (on.output("m_axis_tdata")?, on.output("m_axis_tvalid")?, on.output("m_axis_tlast")?);
+        let data = on.input("s_axis_tdata")?;
+        let valid = on.input("s_axis_tvalid")?;
+        let last = on.input("s_axis_tlast")?;
+        let taken = on.output("s_axis_tready")?;
+        let ready = on.input("m_axis_tready")?;
+        let ant = on.output("ant_valid")?;
+        let answer = on.output("m_axis_tdata")?;
+        let shown = on.output("m_axis_tvalid")?;
+        let ends = on.output("m_axis_tlast")?;
         let reset = on.input(RESET)?;
         on.set(reset, 1);
         on.step()?;
         on.set(reset, 0);
 
-        let (words, mut search) = (self.request(self.waves), self.search(self.waves));
+        let words = self.request(self.waves);
+        let mut search = self.search(self.waves);
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let mut proceeds = || random.random_range(0..100) >= self.stall_percent;
-        let (mut seen, mut sent, mut offering, mut idle) = (Observed::default(), 0, false, 0);
+        let mut seen = Observed::default();
+        let mut sent = 0;
+        let mut offering = false;
+        let mut idle = 0;
         while seen.mismatch.is_none() && seen.answer.len() < 4 + self.config.size {
             offering = sent < words.len() && (offering || proceeds());
             let accepting = proceeds();
@@ -75,7 +82,9 @@ impl Machine {
             on.step()?;
             idle += 1;
             if offering && on.get(taken) == 1 {
-                (sent, offering, idle) = (sent + 1, false, 0);
+                sent = sent + 1;
+                offering = false;
+                idle = 0;
             } else if on.get(ant) == 1 {
                 self.compare_ants(on, &gates, search.next(), &mut seen);
                 idle = 0;
@@ -122,7 +131,8 @@ impl Machine {
             return;
         };
         for (Gate(cost, positions), expected) in gates.iter().zip(model) {
-            let (ant, cost) = (seen.ants, on.get(*cost));
+            let ant = seen.ants;
+            let cost = on.get(*cost);
             let misplaced = expected.items.iter().zip(0..).find_map(|(&item, position)| {
                 self.differ(
                     || format!("ant {ant}, the position of item {item}"),

@@ -11,7 +11,8 @@ use meshwright_input::{InputError, TextFile};
 const MOST_BYTES: u64 = 16 << 20;
 
 pub fn load(design: &Design, seed: u64) -> Result<Problem, InputError> {
-    let (mut kind, number) = (design.choice(&PROBLEM), design.count(&INSTANCE));
+    let mut kind = design.choice(&PROBLEM);
+    let number = design.count(&INSTANCE);
     let Some(file) = design.file(&INPUT, MOST_BYTES)? else {
         return Ok(random(&kind, design.count(&SIZE), seed ^ (number as u64) << 32));
     };
@@ -24,7 +25,9 @@ pub fn load(design: &Design, seed: u64) -> Result<Problem, InputError> {
         "qap" => vec![number_files::qaplib(&file)?],
         _ => number_files::or_library(&file, size)?,
     };
-    let (path, count, found) = (file.path.display(), problems.len(), problems[0].size());
+    let path = file.path.display();
+    let count = problems.len();
+    let found = problems[0].size();
     if number > count {
         let cause = format!("there is no instance {number} in {path}, which holds {count}");
         return Err(design

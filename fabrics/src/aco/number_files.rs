@@ -53,12 +53,14 @@ pub fn starts_with_a_size(file: &TextFile) -> bool {
 
 pub fn qaplib(file: &TextFile) -> Result<Problem, InputError> {
     let lines = lines(file)?;
-    let ((first_line, first), last_line) = (&lines[0], lines[lines.len() - 1].0);
+    let (first_line, first) = &lines[0];
+    let last_line = lines[lines.len() - 1].0;
     let size = check_size(first[0] as usize, &file.at(*first_line))?;
     let numbers: Vec<u32> = lines.iter().flat_map(|line| line.1.iter().copied()).collect();
     // Some copies give the best cost beside the size.
     let heading = if first.len() == 2 && size > 1 { 2 } else { 1 };
-    let (found, needed) = (numbers.len() - heading, 2 * size * size);
+    let found = numbers.len() - heading;
+    let needed = 2 * size * size;
     if found != needed {
         file.refuse_grouping(COMMENTS, u32::BITS)?;
         let cause =
@@ -93,7 +95,9 @@ pub fn or_library(file: &TextFile, size: Option<usize>) -> Result<Vec<Problem>, 
     refuse_empty_cells(file)?;
     let lines = lines(file)?;
     let numbers: Vec<u32> = lines.iter().flat_map(|line| line.1.iter().copied()).collect();
-    let (count, width, end) = (numbers.len(), lines[0].1.len(), file.at(lines[lines.len() - 1].0));
+    let count = numbers.len();
+    let width = lines[0].1.len();
+    let end = file.at(lines[lines.len() - 1].0);
     let stem = file.path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_tabular =
         lines.len().is_multiple_of(3) && lines.iter().all(|line| line.1.len() == width);
@@ -108,7 +112,8 @@ pub fn or_library(file: &TextFile, size: Option<usize>) -> Result<Vec<Problem>, 
         })?;
     let size = check_size(size, &file.whole())?;
     if !count.is_multiple_of(3 * size) {
-        let (number, found) = (count / 3 / size + 1, count % (3 * size));
+        let number = count / 3 / size + 1;
+        let found = count % (3 * size);
         let cause = format!("instance {number} ends after {found} of its {} numbers", 3 * size);
         return Err(
             end.refuse(cause, format!("check that the file is whole, and has {size} jobs in each"))

@@ -15,7 +15,8 @@ const MOST_ELEMENTS: usize = 64_000;
 const MOST_PULSE_ELEMENTS: usize = 1600;
 
 pub fn hardware(design: &Design, problem: &Problem) -> Result<Config, InputError> {
-    let (algorithm, size) = (design.choice(&ALGORITHM), problem.size());
+    let algorithm = design.choice(&ALGORITHM);
+    let size = problem.size();
     let kind = match problem {
         Problem::Tsp(_) => Kind::Tsp,
         Problem::Qap(..) => Kind::Qap,
@@ -35,7 +36,8 @@ pub fn hardware(design: &Design, problem: &Problem) -> Result<Config, InputError
         (_, "word") => Bus::ElectricalWord,
         _ => Bus::Electrical,
     };
-    let (is_fast, is_whole) = (algorithm.starts_with('f'), matches!(layout, Layout::Slices(_)));
+    let is_fast = algorithm.starts_with('f');
+    let is_whole = matches!(layout, Layout::Slices(_));
     let has_heuristic = design.flag(&HEURISTIC) && is_whole && kind != Kind::Qap;
     let guided = Some(kind).filter(|_| has_heuristic);
     let (threshold, high_shift) = match guided {

@@ -62,7 +62,8 @@ fn keyword_line(line: &str) -> IResult<&str, (&str, Option<&str>)> {
 impl<'a> Entries<'a> {
     fn read(file: &'a TextFile) -> Result<Self, InputError> {
         let lines: Vec<&str> = file.text.lines().collect();
-        let (mut entries, mut section) = (HashMap::<String, Entry>::new(), String::new());
+        let mut entries = HashMap::<String, Entry>::new();
+        let mut section = String::new();
         for record in file.records(&["#"]) {
             let record = record?.with_decimal_commas();
             let starts_with_letter =
@@ -229,8 +230,10 @@ fn measured(section: &Entry, metric: &str, size: usize) -> Result<Matrix, InputE
 }
 
 fn distance(metric: &str, a: [f64; 2], b: [f64; 2]) -> f64 {
-    let (across, along) = ((a[0] - b[0]).abs(), (a[1] - b[1]).abs());
-    let (square, nearest) = (across * across + along * along, |length: f64| (length + 0.5).floor());
+    let across = (a[0] - b[0]).abs();
+    let along = (a[1] - b[1]).abs();
+    let square = across * across + along * along;
+    let nearest = |length: f64| (length + 0.5).floor();
     match metric {
         "euc_2d" => nearest(square.sqrt()),
         "ceil_2d" => square.sqrt().ceil(),
@@ -241,9 +244,11 @@ fn distance(metric: &str, a: [f64; 2], b: [f64; 2]) -> f64 {
             #[allow(clippy::approx_constant, reason = "the published optima use just these digits")]
             let radians =
                 |angle: f64| 3.141592 * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0;
-            let (a, b) = (a.map(radians), b.map(radians));
-            let (first, second, third) =
-                ((a[1] - b[1]).cos(), (a[0] - b[0]).cos(), (a[0] + b[0]).cos());
+            let a = a.map(radians);
+            let b = b.map(radians);
+            let first = (a[1] - b[1]).cos();
+            let second = (a[0] - b[0]).cos();
+            let third = (a[0] + b[0]).cos();
             let cosine = 0.5 * ((1.0 + first) * second - (1.0 - first) * third);
             (6378.388 * cosine.clamp(-1.0, 1.0).acos() + 1.0).floor()
         }

@@ -89,7 +89,8 @@ pub fn choose(
         }
     }
     let [mut grid, layers, channel_width, tsvs_per_switch_box] = sizes;
-    let ([logic, pads], mut map) = (netlist.counts(), None);
+    let [logic, pads] = netlist.counts();
+    let mut map = None;
     let holds = |grid: usize| logic <= grid * grid * layers && pads <= 8 * grid * layers;
     let least = (1..).find(|&grid| holds(grid)).unwrap_or_default();
     if let Some(file) = design.file(&TSV_MAP, 16 << 20)? {
@@ -98,10 +99,11 @@ pub fn choose(
             let cause = format!("the map is {side} x {side}, and the grid {grid} x {grid}");
             return Err(file.whole().refuse(cause, "give a value for each logic block of a layer"));
         }
-        (grid, map) = (side, Some(TsvMap::new(&values)));
+        grid = side;
+        map = Some(TsvMap::new(&values));
     }
-    let (grid, at) =
-        (if grid == 0 { least } else { grid }, design.blame(&[&GRID, &TSV_MAP, &LAYERS]));
+    let grid = if grid == 0 { least } else { grid };
+    let at = design.blame(&[&GRID, &TSV_MAP, &LAYERS]);
     let [input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv] =
         DELAYS.map(|key| design.whole(&key) as f32);
     let delays = Delays { input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv };

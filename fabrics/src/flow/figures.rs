@@ -21,12 +21,10 @@ pub struct Figures {
 impl Figures {
     pub fn new(netlist: &Netlist, device: &Device, sites: &[Site], routing: &Routing) -> Self {
         let report = Report::new(netlist, device, sites, routing);
-        let (Report { total, most, tsvs_available, .. }, delay) =
-            (&report, nanoseconds(report.critical_path));
-        let (mean, energy) = (
-            |sum: usize| sum as f64 / report.nets.max(1) as f64,
-            power::energy_per_cycle(netlist, routing),
-        );
+        let Report { total, most, tsvs_available, .. } = &report;
+        let delay = nanoseconds(report.critical_path);
+        let mean = |sum: usize| sum as f64 / report.nets.max(1) as f64;
+        let energy = power::energy_per_cycle(netlist, routing);
         let power = if delay > 0.0 { energy / delay } else { 0.0 };
         let stop = |&Stop { block, time, .. }: &Stop| {
             let Site { x, y, z, .. } = sites[block];

@@ -29,7 +29,8 @@ pub struct Jam {
 
 /// Routes at the device's channel width or, if that is 0, gives it the least that will do.
 pub fn route_on(netlist: &Netlist, device: &mut Device, sites: &[Site]) -> Result<Routing, Jam> {
-    let (bar, given) = (spinner("Routing".to_owned()), device.channel_width);
+    let bar = spinner("Routing".to_owned());
+    let given = device.channel_width;
     let trying = |width: usize| bar.set_message(format!("Routing with {width} tracks"));
     let (congestion, sufficient) = match (given > 0).then(|| route(netlist, device, sites)) {
         Some(Ok(routing)) => return checked(netlist, device, sites, routing),

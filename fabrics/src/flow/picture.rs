@@ -26,13 +26,14 @@ pub struct Floorplan<'a> {
 impl<'a> Floorplan<'a> {
     pub fn new(netlist: &Netlist, device: &'a Device, sites: &[Site]) -> Self {
         let pitch = (640.0 / (device.grid + 2) as f64).clamp(3.0, 60.0).floor();
-        let (across, panel) = (device.layers.min(2), pitch * (device.grid + 2) as f64 + MARGIN);
+        let across = device.layers.min(2);
+        let panel = pitch * (device.grid + 2) as f64 + MARGIN;
         let legend = panel * device.layers.div_ceil(across) as f64 + 20.0;
         let canvas = Canvas::new((panel * across as f64 + MARGIN).max(620.0), legend + 44.0);
         let mut plan = Self { device, canvas, pitch, across, legend };
         for z in 0..device.layers as u16 {
-            let ((left, top), side) =
-                (plan.point(0.5, device.grid as f64 + 0.5, z), pitch * device.grid as f64);
+            let (left, top) = plan.point(0.5, device.grid as f64 + 0.5, z);
+            let side = pitch * device.grid as f64;
             plan.canvas.rectangle((left, top), (side, side), "none", FAINT);
             plan.canvas.text(
                 (left - pitch, top - pitch - 12.0),
@@ -43,10 +44,8 @@ impl<'a> Floorplan<'a> {
         }
         for (block, site) in netlist.blocks().zip(sites) {
             let (x, y) = plan.point(site.x.into(), site.y.into(), site.z);
-            let (side, shift) = (
-                pitch * if block.is_pad() { 0.25 } else { 0.5 },
-                f64::from(site.subblock) * pitch / 4.0,
-            );
+            let side = pitch * if block.is_pad() { 0.25 } else { 0.5 };
+            let shift = f64::from(site.subblock) * pitch / 4.0;
             let fill = match block.kind {
                 Kind::Logic { flop: None, .. } => "#9fb8c8",
                 Kind::Logic { .. } => "#3d6580",
@@ -69,7 +68,8 @@ impl<'a> Floorplan<'a> {
     }
 
     fn point(&self, x: f64, y: f64, z: u16) -> Point {
-        let (side, z) = ((self.device.grid + 2) as f64, usize::from(z));
+        let side = (self.device.grid + 2) as f64;
+        let z = usize::from(z);
         let [left, top] = [z % self.across, z / self.across]
             .map(|panels| MARGIN + panels as f64 * (self.pitch * side + MARGIN));
         (left + self.pitch * (x + 0.5), top + self.pitch * (side - y - 0.5))

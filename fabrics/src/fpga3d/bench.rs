@@ -62,7 +62,8 @@ fn steps(words: &[u64], vectors: impl Iterator<Item = Vector>) -> impl Iterator<
 
 impl Fpga {
     fn load(&self, on: &mut Simulation) -> Result<(), SimError> {
-        let (reset, [valid, data, last]) = (on.input(RESET)?, STREAM.map(|port| on.input(port)));
+        let reset = on.input(RESET)?;
+        let [valid, data, last] = STREAM.map(|port| on.input(port));
         let stream = [valid?, data?, last?];
         on.set(reset, 1);
         on.step()?;
@@ -88,7 +89,8 @@ impl Fpga {
             .iter()
             .map(|name| on.output(name))
             .collect::<Result<Vec<_>, _>>()?;
-        let (configured, mut seen) = (on.output("configured")?, Comparison::default());
+        let configured = on.output("configured")?;
+        let mut seen = Comparison::default();
         for vector in self.stimulus.vectors() {
             inputs.iter().zip(&vector.inputs).for_each(|(&port, &word)| on.set(port, word));
             match on.step() {
@@ -141,7 +143,8 @@ impl Bench for Fpga {
     }
 
     fn title(&self) -> String {
-        let (Device { grid, layers, .. }, [logic, pads]) = (&self.device, self.netlist.counts());
+        let Device { grid, layers, .. } = &self.device;
+        let [logic, pads] = self.netlist.counts();
         format!("{grid} x {grid} x {layers} FPGA, holding {logic} logic blocks and {pads} pads")
     }
 
@@ -188,10 +191,8 @@ impl Bench for Fpga {
         trace = trace.heading("The circuit's first outputs");
         for output in self.stimulus.outputs.iter().take(24) {
             let per_layer = self.device.pads_per_layer().div_ceil(fpga3d::PADS_PER_PORT);
-            let (layer, pad) = (
-                output.port / per_layer,
-                output.port % per_layer * fpga3d::PADS_PER_PORT + output.bit,
-            );
+            let layer = output.port / per_layer;
+            let pad = output.port % per_layer * fpga3d::PADS_PER_PORT + output.bit;
             trace = trace.show(&format!("layer_z{layer}.pad_{pad}.outward"), Display::Decimal);
         }
         let loaded = self.bitstream.words.len() as u64;
@@ -214,10 +215,8 @@ impl Bench for Fpga {
         let summary = format!("{vectors} vectors, {mismatches} of them wrong");
         let mut outcome = Outcome { result, summary, mismatch: first, picture: None };
         if let Some(routing) = &self.routing {
-            let (figures, mut plan) = (
-                Figures::new(netlist, device, sites, routing),
-                Floorplan::new(netlist, device, sites),
-            );
+            let figures = Figures::new(netlist, device, sites, routing);
+            let mut plan = Floorplan::new(netlist, device, sites);
             plan.add_routing(routing, &figures.report);
             figures
                 .json
@@ -231,7 +230,8 @@ impl Bench for Fpga {
         if let Some(visit) = self.stimulus.visit.as_ref().filter(|_| outcome.mismatch.is_none()) {
             let hosted = visit.judge(&self.stimulus.outputs, &outputs)?;
             outcome.summary += &format!("\non the FPGA: {}", hosted.summary);
-            (outcome.result["hosted"], outcome.mismatch) = (hosted.result, hosted.mismatch);
+            outcome.result["hosted"] = hosted.result;
+            outcome.mismatch = hosted.mismatch;
         }
         Ok(outcome)
     }

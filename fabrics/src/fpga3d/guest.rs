@@ -63,10 +63,8 @@ impl Visit {
                     terminals.iter().map(bit).collect()
                 },
             );
-        let (mut alone, recording) = (
-            Simulation::start(&guest.netlist, &EngineOptions::default(), None)?,
-            Rc::new(RefCell::new(vec![])),
-        );
+        let mut alone = Simulation::start(&guest.netlist, &EngineOptions::default(), None)?;
+        let recording = Rc::new(RefCell::new(vec![]));
         let shared = recording.clone();
         alone.observe(move |inputs, _| shared.borrow_mut().push(inputs.to_vec()));
         guest.bench.run(&mut alone)?;

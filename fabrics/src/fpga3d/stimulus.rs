@@ -57,7 +57,8 @@ impl Stimulus {
         let per_layer = device.pads_per_layer().div_ceil(PADS_PER_PORT);
         // A netlist's first blocks are its inputs and then its outputs, in the circuit's order.
         let terminal = |(&(net, _), &site): (&(usize, usize), &Site)| {
-            let (name, number) = (circuit.names[net].clone(), device.pad_number(site));
+            let name = circuit.names[net].clone();
+            let number = device.pad_number(site);
             Terminal {
                 name,
                 net,
@@ -91,8 +92,8 @@ impl Stimulus {
     }
 
     pub fn vectors(&self) -> impl Iterator<Item = Vector> {
-        let (mut logic, mut random) =
-            (self.logic.clone(), Xoshiro256PlusPlus::seed_from_u64(self.seed));
+        let mut logic = self.logic.clone();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         (0..self.count).map(move |cycle| {
             for (index, input) in self.inputs.iter().enumerate() {
                 logic.nets[input.net] = self

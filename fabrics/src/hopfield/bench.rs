@@ -112,8 +112,8 @@ impl Router {
         let network = Network { links: config.links.clone(), outputs: config.outputs };
         let stall_percent = design.whole(&STALL_PERCENT) as u32;
         let (test, iterations) = stream_test(&config, &network, &sets.all, stall_percent, seed);
-        let (rule_name, all_yardsticks) =
-            (design.choice(&RULE), design.choice(&YARDSTICKS) == "all");
+        let rule_name = design.choice(&RULE);
+        let all_yardsticks = design.choice(&YARDSTICKS) == "all";
         let warnings = super::unused_keys(design);
         Self {
             topology,
@@ -169,7 +169,8 @@ impl Bench for Router {
     }
 
     fn title(&self) -> String {
-        let (config, family) = (&self.config, &self.topology.name);
+        let config = &self.config;
+        let family = &self.topology.name;
         format!(
             "{} x {} {family} network of {} stages, {} rule",
             config.inputs(),
@@ -234,7 +235,8 @@ impl Bench for Router {
             result[name] = score;
         }
 
-        let (set, first) = (&self.sets.all[0], routings.first());
+        let set = &self.sets.all[0];
+        let first = routings.first();
         if let Some((sources, first)) = self.sets.listed.as_ref().zip(first) {
             let route = |source: &usize| {
                 &first.routes[set.messages.partition_point(|message| message.0 < *source)]

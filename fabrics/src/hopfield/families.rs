@@ -47,7 +47,8 @@ pub fn clos(ports: usize, size: usize, middle: usize) -> Topology {
 
 /// A Clos network whose middle switches are Beneš networks in their turn.
 pub fn benes(size: usize, digits: u32) -> Topology {
-    let (ports, digits) = (size.pow(digits), digits as usize);
+    let ports = size.pow(digits);
+    let digits = digits as usize;
     assemble(
         "Beneš".to_owned(),
         ports,
@@ -55,7 +56,9 @@ pub fn benes(size: usize, digits: u32) -> Topology {
         |level, link| {
             // The number of ports of the network that these links fan out within, or gather into.
             let span = ports / size.pow(level.min(2 * digits - 1 - level).saturating_sub(1) as u32);
-            let (base, offset, part) = (link - link % span, link % span, span / size);
+            let base = link - link % span;
+            let offset = link % span;
+            let part = span / size;
             let entered = match level {
                 0 => offset,
                 _ if level < digits => offset % size * part + offset / size,

@@ -26,8 +26,8 @@ pub fn sets(design: &Design, config: &Config, seed: u64) -> Result<Sets, InputEr
     let given = design.file(&INPUT, MOST_BYTES)?.map(|file| read(&file, config)).transpose()?;
     let room = config.inputs().min(config.outputs);
     let count = given.as_ref().map_or(design.count_or(&MESSAGES, room), |set| set.messages.len());
-    let (trials, faults) =
-        (design.count_or(&TRIALS, if given.is_some() { 1 } else { 100 }), design.count(&FAULTS));
+    let trials = design.count_or(&TRIALS, if given.is_some() { 1 } else { 100 });
+    let faults = design.count(&FAULTS);
     let inner = (0..config.stages() - 1)
         .flat_map(|stage| (0..config.ports(stage)).map(move |port| (stage, port)));
     let mut inner: Vec<_> =

@@ -141,7 +141,8 @@ fn unused_keys(design: &Design) -> Vec<Warning> {
 }
 
 fn topology(design: &Design) -> Result<Topology, InputError> {
-    let (family, ports) = (design.choice(&NETWORK), design.count(&PORTS));
+    let family = design.choice(&NETWORK);
+    let ports = design.count(&PORTS);
     let refuse =
         |cause: String, fix: &str| design.blame(&[&SWITCH_SIZE, &PORTS]).refuse(cause, fix);
     if family != "clos" && design.is_set(&MIDDLE_SWITCHES) {

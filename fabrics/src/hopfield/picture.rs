@@ -23,12 +23,14 @@ struct Layout {
 
 fn lay_out(topology: &Topology) -> Layout {
     let mut layout = Layout { boxes: vec![], ends: HashMap::new(), height: 0.0 };
-    let (levels, last) = (&topology.levels, topology.levels.len() - 1);
+    let levels = &topology.levels;
+    let last = topology.levels.len() - 1;
     for (stage, ports) in levels[1..].iter().enumerate() {
         let mut switches: Vec<_> = ports.iter().map(|&port| topology.ends(port).0).collect();
         switches.sort();
         switches.dedup();
-        let (left, mut top) = (LEFT + stage as f64 * STAGE_WIDTH, TOP);
+        let left = LEFT + stage as f64 * STAGE_WIDTH;
+        let mut top = TOP;
         for switch in switches {
             let [entering, leaving] = topology.sides(switch);
             let height = PITCH * entering.len().max(leaving.len()) as f64;
@@ -63,7 +65,8 @@ pub fn draw(
     routes: &[Option<Route>],
     title: &str,
 ) -> String {
-    let (Layout { boxes, ends, height }, levels) = (lay_out(topology), &topology.levels);
+    let Layout { boxes, ends, height } = lay_out(topology);
+    let levels = &topology.levels;
     let mut canvas =
         Canvas::new((LEFT + (levels.len() - 1) as f64 * STAGE_WIDTH).max(640.0), height + PITCH);
     let routed = routes.iter().flatten().count();
@@ -96,8 +99,8 @@ pub fn draw(
     }
 
     for (index, (&(source, destination), route)) in set.messages.iter().zip(routes).enumerate() {
-        let (first, colour) =
-            (ends[&levels[0][source]], route.as_ref().map_or(ALARM.to_owned(), |_| colour(index)));
+        let first = ends[&levels[0][source]];
+        let colour = route.as_ref().map_or(ALARM.to_owned(), |_| colour(index));
         let onward = route
             .iter()
             .flatten()

@@ -182,7 +182,8 @@ impl Reader<'_> {
             }
         }
         for (index, (link, &line)) in links() {
-            let (from, to) = (link.source(), link.target());
+            let from = link.source();
+            let to = link.target();
             let level = depths[from.index()];
             let ends_early = matches!(self.graph[to], Node::Output(_)) && level + 1 != last;
             levels[level].push(EdgeIndex::new(index));
@@ -250,7 +251,8 @@ impl Reader<'_> {
         let between = |from, to| {
             self.graph.edges_connecting(from, to).map(|link| link.id()).collect::<Vec<_>>()
         };
-        let (entering, leaving) = (between(from, switch), between(switch, to));
+        let entering = between(from, switch);
+        let leaving = between(switch, to);
         if entering.is_empty() || leaving.is_empty() {
             return Err(record.refuse("there is no such way through a switch", fix));
         }

@@ -20,8 +20,8 @@ impl<Routes: AsRef<[Option<Route>]>> FromIterator<Routes> for Score {
     fn from_iter<Sets: IntoIterator<Item = Routes>>(sets: Sets) -> Self {
         let mut score = Self::default();
         for routes in sets {
-            let (messages, routed) =
-                (routes.as_ref().len(), routes.as_ref().iter().flatten().count());
+            let messages = routes.as_ref().len();
+            let routed = routes.as_ref().iter().flatten().count();
             score.sets += 1;
             score.complete += usize::from(routed == messages);
             score.messages += messages;

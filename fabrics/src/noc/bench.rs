@@ -82,7 +82,8 @@ impl Bench for Network {
 
     fn title(&self) -> String {
         let Experiment { config, traffic, .. } = &self.experiment;
-        let (rows, columns) = (config.grid.rows, config.grid.columns);
+        let rows = config.grid.rows;
+        let columns = config.grid.columns;
         format!("{rows} x {columns} mesh, {}, {} traffic", self.policy, traffic.name)
     }
 
@@ -92,7 +93,8 @@ impl Bench for Network {
 
     fn view(&self, mut trace: Trace) -> Trace {
         let config = self.experiment.config;
-        let (row, column) = (config.grid.rows / 2, config.grid.columns / 2);
+        let row = config.grid.rows / 2;
+        let column = config.grid.columns / 2;
         let tile = format!("tile_r{row}_c{column}");
         trace = trace.heading(&format!("Node {}", row * config.grid.columns + column));
         for port in ["port.s_axis_tvalid", "port.s_axis_tdest", "m_axis_tvalid", "m_axis_tid"] {
@@ -125,7 +127,8 @@ impl Bench for Network {
                 (found.tally, found.fault, Some((found.rate, found.curve)))
             }
         };
-        let (mut result, mut summary) = (tally.json(), tally.summary());
+        let mut result = tally.json();
+        let mut summary = tally.summary();
         if let Some((rate, curve)) = search {
             summary =
                 format!("saturates at a rate of {rate:.4}, after {} runs\n{summary}", curve.len());

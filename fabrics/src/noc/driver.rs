@@ -37,10 +37,12 @@ impl Queue {
 
     /// The offer was taken. Returns its packet if that has only now begun.
     pub fn advance(&mut self) -> Option<Packet> {
-        let (packet, is_head) = (self.front?, self.flits_sent == 0);
+        let packet = self.front?;
+        let is_head = self.flits_sent == 0;
         self.flits_sent += 1;
         if self.flits_sent == packet.flits {
-            (self.front, self.flits_sent) = (self.rest.next(), 0);
+            self.front = self.rest.next();
+            self.flits_sent = 0;
         }
         is_head.then_some(packet)
     }
@@ -69,7 +71,8 @@ impl Experiment {
 
     /// What was measured, and what went wrong if anything did.
     pub fn run(&self, on: &mut Simulation, rate: f64) -> Result<(Tally, Option<String>), SimError> {
-        let (grid, measured) = (self.config.grid, &self.traffic.measured);
+        let grid = self.config.grid;
+        let measured = &self.traffic.measured;
         for (name, value) in self.generator_settings(rate, [measured.start, measured.end]) {
             on.set(on.input(name)?, value);
         }
@@ -99,14 +102,16 @@ impl Experiment {
         rate: f64,
         tally: &mut Tally,
     ) -> Result<Option<String>, SimError> {
-        let (grid, end) = (self.config.grid, self.traffic.end());
+        let grid = self.config.grid;
+        let end = self.traffic.end();
         let sources = self.traffic.sources(grid, rate, self.seed);
         let mut queues: Vec<Queue> = sources.into_iter().map(Queue::new).collect();
         let mut model = Network::new(self.config);
         let mut board = Scoreboard::new(pins.len(), |packet, flit| self.payload(packet, flit));
         let mut ports = vec![Ports { accepting: true, ..Ports::default() }; pins.len()];
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let (mut now, mut last_progress) = (0, 0);
+        let mut now = 0;
+        let mut last_progress = 0;
         while now < end || board.in_flight() > 0 || queues.iter().any(|one| one.front.is_some()) {
             for ((pins, ports), queue) in pins.iter().zip(&mut ports).zip(&queues) {
                 let offer = queue.offer(now, self);
@@ -147,7 +152,8 @@ impl Experiment {
                 match board.receive(node, arrival) {
                     Ok(packet) => packet.iter().for_each(|one| self.time(one, now, tally)),
                     Err(fault) => {
-                        let (cycle, seed) = (on.cycles() - 1, self.seed);
+                        let cycle = on.cycles() - 1;
+                        let seed = self.seed;
                         return Ok(Some(format!(
                             "cycle {cycle}, node {node}: {fault} (seed {seed})"
                         )));

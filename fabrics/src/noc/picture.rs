@@ -9,16 +9,19 @@ const MARGIN: f64 = 40.0;
 const LEAST_WIDTH: f64 = 560.0;
 
 pub fn draw(tally: &Tally, title: &str) -> String {
-    let (grid, peak) = (tally.grid, tally.peak_load().max(1e-9));
+    let grid = tally.grid;
+    let peak = tally.peak_load().max(1e-9);
     let pitch = (960.0 / grid.rows.max(grid.columns) as f64).clamp(20.0, 72.0);
-    let (side, lane) = (0.42 * pitch, 0.11 * pitch);
-    let (width, height) = (pitch * grid.columns as f64, pitch * grid.rows as f64);
+    let side = 0.42 * pitch;
+    let lane = 0.11 * pitch;
+    let width = pitch * grid.columns as f64;
+    let height = pitch * grid.rows as f64;
     let mut canvas = Canvas::new((width + MARGIN).max(LEAST_WIDTH), height + 3.0 * MARGIN);
     canvas.text((MARGIN / 2.0, MARGIN / 2.0), title, "start", INK);
     for node in 0..grid.nodes() {
         let (column, row) = grid.place(node);
-        let (x, y) =
-            (MARGIN / 2.0 + pitch * (column as f64 + 0.5), MARGIN + pitch * (row as f64 + 0.5));
+        let x = MARGIN / 2.0 + pitch * (column as f64 + 0.5);
+        let y = MARGIN + pitch * (row as f64 + 0.5);
         let headings = [(0.0, -1.0), (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0)];
         for (port, (across, down)) in Port::LINKS.into_iter().zip(headings) {
             let Some(load) = tally.load(node, port) else { continue };

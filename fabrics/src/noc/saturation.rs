@@ -30,7 +30,8 @@ pub fn search(experiment: &Experiment, simulation: &mut Simulation) -> Result<Se
         fault: None,
         curve: vec![],
     };
-    let (mut rate, mut saturated) = (1.0 / grid.rows.max(grid.columns) as f64, None);
+    let mut rate = 1.0 / grid.rows.max(grid.columns) as f64;
+    let mut saturated = None;
     let mut points = Vec::new();
     loop {
         let (tally, fault) = experiment.run(simulation, rate)?;

@@ -71,7 +71,8 @@ impl Tally {
 
     /// The least latency that `percent` of the timed packets do not exceed.
     fn percentile(&self, percent: u64) -> Option<usize> {
-        let (rank, mut below) = ((self.total(TIMED) * percent).div_ceil(100), 0);
+        let rank = (self.total(TIMED) * percent).div_ceil(100);
+        let mut below = 0;
         self.latencies.iter().position(|count| {
             below += count;
             below >= rank

@@ -34,7 +34,8 @@ impl Traffic {
         grid: Grid,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, InputError> {
-        let (rate, packet_flits) = (design.fraction(&RATE), design.count(&PACKET_FLITS));
+        let rate = design.fraction(&RATE);
+        let packet_flits = design.count(&PACKET_FLITS);
         let mut name = design.choice(&TRAFFIC);
         let named = [("table", Format::Table), ("trace", Format::Trace)]
             .into_iter()
@@ -91,7 +92,8 @@ impl Traffic {
 
     /// Each node's packets.
     pub fn sources(&self, grid: Grid, rate: f64, seed: u64) -> Vec<Source> {
-        let (packet_flits, until) = (self.packet_flits, self.measured.end);
+        let packet_flits = self.packet_flits;
+        let until = self.measured.end;
         let source = |node: usize| match &self.origin {
             &Origin::Pattern(pattern) => {
                 Synthetic { grid, pattern, packet_flits, rate, until, seed }.source(node)

@@ -128,7 +128,8 @@ mod tests {
 
     #[test]
     fn keys_out_of_order_are_caught_without_the_reference() {
-        let (procedure, algorithm) = (Procedure::Merged, Algorithm::Shearsort);
+        let procedure = Procedure::Merged;
+        let algorithm = Algorithm::Shearsort;
         let config =
             Config { rows: 1, columns: 3, keys_per_pe: 1, key_bits: 4, procedure, algorithm };
         let sorter = Sorter::new(config, vec![vec![9, 2, 5]], 0, 7);

@@ -13,7 +13,8 @@ const COMMENT_MARKS: &[&str] = &["#", "//"];
 const KEY_COLUMN: Column = &["key", "keys", "value", "values"];
 
 pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u64>>, InputError> {
-    let (count, capacity) = (design.count(&BATCHES), config.capacity());
+    let count = design.count(&BATCHES);
+    let capacity = config.capacity();
     let length = design.count_or(&KEYS, capacity);
     if length > capacity {
         let cause = format!("`keys` is {length}, but the array holds {capacity}");
@@ -29,7 +30,8 @@ pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u6
         .file(&INPUT, MOST_BYTES)?
         .map(|file| read(&file, config.key_bits, capacity))
         .transpose()?;
-    let (pattern, mut random) = (design.choice(&PATTERN), Xoshiro256PlusPlus::seed_from_u64(seed));
+    let pattern = design.choice(&PATTERN);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let generated =
         std::iter::repeat_with(|| generate(&pattern, length, config.max_key(), &mut random));
     Ok(first.into_iter().chain(generated).take(count).collect())

@@ -120,7 +120,9 @@ fn config(design: &Design) -> Result<Config, InputError> {
         }
     }
 
-    let (rows, width, side) = (config.rows, config.row_keys(), config.row_keys().isqrt());
+    let rows = config.rows;
+    let width = config.row_keys();
+    let side = config.row_keys().isqrt();
     let can_rotate = side * side == width && rows.is_multiple_of(side);
     let rotating = Config { algorithm: Algorithm::Rotatesort, ..config };
     match &*design.choice(&ALGORITHM) {

@@ -8,7 +8,8 @@ use meshwright_sim::{Display, Trace};
 const STOPS: usize = 4;
 
 pub fn highlights(mut trace: Trace, config: &Config, keys: usize, stall_percent: u32) -> Trace {
-    let (rows, columns) = (0..config.rows.min(STOPS), 0..config.columns.min(STOPS));
+    let rows = 0..config.rows.min(STOPS);
+    let columns = 0..config.columns.min(STOPS);
     let mut group = |heading: &str, signals: &mut dyn Iterator<Item = String>| {
         let start = trace.clone().heading(heading);
         trace = signals.fold(start, |trace, signal| trace.show(&signal, Display::Decimal));

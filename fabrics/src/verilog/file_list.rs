@@ -108,7 +108,8 @@ impl Entry<'_> {
             && beside.is_file()
             && beside.canonicalize().ok() != here.canonicalize().ok()
         {
-            let (at, name) = (self.at, quoted(&name));
+            let at = self.at;
+            let name = quoted(&name);
             self.sources.warnings.push(format!(
                 "{at}: {name} is also in the working directory; the one beside the list is read"
             ));
