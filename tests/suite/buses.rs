@@ -129,3 +129,24 @@ fn an_rmesh_counts_bits_in_one_clock() {
         }
     });
 }
+
+/// Verilog that instantiates an exported primitive by position depends on this order.
+#[test]
+fn ports_keep_their_order() {
+    let names = |part: Result<Part, meshwright::MeshError>| {
+        Vec::from_iter(part.unwrap().ports().iter().map(|port| port.name.as_str())).join(" ")
+    };
+    assert_eq!(
+        names(Bus::Word.compress::<8>(2)),
+        "advance go done steps send_0 send_1 message_0 message_1 \
+         heard_0 received_0 heard_1 received_1"
+    );
+    assert_eq!(
+        names(Bus::Pulse.minimum::<8>(2)),
+        "go advance done steps value_0 prefix_0 total_0 value_1 prefix_1 total_1 rst"
+    );
+    assert!(
+        names(rmesh::<1>(1, 1))
+            .starts_with("running r0_c0_north_group r0_c0_north_write r0_c0_north_read r0_c0_east")
+    );
+}

@@ -12,15 +12,20 @@
 //!
 //! So one primitive's `done` can be the next one's `go`, and the last `done` everyone's `advance`.
 
-mod agents;
 mod optical;
+mod plan;
+mod processor;
 mod rmesh;
 mod stepwise;
+#[doc(hidden)]
+pub mod typed;
 mod word;
 
 pub use rmesh::rmesh;
 
 use meshwright_hdl::{MeshError, Part};
+
+use plan::{Plan, Primitive};
 
 /// An implementation of a bus. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,71 +42,38 @@ pub enum Bus {
     Electrical,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Primitive {
-    Broadcast,
-    Multicast,
-    Compress,
-    Sums,
-    Minimum,
-    Count,
-}
-
 impl Bus {
     /// Every `received_i` is the `message_i` whose `send_i` is high, or 0. Several may send only
     /// if they send the same. One bus cycle.
     pub fn broadcast<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
-        self.build::<W>(Primitive::Broadcast, processors)
+        Plan::new(self, Primitive::Broadcast, W, processors)?.broadcast::<W>()
     }
 
     /// Where `send_i` is high, `message_i` goes to the processors from `first_i` to `last_i`.
     /// Each has `heard_i`, and `received_i` from the lowest that sent to it. One bus cycle.
     pub fn multicast<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
-        self.build::<W>(Primitive::Multicast, processors)
+        Plan::new(self, Primitive::Multicast, W, processors)?.addressed::<W>()
     }
 
     /// Each `message_i` whose `send_i` is high moves down, in order, to the lowest processors,
     /// which have `heard_i` and `received_i`. One bus cycle.
     pub fn compress<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
-        self.build::<W>(Primitive::Compress, processors)
+        Plan::new(self, Primitive::Compress, W, processors)?.addressed::<W>()
     }
 
     /// `prefix_i` is the sum of `value_0` to `value_i`, and every `total_i` that of all. It takes
     /// ⌈log₂ n⌉ + 1 bus cycles.
     pub fn prefix_sums<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
-        self.build::<W>(Primitive::Sums, processors)
+        Plan::new(self, Primitive::Sums, W, processors)?.scan::<W>()
     }
 
     /// The same with the least in place of the sum.
     pub fn minimum<const W: usize>(self, processors: usize) -> Result<Part, MeshError> {
-        self.build::<W>(Primitive::Minimum, processors)
+        Plan::new(self, Primitive::Minimum, W, processors)?.scan::<W>()
     }
 
     /// Prefix sums, in 8 bits, of one-bit values. An optical bus takes three cycles for it.
     pub fn count(self, processors: usize) -> Result<Part, MeshError> {
-        self.build::<8>(Primitive::Count, processors)
-    }
-
-    fn is_optical(self) -> bool {
-        matches!(self, Self::Word | Self::Pulse)
-    }
-
-    fn build<const W: usize>(self, primitive: Primitive, size: usize) -> Result<Part, MeshError> {
-        let name = format!("{primitive:?}{W}x{size}").to_lowercase();
-        let is_addressed = matches!(primitive, Primitive::Multicast | Primitive::Compress);
-        if !(1..=255).contains(&size) {
-            return Err(MeshError::new(&name, "a bus has 1 to 255 processors"));
-        } else if is_addressed && !self.is_optical() {
-            return Err(MeshError::new(&name, "an electrical bus carries one message at a time"));
-        }
-        let rounds = match primitive {
-            Primitive::Broadcast | Primitive::Multicast | Primitive::Compress => 1,
-            Primitive::Count if self.is_optical() => 3,
-            _ => size.next_power_of_two().ilog2() as usize + 1,
-        };
-        match self {
-            Self::Word | Self::ElectricalWord => word::build::<W>(&name, primitive, size, rounds),
-            _ => stepwise::build::<W>(&name, self, primitive, size, rounds),
-        }
+        Plan::new(self, Primitive::Count, 8, processors)?.count()
     }
 }

@@ -9,28 +9,34 @@
 
 use meshwright_hdl::MeshError;
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::Waveguide;
+use meshwright_hdl_common::{Waveguide, several};
+
+/// What the three waveguides carry in one slot.
+#[derive(Bundle)]
+pub struct Pulses<D: Way, const W: usize> {
+    pub select: Signal<D, Bit>,
+    pub reference: Signal<D, Bit>,
+    pub message: Signal<D, Bits<W>>,
+}
 
 /// One hop of the select, reference and message waveguides.
 #[derive(LogicBlock, Ports, Default)]
 struct Hop<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
-    pub in_select: Signal<In, Bit>,
-    pub in_reference: Signal<In, Bit>,
-    pub in_message: Signal<In, Bits<W>>,
-    pub out_select: Signal<Out, Bit>,
-    pub out_reference: Signal<Out, Bit>,
-    pub out_message: Signal<Out, Bits<W>>,
+    #[port]
+    pub r#in: Pulses<In, W>,
+    #[port]
+    pub out: Pulses<Out, W>,
     select: Vec<DFF<Bit>>,
     fibre: Vec<Waveguide<W>>,
 }
 
 impl<const W: usize> Hop<W> {
-    fn part(name: &str, slots: usize, fixed_delay: usize) -> Part {
-        Part::named_cell(&format!("{name}{W}x{slots}"), move || Self {
-            select: std::iter::repeat_with(DFF::default).take(slots).collect(),
-            fibre: std::iter::repeat_with(Waveguide::default).take(slots + fixed_delay).collect(),
+    fn component(name: &str, slots: usize, fixed_delay: usize) -> Component<Self> {
+        Component::named_cell(&format!("{name}{W}x{slots}"), move || Self {
+            select: several(slots),
+            fibre: several(slots + fixed_delay),
             ..Self::default()
         })
     }
@@ -39,21 +45,21 @@ impl<const W: usize> Hop<W> {
 impl<const W: usize> Logic for Hop<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        self.out_select.next = self.in_select.val();
+        self.out.select.next = self.r#in.select.val();
         for i in 0..self.select.len() {
             self.select[i].clock.next = self.clock.val();
-            self.select[i].d.next = self.out_select.val() && !self.rst.val();
-            self.out_select.next = self.select[i].q.val();
+            self.select[i].d.next = self.out.select.val() && !self.rst.val();
+            self.out.select.next = self.select[i].q.val();
         }
-        self.out_reference.next = self.in_reference.val();
-        self.out_message.next = self.in_message.val();
+        self.out.reference.next = self.r#in.reference.val();
+        self.out.message.next = self.r#in.message.val();
         for i in 0..self.fibre.len() {
             self.fibre[i].clock.next = self.clock.val();
             self.fibre[i].rst.next = self.rst.val();
-            self.fibre[i].r#in.lit.next = self.out_reference.val();
-            self.fibre[i].r#in.key.next = self.out_message.val();
-            self.out_reference.next = self.fibre[i].out.lit.val();
-            self.out_message.next = self.fibre[i].out.key.val();
+            self.fibre[i].r#in.lit.next = self.out.reference.val();
+            self.fibre[i].r#in.key.next = self.out.message.val();
+            self.out.reference.next = self.fibre[i].out.lit.val();
+            self.out.message.next = self.fibre[i].out.key.val();
         }
     }
 }
@@ -72,12 +78,10 @@ struct Transmitter<const W: usize> {
     pub last: Signal<In, Bits<8>>,
     /// Select pulses from above lose a slot here.
     pub delay: Signal<In, Bit>,
-    pub in_select: Signal<In, Bit>,
-    pub in_reference: Signal<In, Bit>,
-    pub in_message: Signal<In, Bits<W>>,
-    pub out_select: Signal<Out, Bit>,
-    pub out_reference: Signal<Out, Bit>,
-    pub out_message: Signal<Out, Bits<W>>,
+    #[port]
+    pub r#in: Pulses<In, W>,
+    #[port]
+    pub out: Pulses<Out, W>,
     /// The processors of the line, past which no frame may reach.
     pub frame: Signal<In, Bits<17>>,
     delayed: DFF<Bit>,
@@ -87,22 +91,22 @@ impl<const W: usize> Logic for Transmitter<W> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, delayed);
-        self.delayed.d.next = self.in_select.val() && !self.rst.val();
-        self.out_select.next = self.in_select.val();
+        self.delayed.d.next = self.r#in.select.val() && !self.rst.val();
+        self.out.select.next = self.r#in.select.val();
         if self.delay.val() {
-            self.out_select.next = self.delayed.q.val();
+            self.out.select.next = self.delayed.q.val();
         }
-        self.out_reference.next = self.in_reference.val();
-        self.out_message.next = self.in_message.val();
+        self.out.reference.next = self.r#in.reference.val();
+        self.out.message.next = self.r#in.message.val();
         if self.running.val() && self.send.val() && self.slot.val() < self.frame.val() {
             if self.slot.val() == 0 {
-                self.out_reference.next = true;
-                self.out_message.next = self.message.val();
+                self.out.reference.next = true;
+                self.out.message.next = self.message.val();
             }
             if self.slot.val() >= bit_cast::<17, 8>(self.first.val())
                 && self.slot.val() <= bit_cast::<17, 8>(self.last.val())
             {
-                self.out_select.next = true;
+                self.out.select.next = true;
             }
         }
     }
@@ -113,35 +117,31 @@ impl<const W: usize> Logic for Transmitter<W> {
 struct SegmentSwitch<const W: usize> {
     pub cut: Signal<In, Bit>,
     /// Transmitted pulses, from this processor.
-    pub in_select: Signal<In, Bit>,
-    pub in_reference: Signal<In, Bit>,
-    pub in_message: Signal<In, Bits<W>>,
-    pub down_select: Signal<Out, Bit>,
-    pub down_reference: Signal<Out, Bit>,
-    pub down_message: Signal<Out, Bits<W>>,
+    #[port]
+    pub r#in: Pulses<In, W>,
+    #[port]
+    pub down: Pulses<Out, W>,
     /// Returning pulses, from the processor below.
-    pub up_select: Signal<In, Bit>,
-    pub up_reference: Signal<In, Bit>,
-    pub up_message: Signal<In, Bits<W>>,
-    pub out_select: Signal<Out, Bit>,
-    pub out_reference: Signal<Out, Bit>,
-    pub out_message: Signal<Out, Bits<W>>,
+    #[port]
+    pub up: Pulses<In, W>,
+    #[port]
+    pub out: Pulses<Out, W>,
 }
 
 impl<const W: usize> Logic for SegmentSwitch<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        self.down_select.next = self.in_select.val() && !self.cut.val();
-        self.down_reference.next = self.in_reference.val() && !self.cut.val();
-        self.down_message.next = self.in_message.val();
+        self.down.select.next = self.r#in.select.val() && !self.cut.val();
+        self.down.reference.next = self.r#in.reference.val() && !self.cut.val();
+        self.down.message.next = self.r#in.message.val();
         if self.cut.val() {
-            self.out_select.next = self.in_select.val();
-            self.out_reference.next = self.in_reference.val();
-            self.out_message.next = self.in_message.val();
+            self.out.select.next = self.r#in.select.val();
+            self.out.reference.next = self.r#in.reference.val();
+            self.out.message.next = self.r#in.message.val();
         } else {
-            self.out_select.next = self.up_select.val();
-            self.out_reference.next = self.up_reference.val();
-            self.out_message.next = self.up_message.val();
+            self.out.select.next = self.up.select.val();
+            self.out.reference.next = self.up.reference.val();
+            self.out.message.next = self.up.message.val();
         }
     }
 }
@@ -153,9 +153,8 @@ struct Detector<const W: usize> {
     pub rst: Signal<In, Bit>,
     /// The bus cycle ends.
     pub capture: Signal<In, Bit>,
-    pub in_select: Signal<In, Bit>,
-    pub in_reference: Signal<In, Bit>,
-    pub in_message: Signal<In, Bits<W>>,
+    #[port]
+    pub r#in: Pulses<In, W>,
     pub heard: Signal<Out, Bit>,
     pub received: Signal<Out, Bits<W>>,
     has_heard: DFF<Bit>,
@@ -171,63 +170,72 @@ impl<const W: usize> Logic for Detector<W> {
         if self.rst.val() || self.capture.val() {
             self.has_heard.d.next = false;
             self.kept.d.next = 0.into();
-        } else if self.in_select.val() && self.in_reference.val() && !self.has_heard.q.val() {
+        } else if self.r#in.select.val() && self.r#in.reference.val() && !self.has_heard.q.val() {
             self.has_heard.d.next = true;
-            self.kept.d.next = self.in_message.val();
+            self.kept.d.next = self.r#in.message.val();
         }
     }
 }
-
-const WAVEGUIDES: [&str; 3] = ["select", "reference", "message"];
 
 /// The clocks in a bus cycle.
 pub fn slots(size: usize) -> usize {
     2 * size * size + size + 1
 }
 
-/// One processor's share of a line of `size`. Its `down` ports meet the `in` ports of the station
-/// below, and its `up` ports that station's `out` ports.
-pub fn station<const W: usize>(size: usize) -> Result<Part, MeshError> {
-    let mut mesh = Mesh::new(&format!("station{W}x{size}"));
-    let transmitter = mesh.add("transmitter", &Part::cell(Transmitter::<W>::default));
-    let outward = mesh.add("outward", &Hop::<W>::part("outward_hop", size, 0));
-    let switch = mesh.add("segment_switch", &Part::cell(SegmentSwitch::<W>::default));
-    let detector = mesh.add("detector", &Part::cell(Detector::<W>::default));
-    let homeward = mesh.add("homeward", &Hop::<W>::part("homeward_hop", size, 1));
-    mesh.connect(Pin::constant(size as u64), transmitter.port("frame"));
-    for (from, to) in
-        [(&transmitter, &outward), (&outward, &switch), (&switch, &detector), (&switch, &homeward)]
-    {
-        for guide in WAVEGUIDES {
-            mesh.connect(from.port(&format!("out_{guide}")), to.port(&format!("in_{guide}")));
-        }
-    }
-    for (cell, prefixes) in [
-        (
-            &transmitter,
-            &["running", "slot", "send", "message", "first", "last", "delay", "in_"][..],
-        ),
-        (&switch, &["cut", "down_", "up_"]),
-        (&detector, &["capture", "heard", "received"]),
-        (&homeward, &["out_"]),
-    ] {
-        prefixes.iter().for_each(|prefix| mesh.expose(cell, prefix));
-    }
+/// One processor's share of a line.
+#[derive(MeshPorts, Default)]
+pub struct Station<const W: usize> {
+    running: Signal<In, Bit>,
+    slot: Signal<In, Bits<17>>,
+    send: Signal<In, Bit>,
+    message: Signal<In, Bits<W>>,
+    first: Signal<In, Bits<8>>,
+    last: Signal<In, Bits<8>>,
+    delay: Signal<In, Bit>,
+    /// Transmitted pulses, from the station above.
+    r#in: Pulses<In, W>,
+    cut: Signal<In, Bit>,
+    down: Pulses<Out, W>,
+    /// Returning pulses, from the station below.
+    up: Pulses<In, W>,
+    capture: Signal<In, Bit>,
+    heard: Signal<Out, Bit>,
+    received: Signal<Out, Bits<W>>,
+    out: Pulses<Out, W>,
+}
+
+fn station<const W: usize>(size: usize) -> Result<Component<Station<W>>, MeshError> {
+    let (mut mesh, own) = Mesh::with_ports(&format!("station{W}x{size}"), Station::<W>::default());
+    let transmitter = mesh.place("transmitter", &Component::cell(Transmitter::<W>::default));
+    let outward = mesh.place("outward", &Hop::<W>::component("outward_hop", size, 0));
+    let switch = mesh.place("segment_switch", &Component::cell(SegmentSwitch::<W>::default));
+    let detector = mesh.place("detector", &Component::cell(Detector::<W>::default));
+    let homeward = mesh.place("homeward", &Hop::<W>::component("homeward_hop", size, 1));
+    mesh.tie(transmitter.frame, size as u64);
+    connect!(mesh, own => transmitter; running, slot, send, message, first, last, delay, r#in);
+    mesh.connect(transmitter.out, outward.r#in);
+    mesh.connect(outward.out, switch.r#in);
+    connect!(mesh, own => switch; cut, up);
+    connect!(mesh, switch => own; down);
+    mesh.connect(switch.out, detector.r#in);
+    connect!(mesh, own => detector; capture);
+    connect!(mesh, detector => own; heard, received);
+    mesh.connect(switch.out, homeward.r#in);
+    connect!(mesh, homeward => own; out);
     mesh.finish()
 }
 
-/// Joins `stations` into a line.
-pub fn join(mesh: &mut Mesh, stations: &[meshwright_hdl::Instance]) {
-    for (index, station) in stations.iter().enumerate() {
-        let (above, below) = (stations.get(index + 1), stations[..index].last());
-        for guide in WAVEGUIDES {
-            for (neighbour, theirs, own) in [(above, "down", "in"), (below, "out", "up")] {
-                let from = neighbour.map(|other| other.port(&format!("{theirs}_{guide}")));
-                mesh.connect(
-                    from.unwrap_or(Pin::constant(0)),
-                    station.port(&format!("{own}_{guide}")),
-                );
-            }
-        }
+/// Adds `size` stations, and joins their waveguides. The lowest is the westmost.
+pub fn add_stations<const W: usize>(
+    mesh: &mut Mesh,
+    size: usize,
+) -> Result<Grid<Pins<Station<W>>>, MeshError> {
+    let stations = mesh.line("station", size, &station::<W>(size)?);
+    for (lower, upper) in stations.pairs(Heading::East) {
+        mesh.connect(upper.down, lower.r#in);
+        mesh.connect(lower.out, upper.up);
     }
+    mesh.tie_off(stations[0].up);
+    mesh.tie_off(stations[size - 1].r#in);
+    Ok(stations)
 }

@@ -1,10 +1,9 @@
 //! The electrical R-Mesh. A wire between two switches is one signal in each direction, and a bus
 //! carries the OR of what is written to it.
 
+use meshwright_hdl::MeshError;
 use meshwright_hdl::prelude::*;
-use meshwright_hdl::{Instance, MeshError};
-
-const SIDES: [&str; 4] = ["north", "east", "south", "west"];
+use meshwright_hdl_common::several;
 
 /// One port of a switch. No latency.
 #[derive(LogicBlock, Ports, Default)]
@@ -38,45 +37,78 @@ impl<const W: usize> Logic for SwitchPort<W> {
     }
 }
 
-pub fn port_switch<const W: usize>() -> Result<Part, MeshError> {
-    let mut mesh = Mesh::new(&format!("port_switch{W}"));
+/// What one side of a switch has for its processor, and for the neighbour there.
+#[derive(MeshPorts, Default)]
+pub struct SwitchSide<const W: usize> {
+    group: Signal<In, Bits<2>>,
+    write: Signal<In, Bits<W>>,
+    read: Signal<Out, Bits<W>>,
+    arriving: Signal<In, Bits<W>>,
+    leaving: Signal<Out, Bits<W>>,
+}
+
+#[derive(MeshPorts, Default)]
+pub struct PortSwitch<const W: usize> {
+    running: Signal<In, Bit>,
+    north: SwitchSide<W>,
+    east: SwitchSide<W>,
+    south: SwitchSide<W>,
+    west: SwitchSide<W>,
+}
+
+pub fn port_switch<const W: usize>() -> Result<Component<PortSwitch<W>>, MeshError> {
+    let (mut mesh, own) = Mesh::with_ports(&format!("port_switch{W}"), PortSwitch::<W>::default());
     mesh.describe("An R-Mesh processor's four ports. Those with the same group are fused.");
-    let running = mesh.input("running", 1);
-    mesh.offer(running, "running");
-    let part = Part::cell(SwitchPort::<W>::default);
-    let cells = SIDES.map(|side| mesh.add(side, &part));
-    for (field, width) in [("group", 2), ("write", W as u32), ("arriving", W as u32)] {
-        let pins = SIDES.map(|side| mesh.input(&format!("{side}_{field}"), width));
-        for (index, cell) in cells.iter().enumerate() {
-            mesh.connect(pins[index].clone(), cell.port(field));
-            let others = (1..4).map(|turn| pins[(index + turn) % 4].clone());
-            meshwright_hdl_common::reduce::feed(&mut mesh, others, cell, &format!("other_{field}"));
-        }
-    }
-    for (side, cell) in SIDES.into_iter().zip(&cells) {
-        for field in ["leaving", "read"] {
-            mesh.output(&format!("{side}_{field}"), cell.port(field));
-        }
+    let component = Component::cell(SwitchPort::<W>::default);
+    let sides = [own.north, own.east, own.south, own.west];
+    for (index, name) in ["north", "east", "south", "west"].into_iter().enumerate() {
+        let port = mesh.place(name, &component);
+        connect!(mesh, own => port; running);
+        connect!(mesh, sides[index] => port; group, write, arriving);
+        connect!(mesh, port => sides[index]; leaving, read);
+        let others = [1, 2, 3].map(|turn| sides[(index + turn) % 4]);
+        mesh.connect(others.map(|side| side.group), port.other_group);
+        mesh.connect(others.map(|side| side.write), port.other_write);
+        mesh.connect(others.map(|side| side.arriving), port.other_arriving);
     }
     mesh.finish()
 }
 
-/// Joins `switches`, row after row, to their neighbours.
-pub fn join(mesh: &mut Mesh, switches: &[Instance], columns: usize) {
-    for (index, switch) in switches.iter().enumerate() {
-        let neighbours = [
-            index.checked_sub(columns),
-            Some(index + 1).filter(|next| next % columns != 0),
-            Some(index + columns),
-            index.checked_sub(1).filter(|_| index % columns != 0),
-        ];
-        for (side, neighbour) in neighbours.into_iter().enumerate() {
-            let facing = format!("{}_leaving", SIDES[(side + 2) % 4]);
-            let from = neighbour.and_then(|other| switches.get(other)).map(|far| far.port(&facing));
-            let own = switch.port(&format!("{}_arriving", SIDES[side]));
-            mesh.connect(from.unwrap_or(Pin::constant(0)), own);
+/// Joins each of `switches` to its neighbours.
+pub fn join<const W: usize>(mesh: &mut Mesh, switches: &Grid<Pins<PortSwitch<W>>>) {
+    for (at, switch) in switches.positioned() {
+        let towards = |heading| switches.neighbour(at, heading);
+        for (side, facing) in [
+            (switch.north, towards(Heading::North).map(|neighbour| neighbour.south)),
+            (switch.east, towards(Heading::East).map(|neighbour| neighbour.west)),
+            (switch.south, towards(Heading::South).map(|neighbour| neighbour.north)),
+            (switch.west, towards(Heading::West).map(|neighbour| neighbour.east)),
+        ] {
+            mesh.connect(facing.map_or(Driver::constant(0), |far| far.leaving), side.arriving);
         }
     }
+}
+
+#[derive(MeshPorts, Default)]
+struct ProcessorSide<const W: usize> {
+    group: Signal<In, Bits<2>>,
+    write: Signal<In, Bits<W>>,
+    read: Signal<Out, Bits<W>>,
+}
+
+#[derive(MeshPorts, Default)]
+struct Processor<const W: usize> {
+    north: ProcessorSide<W>,
+    east: ProcessorSide<W>,
+    south: ProcessorSide<W>,
+    west: ProcessorSide<W>,
+}
+
+#[derive(MeshPorts)]
+struct RMesh<const W: usize> {
+    running: Signal<In, Bit>,
+    #[port(name = "r{}_c{}")]
+    processors: Vec<Vec<Processor<W>>>,
 }
 
 /// An electrical reconfigurable mesh, whose buses settle within a clock.
@@ -86,23 +118,23 @@ pub fn join(mesh: &mut Mesh, switches: &[Instance], columns: usize) {
 /// `rR_cC_SIDE_read`. Its ports with the same group are fused, and a port reads the OR of all that
 /// is written to its bus. A bus that forms a ring keeps its value until `running` is low.
 pub fn rmesh<const W: usize>(rows: usize, columns: usize) -> Result<Part, MeshError> {
-    let (mut mesh, part) = (Mesh::new("rmesh"), port_switch::<W>()?);
+    let processors = (0..rows).map(|_| several(columns)).collect();
+    let ports = RMesh::<W> { running: Signal::default(), processors };
+    let (mut mesh, own) = Mesh::with_ports("rmesh", ports);
     mesh.allow_loops();
-    let running = mesh.input("running", 1);
-    mesh.offer(running, "running");
-    let mut switches = Vec::new();
-    for index in 0..rows * columns {
-        let place = format!("r{}_c{}", index / columns, index % columns);
-        let switch = mesh.add(&format!("switch_{place}"), &part);
-        for side in SIDES {
-            for (field, width) in [("group", 2), ("write", W as u32)] {
-                let pin = mesh.input(&format!("{place}_{side}_{field}"), width);
-                mesh.connect(pin, switch.port(&format!("{side}_{field}")));
-            }
-            mesh.output(&format!("{place}_{side}_read"), switch.port(&format!("{side}_read")));
+    let switches = mesh.grid("switch", rows, columns, &port_switch::<W>()?);
+    for (processor, switch) in own.processors.iter().flatten().zip(switches.iter()) {
+        connect!(mesh, own => switch; running);
+        for (outer, inner) in [
+            (processor.north, switch.north),
+            (processor.east, switch.east),
+            (processor.south, switch.south),
+            (processor.west, switch.west),
+        ] {
+            connect!(mesh, outer => inner; group, write);
+            connect!(mesh, inner => outer; read);
         }
-        switches.push(switch);
     }
-    join(&mut mesh, &switches, columns);
-    mesh.finish()
+    join::<W>(&mut mesh, &switches);
+    mesh.finish().map(Component::into_part)
 }

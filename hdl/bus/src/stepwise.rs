@@ -1,124 +1,207 @@
-//! Wires a primitive from a timer, an agent for each processor, and the medium itself.
+//! Wires a primitive from a timer, a cell for each processor, and the medium itself.
 
-use super::agents::{BusTimer, Doubler, Inbox, PulseCounter, RowTap};
-use super::{Bus, Primitive, optical, rmesh};
-use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin};
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
 
-/// One processor's place on a line.
-struct Station {
-    /// Takes `send`, `message` and `cut`, and on an optical bus `first`, `last` and `delay`.
-    cell: Instance,
-    heard: Pin,
-    received: Pin,
+use crate::plan::{Plan, Primitive};
+use crate::processor::{BusTimer, DoublingScan, PulseCounter, ReceiveRegister, RowTap};
+use crate::typed::declare_numbered;
+use crate::{Bus, optical, rmesh};
+
+/// As `last`, it addresses every processor from `first` on.
+const HIGHEST_ADDRESS: u64 = 255;
+
+/// One processor's connection to the medium. An electrical bus ignores `first`, `last` and `delay`.
+struct Tap<const W: usize> {
+    cut: Sink<Bit>,
+    send: Sink<Bit>,
+    message: Sink<Bits<W>>,
+    first: Sink<Bits<8>>,
+    last: Sink<Bits<8>>,
+    delay: Sink<Bit>,
+    heard: Driver<Bit>,
+    received: Driver<Bits<W>>,
 }
 
-fn optical_line<const W: usize>(mesh: &mut Mesh, size: usize) -> Result<Vec<Station>, MeshError> {
-    let part = optical::station::<W>(size)?;
-    let cells: Vec<Instance> =
-        (0..size).map(|i| mesh.add(&format!("station_{i}"), &part)).collect();
-    optical::join(mesh, &cells);
-    for (port, value) in [("first", 0), ("last", 255), ("delay", 0)] {
-        mesh.offer(Pin::constant(value), port);
+impl<const W: usize> Tap<W> {
+    fn address_all(&self, mesh: &mut Mesh) {
+        mesh.tie(self.first, 0);
+        mesh.tie(self.last, HIGHEST_ADDRESS);
+        mesh.tie(self.delay, 0);
     }
-    let station = |cell: Instance| Station {
-        heard: cell.port("heard"),
-        received: cell.port("received"),
-        cell,
-    };
-    Ok(cells.into_iter().map(station).collect())
 }
 
-fn electrical_line<const W: usize>(
+/// The handshake, in the order in which these primitives list it.
+#[derive(MeshPorts, Default)]
+struct TimerPorts {
+    go: Signal<In, Bit>,
+    advance: Signal<In, Bit>,
+    done: Signal<Out, Bit>,
+    steps: Signal<Out, Bits<8>>,
+}
+
+fn add_timer(mesh: &mut Mesh, plan: &Plan) -> Pins<BusTimer> {
+    let slots = if plan.bus == Bus::Pulse { optical::slots(plan.size) } else { 1 };
+    let rounds = plan.rounds;
+    let own = mesh.declare::<TimerPorts>("");
+    let timer = mesh.place("timer", &Component::cell(move || BusTimer::new(slots, rounds)));
+    connect!(mesh, own => timer; go, advance);
+    connect!(mesh, timer => own; done, steps);
+    timer
+}
+
+fn add_medium<const W: usize>(
+    mesh: &mut Mesh,
+    plan: &Plan,
+    timer: &Pins<BusTimer>,
+) -> Result<Vec<Tap<W>>, MeshError> {
+    match plan.bus {
+        Bus::Pulse => add_waveguides(mesh, plan.size, timer),
+        _ => add_switches(mesh, plan.size, timer),
+    }
+}
+
+fn add_waveguides<const W: usize>(
     mesh: &mut Mesh,
     size: usize,
-) -> Result<Vec<Station>, MeshError> {
-    let (switch, tap) = (rmesh::port_switch::<W>()?, Part::cell(RowTap::<W>::default));
-    let switches: Vec<Instance> =
-        (0..size).map(|i| mesh.add(&format!("switch_{i}"), &switch)).collect();
-    rmesh::join(mesh, &switches, size);
-    for (side, group) in [("north", 0), ("east", 1), ("south", 2), ("west", 3)] {
-        mesh.offer(Pin::constant(group), &format!("{side}_group"));
-        mesh.offer(Pin::constant(0), &format!("{side}_write"));
+    timer: &Pins<BusTimer>,
+) -> Result<Vec<Tap<W>>, MeshError> {
+    let mut taps = Vec::new();
+    for station in optical::add_stations::<W>(mesh, size)?.iter() {
+        connect!(mesh, timer => station; running, slot, capture);
+        taps.push(Tap {
+            cut: station.cut,
+            send: station.send,
+            message: station.message,
+            first: station.first,
+            last: station.last,
+            delay: station.delay,
+            heard: station.heard,
+            received: station.received,
+        });
     }
-    let station = |(index, switch): (usize, &Instance)| {
-        let cell = mesh.add(&format!("tap_{index}"), &tap);
-        mesh.join(&cell, switch, &["west_group", "east_write"]);
-        Station { cell, heard: Pin::constant(0), received: switch.port("east_read") }
-    };
-    Ok(switches.iter().enumerate().map(station).collect())
+    Ok(taps)
 }
 
-pub fn build<const W: usize>(
-    name: &str,
-    bus: Bus,
-    primitive: Primitive,
+fn add_switches<const W: usize>(
+    mesh: &mut Mesh,
     size: usize,
-    rounds: usize,
-) -> Result<Part, MeshError> {
-    let (mut mesh, is_pulse) = (Mesh::new(name), bus == Bus::Pulse);
-    let slots = if is_pulse { optical::slots(size) } else { 1 };
-    let timer = mesh.add("timer", &Part::cell(move || BusTimer::new(slots, rounds)));
-    ["go", "advance", "done", "steps"].into_iter().for_each(|port| mesh.expose(&timer, port));
-    for port in ["steps", "idle", "running", "slot", "capture", "closing"] {
-        mesh.offer(timer.port(port), port);
+    timer: &Pins<BusTimer>,
+) -> Result<Vec<Tap<W>>, MeshError> {
+    let switches = mesh.line("switch", size, &rmesh::port_switch::<W>()?);
+    rmesh::join::<W>(mesh, &switches);
+    let cells = mesh.line("tap", size, &Component::cell(RowTap::<W>::default));
+    let mut taps = Vec::new();
+    for (switch, cell) in switches.iter().zip(cells.iter()) {
+        connect!(mesh, timer => switch; running);
+        mesh.tie(switch.north.group, 0);
+        mesh.tie(switch.east.group, 1);
+        mesh.tie(switch.south.group, 2);
+        mesh.connect(cell.west_group, switch.west.group);
+        mesh.tie_off([switch.north.write, switch.south.write, switch.west.write]);
+        mesh.connect(cell.east_write, switch.east.write);
+        taps.push(Tap {
+            cut: cell.cut,
+            send: cell.send,
+            message: cell.message,
+            first: Sink::idle(),
+            last: Sink::idle(),
+            delay: Sink::idle(),
+            heard: Driver::constant(0),
+            received: switch.east.read,
+        });
     }
-    let line = if is_pulse { optical_line::<W> } else { electrical_line::<W> }(&mut mesh, size)?;
-    let (agent, drives): (Part, &[&str]) = match primitive {
-        Primitive::Count if is_pulse => {
-            (Part::cell(PulseCounter::default), &["send", "message", "last", "delay"])
+    Ok(taps)
+}
+
+/// A primitive of one bus cycle: a broadcast, a multicast or a compression.
+pub fn send<const W: usize>(plan: &Plan) -> Result<Part, MeshError> {
+    let mut mesh = Mesh::new(&plan.name);
+    let timer = add_timer(&mut mesh, plan);
+    let taps = add_medium::<W>(&mut mesh, plan, &timer)?;
+    let registers = mesh.line("agent", plan.size, &Component::cell(ReceiveRegister::<W>::default));
+    for (index, (tap, register)) in taps.iter().zip(registers.iter()).enumerate() {
+        connect!(mesh, timer => register; capture);
+        connect!(mesh, tap => register; heard, received);
+        mesh.tie(tap.cut, (index == 0).into());
+        let send = declare_numbered::<In, Bit>(&mut mesh, "send", index);
+        let message = declare_numbered::<In, Bits<W>>(&mut mesh, "message", index);
+        mesh.connect(send, tap.send);
+        mesh.connect(message, tap.message);
+        match plan.primitive {
+            Primitive::Multicast => {
+                let first = declare_numbered::<In, Bits<8>>(&mut mesh, "first", index);
+                let last = declare_numbered::<In, Bits<8>>(&mut mesh, "last", index);
+                mesh.connect([first, last], [tap.first, tap.last]);
+                mesh.tie(tap.delay, 0);
+            }
+            // All address processor 0, and each sender moves those above it up by one.
+            Primitive::Compress => {
+                mesh.tie_off([tap.first, tap.last]);
+                mesh.connect(send, tap.delay);
+            }
+            _ => tap.address_all(&mut mesh),
         }
-        Primitive::Count => {
-            (Part::cell(|| Doubler::<1, W>::new(true)), &["send", "message", "cut"])
+        if plan.primitive != Primitive::Broadcast {
+            let heard = declare_numbered::<Out, Bit>(&mut mesh, "heard", index);
+            mesh.connect(register.held_heard, heard);
         }
-        Primitive::Sums | Primitive::Minimum => {
-            let make = move || Doubler::<W, W>::new(primitive == Primitive::Sums);
-            (Part::cell(make), &["send", "message", "cut"])
-        }
-        _ => (Part::cell(Inbox::<W>::default), &[]),
-    };
-    for (index, Station { cell, heard, received }) in line.into_iter().enumerate() {
-        let own = mesh.add(&format!("agent_{index}"), &agent);
-        mesh.join(&own, &cell, drives);
-        mesh.connect(received, own.port("received"));
-        if !drives.contains(&"cut") {
-            mesh.connect(heard, own.port("heard"));
-            mesh.connect(Pin::constant((index == 0).into()), cell.port("cut"));
-        }
-        if drives.is_empty() {
-            expose_messages(&mut mesh, primitive, (index, W as u32), &cell, &own);
-            continue;
-        }
-        mesh.connect(Pin::constant(index as u64), own.port("own"));
-        mesh.connect(Pin::constant((index + 1 == size).into()), own.port("is_last"));
-        let bits = if primitive == Primitive::Count { 1 } else { W as u32 };
-        let value = mesh.input(&format!("value_{index}"), bits);
-        mesh.connect(value, own.port("value"));
-        for port in ["prefix", "total"] {
-            mesh.output(&format!("{port}_{index}"), own.port(port));
-        }
+        let received = declare_numbered::<Out, Bits<W>>(&mut mesh, "received", index);
+        mesh.connect(register.held_received, received);
     }
     mesh.finish()
 }
 
-/// The ports of one processor in a primitive of a single bus cycle.
-fn expose_messages(
+/// Prefix sums or minima of `V`-bit values, by doubling.
+pub fn scan<const V: usize, const W: usize>(plan: &Plan) -> Result<Part, MeshError> {
+    let mut mesh = Mesh::new(&plan.name);
+    let timer = add_timer(&mut mesh, plan);
+    let taps = add_medium::<W>(&mut mesh, plan, &timer)?;
+    let adds = plan.primitive != Primitive::Minimum;
+    let component = Component::cell(move || DoublingScan::<V, W>::new(adds));
+    let cells = mesh.line("agent", plan.size, &component);
+    for (index, (tap, cell)) in taps.iter().zip(cells.iter()).enumerate() {
+        connect!(mesh, timer => cell; idle, capture, closing);
+        connect!(mesh, cell => tap; cut, send, message);
+        connect!(mesh, tap => cell; received);
+        tap.address_all(&mut mesh);
+        mesh.tie(cell.own, index as u64);
+        mesh.tie(cell.is_last, (index + 1 == plan.size).into());
+        add_scan_ports(&mut mesh, index, cell.value, cell.prefix, cell.total);
+    }
+    mesh.finish()
+}
+
+/// Prefix sums of bits on the optical bus, by conditional delays.
+pub fn count_pulses(plan: &Plan) -> Result<Part, MeshError> {
+    let mut mesh = Mesh::new(&plan.name);
+    let timer = add_timer(&mut mesh, plan);
+    let taps = add_waveguides::<8>(&mut mesh, plan.size, &timer)?;
+    let cells = mesh.line("agent", plan.size, &Component::cell(PulseCounter::default));
+    for (index, (tap, cell)) in taps.iter().zip(cells.iter()).enumerate() {
+        connect!(mesh, timer => cell; steps, capture);
+        connect!(mesh, cell => tap; send, message, last, delay);
+        connect!(mesh, tap => cell; heard, received);
+        mesh.tie(tap.first, 0);
+        mesh.tie(tap.cut, (index == 0).into());
+        mesh.tie(cell.own, index as u64);
+        mesh.tie(cell.is_last, (index + 1 == plan.size).into());
+        add_scan_ports(&mut mesh, index, cell.value, cell.prefix, cell.total);
+    }
+    mesh.finish()
+}
+
+/// Makes one processor's value, prefix and total ports of the mesh.
+fn add_scan_ports<V: Synth, W: Synth>(
     mesh: &mut Mesh,
-    primitive: Primitive,
-    (index, bits): (usize, u32),
-    station: &Instance,
-    inbox: &Instance,
+    index: usize,
+    value: Sink<V>,
+    prefix: Driver<W>,
+    total: Driver<W>,
 ) {
-    let inputs = [("send", 1), ("message", bits), ("first", 8), ("last", 8)];
-    for (port, bits) in &inputs[..if primitive == Primitive::Multicast { 4 } else { 2 }] {
-        let pin = mesh.input(&format!("{port}_{index}"), *bits);
-        if primitive == Primitive::Compress && *port == "send" {
-            mesh.connect(pin.clone(), station.port("delay"));
-            mesh.connect(Pin::constant(0), station.port("last"));
-        }
-        mesh.connect(pin, station.port(port));
-    }
-    if primitive != Primitive::Broadcast {
-        mesh.output(&format!("heard_{index}"), inbox.port("held_heard"));
-    }
-    mesh.output(&format!("received_{index}"), inbox.port("held_received"));
+    let own_value = declare_numbered::<In, V>(mesh, "value", index);
+    let own_prefix = declare_numbered::<Out, W>(mesh, "prefix", index);
+    let own_total = declare_numbered::<Out, W>(mesh, "total", index);
+    mesh.connect(own_value, value);
+    mesh.connect([prefix, total], [own_prefix, own_total]);
 }

@@ -1,21 +1,22 @@
 //! The primitives as ordinary logic, with no latency.
 
-use super::Primitive;
 use meshwright_hdl::MeshError;
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::constant;
-use meshwright_hdl_common::reduce::{feed, ports};
+use meshwright_hdl_common::{constant, several};
+
+use crate::plan::{Plan, Primitive};
+use crate::typed::{Broadcast, Handshake, Inside, Scan, declare_numbered};
 
 /// Done at once, with the bus cycles that the logic beside it stands for.
 #[derive(LogicBlock, Ports, CellDefault)]
-struct Handshake {
+struct InstantHandshake {
     pub go: Signal<In, Bit>,
     pub done: Signal<Out, Bit>,
     pub steps: Signal<Out, Bits<8>>,
     cycles: Constant<Bits<8>>,
 }
 
-impl Logic for Handshake {
+impl Logic for InstantHandshake {
     #[hdl_gen]
     fn update(&mut self) {
         self.done.next = self.go.val();
@@ -45,7 +46,7 @@ impl<const W: usize> Logic for SharedWire<W> {
 
 /// Takes the first message that is addressed to one processor.
 #[derive(LogicBlock, Ports, Default)]
-struct Mailbox<const W: usize> {
+struct Receiver<const W: usize> {
     pub own: Signal<In, Bits<8>>,
     pub send: Vec<Signal<In, Bit>>,
     pub message: Vec<Signal<In, Bits<W>>>,
@@ -55,7 +56,7 @@ struct Mailbox<const W: usize> {
     pub received: Signal<Out, Bits<W>>,
 }
 
-impl<const W: usize> Logic for Mailbox<W> {
+impl<const W: usize> Logic for Receiver<W> {
     #[hdl_gen]
     fn update(&mut self) {
         self.heard.next = false;
@@ -75,14 +76,14 @@ impl<const W: usize> Logic for Mailbox<W> {
 
 /// Running sums, or running minima.
 #[derive(LogicBlock, Ports, CellDefault)]
-struct Scan<const W: usize> {
+struct WordScan<const W: usize> {
     pub value: Vec<Signal<In, Bits<W>>>,
     pub prefix: Vec<Signal<Out, Bits<W>>>,
     so_far: Signal<Local, Bits<W>>,
     adds: Constant<Bit>,
 }
 
-impl<const W: usize> Logic for Scan<W> {
+impl<const W: usize> Logic for WordScan<W> {
     #[hdl_gen]
     fn update(&mut self) {
         self.so_far.next = self.value[0].val();
@@ -117,85 +118,116 @@ impl Logic for BitScan {
     }
 }
 
-fn bit_scan(size: usize) -> Part {
-    let make = move || BitScan { value: ports(size), prefix: ports(size), ..BitScan::default() };
-    Part::named_cell(&format!("bit_scan{size}"), make)
+fn add_handshake(mesh: &mut Mesh, plan: &Plan, own: Inside<Handshake>) {
+    let rounds = plan.rounds;
+    let make = move || InstantHandshake { cycles: constant(rounds), ..InstantHandshake::default() };
+    let handshake = mesh.place("handshake", &Component::named_cell("handshake", make));
+    connect!(mesh, own => handshake; go);
+    connect!(mesh, handshake => own; done, steps);
 }
 
-pub fn build<const W: usize>(
-    name: &str,
-    primitive: Primitive,
-    size: usize,
-    rounds: usize,
-) -> Result<Part, MeshError> {
-    let mut mesh = Mesh::new(name);
-    mesh.input("advance", 1);
-    let handshake =
-        Part::cell(move || Handshake { cycles: constant(rounds), ..Handshake::default() });
-    let handshake = mesh.add("handshake", &handshake);
-    mesh.expose(&handshake, "");
-    let logic = format!("{name}_logic");
-    match primitive {
-        Primitive::Broadcast => {
-            let make = move || SharedWire::<W> {
-                send: ports(size),
-                message: ports(size),
-                ..SharedWire::default()
-            };
-            let wire = mesh.add("shared", &Part::named_cell(&logic, make));
-            ["send", "message"].into_iter().for_each(|port| mesh.expose(&wire, port));
-            (0..size).for_each(|i| mesh.output(&format!("received_{i}"), wire.port("received")));
-        }
-        Primitive::Multicast | Primitive::Compress => {
-            add_mailboxes::<W>(&mut mesh, &logic, primitive, size)
-        }
-        Primitive::Sums | Primitive::Minimum | Primitive::Count => {
-            let make = move || Scan::<W> {
-                value: ports(size),
-                prefix: ports(size),
-                adds: Constant::new(primitive == Primitive::Sums),
-                ..Scan::default()
-            };
-            let is_count = primitive == Primitive::Count;
-            let part = if is_count { bit_scan(size) } else { Part::named_cell(&logic, make) };
-            let scan = mesh.add("scan", &part);
-            mesh.expose(&scan, "");
-            let total = scan.port(&format!("prefix_{}", size - 1));
-            (0..size).for_each(|i| mesh.output(&format!("total_{i}"), total.clone()));
-        }
-    }
-    mesh.finish()
+fn add_bit_scan(mesh: &mut Mesh, bits: Vec<Driver<Bit>>) -> Vec<Driver<Bits<8>>> {
+    let size = bits.len();
+    let make =
+        move || BitScan { value: several(size), prefix: several(size), ..BitScan::default() };
+    let scan = mesh.place("scan", &Component::named_cell(&format!("bit_scan{size}"), make));
+    mesh.connect(bits, scan.value);
+    scan.prefix
 }
 
-fn add_mailboxes<const W: usize>(mesh: &mut Mesh, name: &str, primitive: Primitive, size: usize) {
-    let [send, message] =
-        [("send", 1), ("message", W as u32)].map(|(port, bits)| mesh.inputs(port, size, bits));
-    let [first, last] = if primitive == Primitive::Multicast {
-        ["first", "last"].map(|port| mesh.inputs(port, size, 8))
-    } else {
-        let scan = mesh.add("scan", &bit_scan(size));
-        feed(mesh, send.clone(), &scan, "value");
-        let before = [Pin::constant(0)].into_iter().chain(scan.ports("prefix", size - 1));
-        let places: Vec<Pin> = before.collect();
-        [places.clone(), places]
+fn logic_name(plan: &Plan) -> String {
+    format!("{}_logic", plan.name)
+}
+
+pub fn broadcast<const W: usize>(plan: &Plan) -> Result<Part, MeshError> {
+    let size = plan.size;
+    let (mut mesh, own) = Mesh::with_ports(&plan.name, Broadcast::<W>::new(size));
+    add_handshake(&mut mesh, plan, own.handshake);
+    let make = move || SharedWire::<W> {
+        send: several(size),
+        message: several(size),
+        ..SharedWire::default()
     };
-    let part = Part::named_cell(name, move || Mailbox::<W> {
-        send: ports(size),
-        message: ports(size),
-        first: ports(size),
-        last: ports(size),
-        ..Mailbox::default()
-    });
-    for index in 0..size {
-        let mailbox = mesh.add(&format!("mailbox_{index}"), &part);
-        mesh.connect(Pin::constant(index as u64), mailbox.port("own"));
-        for (port, pins) in
-            [("send", &send), ("message", &message), ("first", &first), ("last", &last)]
-        {
-            feed(mesh, pins.iter().cloned(), &mailbox, port);
-        }
-        for port in ["heard", "received"] {
-            mesh.output(&format!("{port}_{index}"), mailbox.port(port));
-        }
+    let wire = mesh.place("shared", &Component::named_cell(&logic_name(plan), make));
+    connect!(mesh, own => wire; send, message);
+    mesh.connect(vec![wire.received; size], own.received);
+    mesh.finish().map(Component::into_part)
+}
+
+/// Prefix sums or minima.
+pub fn scan<const W: usize>(plan: &Plan) -> Result<Part, MeshError> {
+    let size = plan.size;
+    let (mut mesh, own) = Mesh::with_ports(&plan.name, Scan::<W, W>::new(size));
+    add_handshake(&mut mesh, plan, own.handshake);
+    let adds = plan.primitive == Primitive::Sums;
+    let make = move || WordScan::<W> {
+        value: several(size),
+        prefix: several(size),
+        adds: Constant::new(adds),
+        ..WordScan::default()
+    };
+    let scan = mesh.place("scan", &Component::named_cell(&logic_name(plan), make));
+    connect!(mesh, own => scan; value);
+    connect!(mesh, scan => own; prefix);
+    mesh.connect(vec![scan.prefix[size - 1]; size], own.total);
+    mesh.finish().map(Component::into_part)
+}
+
+pub fn count(plan: &Plan) -> Result<Part, MeshError> {
+    let size = plan.size;
+    let (mut mesh, own) = Mesh::with_ports(&plan.name, Scan::<1, 8>::new(size));
+    add_handshake(&mut mesh, plan, own.handshake);
+    let prefix = add_bit_scan(&mut mesh, own.value.iter().map(|bit| bit.cast()).collect());
+    mesh.connect(vec![prefix[size - 1]; size], own.total);
+    mesh.connect(prefix, own.prefix);
+    mesh.finish().map(Component::into_part)
+}
+
+/// The inputs of a multicast, or of a compression, which has no addresses.
+#[derive(MeshPorts, Default)]
+struct Senders<const W: usize> {
+    #[port(name = "")]
+    handshake: Handshake,
+    send: Vec<Signal<In, Bit>>,
+    message: Vec<Signal<In, Bits<W>>>,
+    first: Vec<Signal<In, Bits<8>>>,
+    last: Vec<Signal<In, Bits<8>>>,
+}
+
+/// A multicast or a compression.
+pub fn addressed<const W: usize>(plan: &Plan) -> Result<Part, MeshError> {
+    let size = plan.size;
+    let compresses = plan.primitive == Primitive::Compress;
+    let addresses = if compresses { 0 } else { size };
+    let ports = Senders::<W> {
+        handshake: Handshake::default(),
+        send: several(size),
+        message: several(size),
+        first: several(addresses),
+        last: several(addresses),
+    };
+    let (mut mesh, mut senders) = Mesh::with_ports(&plan.name, ports);
+    add_handshake(&mut mesh, plan, senders.handshake);
+    if compresses {
+        // A sender's address is the number of senders below it.
+        let counts = add_bit_scan(&mut mesh, senders.send.clone());
+        senders.first = [&[Driver::constant(0)], &counts[..size - 1]].concat();
+        senders.last = senders.first.clone();
     }
+    let receiver = Component::named_cell(&logic_name(plan), move || Receiver::<W> {
+        send: several(size),
+        message: several(size),
+        first: several(size),
+        last: several(size),
+        ..Receiver::default()
+    });
+    for (index, receiver) in mesh.line("mailbox", size, &receiver).iter().enumerate() {
+        mesh.tie(receiver.own, index as u64);
+        connect!(mesh, senders => receiver; send, message, first, last);
+        let heard = declare_numbered::<Out, Bit>(&mut mesh, "heard", index);
+        let received = declare_numbered::<Out, Bits<W>>(&mut mesh, "received", index);
+        mesh.connect(receiver.heard, heard);
+        mesh.connect(receiver.received, received);
+    }
+    mesh.finish().map(Component::into_part)
 }

@@ -2,6 +2,7 @@
 //! bus, and are ready when `capture` is high.
 
 use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::constant;
 
 /// Counts the slots and the bus cycles of one primitive.
 #[derive(LogicBlock, Ports, CellDefault)]
@@ -13,7 +14,7 @@ pub struct BusTimer {
     pub done: Signal<Out, Bit>,
     /// The bus cycles that have ended.
     pub steps: Signal<Out, Bits<8>>,
-    /// It has not begun.
+    /// The primitive has not begun.
     pub idle: Signal<Out, Bit>,
     pub running: Signal<Out, Bit>,
     pub slot: Signal<Out, Bits<17>>,
@@ -30,9 +31,7 @@ pub struct BusTimer {
 
 impl BusTimer {
     pub fn new(slots: usize, rounds: usize) -> Self {
-        let (last_slot, rounds) =
-            (meshwright_hdl_common::constant(slots - 1), meshwright_hdl_common::constant(rounds));
-        Self { last_slot, rounds, ..Self::default() }
+        Self { last_slot: constant(slots - 1), rounds: constant(rounds), ..Self::default() }
     }
 }
 
@@ -64,7 +63,7 @@ impl Logic for BusTimer {
 
 /// Holds what one bus cycle brought.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Inbox<const W: usize> {
+pub struct ReceiveRegister<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub capture: Signal<In, Bit>,
     pub heard: Signal<In, Bit>,
@@ -75,7 +74,7 @@ pub struct Inbox<const W: usize> {
     word: DFF<Bits<W>>,
 }
 
-impl<const W: usize> Logic for Inbox<W> {
+impl<const W: usize> Logic for ReceiveRegister<W> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, flag, word);
@@ -89,9 +88,9 @@ impl<const W: usize> Logic for Inbox<W> {
 }
 
 /// Prefix sums or minima by doubling. In each bus cycle the segments are twice as long, and the
-/// last processor of each lower half tells the upper half. The last cycle tells all the total.
+/// last processor of each lower half sends to the upper half. The last cycle sends the total.
 #[derive(LogicBlock, Ports, CellDefault)]
-pub struct Doubler<const V: usize, const W: usize> {
+pub struct DoublingScan<const V: usize, const W: usize> {
     pub clock: Signal<In, Clock>,
     pub own: Signal<In, Bits<8>>,
     pub is_last: Signal<In, Bit>,
@@ -113,13 +112,13 @@ pub struct Doubler<const V: usize, const W: usize> {
     adds: Constant<Bit>,
 }
 
-impl<const V: usize, const W: usize> Doubler<V, W> {
+impl<const V: usize, const W: usize> DoublingScan<V, W> {
     pub fn new(adds: bool) -> Self {
         Self { adds: Constant::new(adds), ..Self::default() }
     }
 }
 
-impl<const V: usize, const W: usize> Logic for Doubler<V, W> {
+impl<const V: usize, const W: usize> Logic for DoublingScan<V, W> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, so_far, told, half);
@@ -219,13 +218,8 @@ pub struct RowTap<const W: usize> {
 impl<const W: usize> Logic for RowTap<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        self.west_group.next = 1.into();
-        if self.cut.val() {
-            self.west_group.next = 3.into();
-        }
-        self.east_write.next = 0.into();
-        if self.send.val() {
-            self.east_write.next = self.message.val();
-        }
+        // The east port is in group 1.
+        self.west_group.next = if self.cut.val() { 3.into() } else { 1.into() };
+        self.east_write.next = if self.send.val() { self.message.val() } else { 0.into() };
     }
 }
