@@ -1,226 +1,200 @@
-//! Puts the paths through blocks or groups together into one permutation, and costs that.
+//! Puts the paths through blocks or groups together into one permutation.
 
-use super::Config;
-use super::beat::{Beat, each, index};
-use super::ledger::Choice;
-use super::machine::{Colony, Split};
-use super::regroup::Labels;
-use super::solution_bus::winner;
+use meshwright_hdl::MeshError;
 use meshwright_hdl::prelude::*;
-use meshwright_hdl::{Instance, MeshError};
-use meshwright_hdl_common::constant;
-use meshwright_hdl_common::reduce::{feed, ports};
+use meshwright_hdl_bus::typed::{self, Handshake, Operation};
+use meshwright_hdl_common::several;
 
-/// One block's offer to its block column. No latency.
-#[derive(LogicBlock, Ports, Default)]
-struct Bid {
-    pub score: Signal<In, Bits<16>>,
-    /// An earlier block column has its block row.
-    pub gone: Signal<In, Bit>,
-    /// Least for the best block.
-    pub key: Signal<Out, Bits<16>>,
-    pub won: Signal<In, Bit>,
-    pub gone_now: Signal<Out, Bit>,
+use crate::Config;
+use crate::cells::assembly::{Bid, CostingElement, RowLookup};
+use crate::colony::Colony;
+use crate::cost_chain::Choice;
+use crate::phases::PhasedMesh;
+use crate::regroup::Labels;
+use crate::solution_bus::add_minimum;
+use crate::split::Split;
+use crate::wires::{Word, each, fixed};
+
+/// One ant's path through the whole mesh.
+pub struct Path {
+    /// The row in which each column was taken.
+    pub columns: Vec<Pins<RowLookup>>,
+    /// The pipeline cycles from the ant's start until those are ready.
+    pub latency: usize,
 }
 
-impl Logic for Bid {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.key.next = !self.score.val();
-        if self.gone.val() {
-            self.key.next = 0xffff.into();
-        }
-        self.gone_now.next = self.gone.val() || self.won.val();
-    }
+/// Finds where `column` was taken, from its block row and its row `within` each block row.
+pub fn add_row_lookup(
+    mesh: &mut PhasedMesh,
+    split: Split,
+    column: usize,
+    block_row: Word<8>,
+    within: Vec<Word<8>>,
+) -> Pins<RowLookup> {
+    let component = mesh.cell("row_lookup", move || RowLookup::new(split));
+    let lookup = mesh.place(&format!("splice_c{column}"), &component);
+    mesh.connect(block_row, lookup.block_row);
+    mesh.connect(within, lookup.within.clone());
+    lookup
 }
 
-/// Where one column was taken, given the block row that its block column has. No latency.
-#[derive(LogicBlock, Ports, CellDefault)]
-pub struct Splice {
-    pub block_row: Signal<In, Bits<8>>,
-    /// Its row within each block row.
-    pub within: Vec<Signal<In, Bits<8>>>,
-    pub code: Signal<Out, Bits<16>>,
-    pub row: Signal<Out, Bits<8>>,
-    local: Signal<Local, Bits<8>>,
-    first_row: Signal<Local, Bits<8>>,
-    start: Vec<Constant<Bits<8>>>,
+/// Where `colony` took `column`, `latency` pipeline cycles after the ant set out.
+fn taken_after(mesh: &mut PhasedMesh, colony: &Colony, column: usize, latency: usize) -> Word<8> {
+    let name = format!("{}_late_c{column}", colony.plan.name);
+    mesh.delay(&name, colony.last_row().taken_out[column], latency - colony.plan.depth)
 }
 
-impl Splice {
-    pub fn add(
-        beat: &mut Beat,
-        split: Split,
-        column: usize,
-        block_row: Pin,
-        within: Vec<Pin>,
-    ) -> Instance {
-        let part = beat.kit.part("splice", move || Self {
-            within: ports(split.count),
-            start: (0..split.count).map(|block| constant(split.start(block))).collect(),
-            ..Self::default()
-        });
-        let splice =
-            beat.mesh.add_wired(&format!("splice_c{column}"), &part, [("block_row", block_row)]);
-        feed(&mut beat.mesh, within, &splice, "within");
-        splice
-    }
-}
-
-impl Logic for Splice {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.local.next = self.within[0].val();
-        self.first_row.next = self.start[0].val();
-        for i in 1..self.within.len() {
-            if self.block_row.val().index() == i {
-                self.local.next = self.within[i].val();
-                self.first_row.next = self.start[i].val();
-            }
-        }
-        self.row.next = self.first_row.val() + self.local.val();
-        self.code.next =
-            bit_cast::<16, 8>(self.block_row.val()) << 8 | bit_cast::<16, 8>(self.local.val());
-    }
-}
-
-/// One item of a finished permutation on its way down the rows that cost it.
-#[derive(LogicBlock, Ports, Default)]
-struct Follower {
-    pub clock: Signal<In, Clock>,
-    pub advance: Signal<In, Bit>,
-    pub row: Signal<In, Bits<8>>,
-    pub taken_in: Signal<In, Bits<8>>,
-    pub taken_out: Signal<Out, Bits<8>>,
-    pub chosen: Signal<Out, Bit>,
-    taken: DFF<Bits<8>>,
-}
-
-impl Logic for Follower {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, taken);
-        self.chosen.next = self.taken_in.val() == self.row.val();
-        self.taken_out.next = self.taken.q.val();
-        if self.advance.val() {
-            self.taken.d.next = self.taken_in.val();
-        }
-    }
-}
-
-/// What leaves `colony` for `column`, `beats` after the ant set out.
-fn late(beat: &mut Beat, colony: &Colony, column: usize, beats: usize) -> Pin {
-    let taken = colony.last_row().port(&format!("taken_out_{column}"));
-    beat.delay::<8>(&format!("{}_late_c{column}", colony.name), taken, beats - colony.rows.len())
-}
-
-/// The block columns, one beat apart, each take the best block row that is left. Returns a splice
-/// for each column, and the beats from an ant's start until those are ready.
+/// The block columns, one pipeline cycle apart, each take the best block row that is left.
 pub fn auction(
-    beat: &mut Beat,
+    mesh: &mut PhasedMesh,
     config: &Config,
     blocks: &[Colony],
-) -> Result<(Vec<Instance>, usize), MeshError> {
+) -> Result<Path, MeshError> {
     let split = Split::of(config);
-    let (count, depth) = (split.count, split.width(0));
-    let (minimum, bid) = (config.bus.minimum::<16>(count)?, Part::cell(Bid::default));
-    let (beats, mut gone, mut splices) = (depth + count - 1, vec![index(0); count], vec![]);
-    for along in 0..count {
-        let rivals = || blocks.iter().skip(along).step_by(count);
-        let offer = |(block, gone): (&Colony, &Pin)| {
-            let score =
-                if block.is_square() { block.last_row().port("score_out") } else { index(0) };
-            let wait = if block.is_square() { depth + along - block.rows.len() } else { 0 };
-            let score = beat.delay::<16>(&format!("{}_score", block.name), score, wait);
-            beat.mesh.add_wired(
-                &format!("{}_bid", block.name),
-                &bid,
-                [("score", score), ("gone", gone.clone())],
-            )
-        };
-        let bids: Vec<Instance> = rivals().zip(&gone).map(offer).collect();
-        let (best, _) =
-            winner::<16>(beat, &format!("auction{along}"), &minimum, each(&bids, "key"));
-        for (across, (bid, won)) in bids.iter().zip(best.ports("won", count)).enumerate() {
-            beat.mesh.connect(won, bid.port("won"));
-            gone[across] =
-                beat.delay::<1>(&format!("gone_{across}_{along}"), bid.port("gone_now"), 1);
+    let count = split.count;
+    let depth = split.width(0);
+    let latency = depth + count - 1;
+    let mut gone = vec![fixed(0); count];
+    let mut columns = Vec::new();
+    for block_column in 0..count {
+        let bidders = Vec::from_iter(blocks.iter().skip(block_column).step_by(count));
+        let bids = bidders.iter().map(|block| add_bid(mesh, block, depth + block_column));
+        let bids = Vec::from_iter(bids);
+        let keys = each(&bids, |bid| bid.key);
+        let best = add_minimum(mesh, config, &format!("auction{block_column}"), keys)?;
+        for (row, bid) in bids.iter().enumerate() {
+            mesh.connect(gone[row], bid.gone);
+            mesh.connect(best.is_first[row], bid.won);
+            gone[row] = mesh.delay_bit(&format!("gone_{row}_{block_column}"), bid.gone_now, 1);
         }
-        let block_row =
-            beat.delay::<8>(&format!("block_row_{along}"), best.port("number"), count - 1 - along);
-        for column in 0..split.width(along) {
-            let within = rivals().map(|block| late(beat, block, column, beats)).collect();
-            splices.push(Splice::add(beat, split, splices.len(), block_row.clone(), within));
+        let wait = count - 1 - block_column;
+        let block_row = mesh.delay(&format!("block_row_{block_column}"), best.index, wait);
+        for column in 0..split.width(block_column) {
+            let within = bidders.iter().map(|block| taken_after(mesh, block, column, latency));
+            let within = within.collect();
+            columns.push(add_row_lookup(mesh, split, columns.len(), block_row, within));
         }
     }
-    Ok((splices, beats))
+    Ok(Path { columns, latency })
 }
 
-/// The same for groups, which the last of `colonies` puts in order.
-pub fn concatenate(beat: &mut Beat, split: Split, colonies: &[Colony]) -> (Vec<Instance>, usize) {
-    let (beats, mut splices) = (split.width(0).max(split.count), vec![]);
-    for (group, colony) in colonies[..split.count].iter().enumerate() {
-        let block_row = late(beat, &colonies[split.count], group, beats);
-        for column in 0..colony.rows.len() {
-            let within = vec![late(beat, colony, column, beats); split.count];
-            splices.push(Splice::add(beat, split, splices.len(), block_row.clone(), within));
+/// The bid of `block`, `latency` pipeline cycles after its ant set out.
+fn add_bid(mesh: &mut PhasedMesh, block: &Colony, latency: usize) -> Pins<Bid> {
+    let name = &block.plan.name;
+    let score = if block.plan.is_square() {
+        let wait = latency - block.plan.depth;
+        mesh.delay(&format!("{name}_score"), block.last_row().score_out, wait)
+    } else {
+        fixed(0)
+    };
+    let component = mesh.cell("bid", Bid::default);
+    let bid = mesh.place(&format!("{name}_bid"), &component);
+    mesh.connect(score, bid.score);
+    bid
+}
+
+/// The path through groups, which the last of `colonies` puts in order.
+pub fn concatenate(mesh: &mut PhasedMesh, split: Split, colonies: &[Colony]) -> Path {
+    let latency = split.width(0).max(split.count);
+    let leader = &colonies[split.count];
+    let mut columns = Vec::new();
+    for (number, group) in colonies[..split.count].iter().enumerate() {
+        let block_row = taken_after(mesh, leader, number, latency);
+        for column in 0..group.plan.depth {
+            let within = vec![taken_after(mesh, group, column, latency); split.count];
+            columns.push(add_row_lookup(mesh, split, columns.len(), block_row, within));
         }
     }
-    (splices, beats)
+    Path { columns, latency }
 }
 
-/// Each column asks its row for that row's position, and passes it on to its item. Returns the
-/// positions by column, and by item.
+/// The positions that a path gives.
+pub struct Positions {
+    pub by_column: Vec<Word<8>>,
+    pub by_item: Vec<Word<8>>,
+}
+
+/// Each column asks its row for that row's position, and passes it on to its item.
 pub fn translate(
-    beat: &mut Beat,
+    mesh: &mut PhasedMesh,
     config: &Config,
     labels: &Labels,
-    splices: &[Instance],
-) -> Result<[Vec<Pin>; 2], MeshError> {
-    let (size, part) = (config.size, config.bus.multicast::<8>(config.size)?);
-    let mut route = |name: &str, messages: Vec<Pin>, addresses: Vec<Pin>| {
-        let bus = beat.then(name, &part);
-        feed(&mut beat.mesh, vec![index(1); size], &bus, "send");
-        feed(&mut beat.mesh, messages, &bus, "message");
-        for port in ["first", "last"] {
-            feed(&mut beat.mesh, addresses.clone(), &bus, port);
-        }
-        bus.ports("received", size)
+    path: &Path,
+) -> Result<Positions, MeshError> {
+    let multicast = typed::multicast::<8>(config.bus, config.size)?;
+    let mut route = |name: &str, messages: Vec<Word<8>>, addresses: Vec<Word<8>>| {
+        let bus = mesh.place_next(name, &multicast);
+        mesh.connect(vec![fixed(1); config.size], bus.send);
+        mesh.connect(messages, bus.message);
+        mesh.connect(addresses.clone(), bus.first);
+        mesh.connect(addresses, bus.last);
+        bus.received
     };
-    let askers = route("to_rows", (0..size).map(index).collect(), each(splices, "row"));
-    let by_column = route("to_columns", each(&labels.rows, "position"), askers);
-    let by_item = route("to_items", by_column.clone(), each(&labels.columns, "item"));
-    Ok([by_column, by_item])
+    let columns = (0..config.size).map(fixed).collect();
+    let askers = route("to_rows", columns, each(&path.columns, |column| column.row));
+    let by_column = route("to_columns", each(&labels.rows, |label| label.position), askers);
+    let by_item = route("to_items", by_column.clone(), each(&labels.columns, |label| label.item));
+    Ok(Positions { by_column, by_item })
 }
 
-/// Rows that take a permutation's items in turn, as if choosing them. Returns those choices, and
-/// the positions that leave the last row.
-pub fn follow(
-    beat: &mut Beat,
-    config: &Config,
-    mut taken: Vec<Pin>,
-) -> Result<(Vec<Choice>, Vec<Pin>), MeshError> {
-    let (size, follower) = (config.size, Part::cell(Follower::default));
-    let mut row = Beat::nested("costing_row", "Finds the item that has this row's position.");
-    row.mesh.share("row", 8);
-    let inputs = row.mesh.inputs("taken_in", size, 8).into_iter().enumerate();
-    let add =
-        |(at, pin)| row.mesh.add_wired(&format!("follower_c{at}"), &follower, [("taken_in", pin)]);
-    let followers: Vec<Instance> = inputs.map(add).collect();
-    row.mesh.outputs("taken_out", each(&followers, "taken_out"));
-    let bus = row.then("choice", &config.bus.broadcast::<8>(size)?);
-    feed(&mut row.mesh, each(&followers, "chosen"), &bus, "send");
-    feed(&mut row.mesh, (0..size).map(index), &bus, "message");
-    row.mesh.output("item", bus.port("received_0"));
+#[derive(MeshPorts, Default)]
+struct CostingRow {
+    #[port(name = "")]
+    handshake: Handshake,
+    row: Signal<In, Bits<8>>,
+    taken_in: Vec<Signal<In, Bits<8>>>,
+    taken_out: Vec<Signal<Out, Bits<8>>>,
+    item: Signal<Out, Bits<8>>,
+}
 
-    let (part, mut choices) = (row.finish()?, vec![]);
-    beat.end_phase();
-    for position in 0..size {
-        let row = beat.beside(&format!("costing_r{position}"), &part);
-        beat.mesh.connect(index(position), row.port("row"));
-        feed(&mut beat.mesh, taken.clone(), &row, "taken_in");
-        let taken = std::mem::replace(&mut taken, row.ports("taken_out", size));
-        choices.push(Choice { item: row.port("item"), taken });
+impl Operation for CostingRow {
+    fn handshake(pins: &Pins<Self>) -> Pins<Handshake> {
+        pins.handshake
     }
-    Ok((choices, taken))
+}
+
+fn costing_row(config: &Config) -> Result<Component<CostingRow>, MeshError> {
+    let size = config.size;
+    let ports =
+        CostingRow { taken_in: several(size), taken_out: several(size), ..CostingRow::default() };
+    let (mut row, own) = Mesh::with_ports("costing_row", ports);
+    row.describe("Finds the item that has this row's position.");
+    let mut mesh = PhasedMesh::new(&mut row, own.handshake.go, own.handshake.advance);
+    let elements = mesh.line("follower_c{}", size, &Component::cell(CostingElement::default));
+    let bus = mesh.place_next("choice", &typed::broadcast::<8>(config.bus, size)?);
+    for (column, element) in elements.iter().enumerate() {
+        mesh.connect_advance(element.advance);
+        mesh.connect(own.row, element.row);
+        mesh.connect(own.taken_in[column], element.taken_in);
+        mesh.connect(element.taken_out, own.taken_out[column]);
+        mesh.connect(element.chosen, bus.send[column]);
+        mesh.connect(fixed(column), bus.message[column]);
+    }
+    mesh.connect(bus.received[0], own.item);
+    mesh.end(own.handshake.done, own.handshake.steps);
+    row.finish()
+}
+
+/// Rows that take a finished permutation's items in turn, as if choosing them.
+pub struct CostingRows {
+    pub choices: Vec<Choice>,
+    /// Each item's position, as it leaves the last row.
+    pub positions: Vec<Word<8>>,
+}
+
+pub fn add_costing_rows(
+    mesh: &mut PhasedMesh,
+    config: &Config,
+    mut positions: Vec<Word<8>>,
+) -> Result<CostingRows, MeshError> {
+    mesh.end_phase();
+    let rows = mesh.line_parallel("costing_r{}", config.size, &costing_row(config)?);
+    let mut choices = Vec::new();
+    for (at, row) in rows.iter().enumerate() {
+        mesh.connect(fixed(at), row.row);
+        mesh.connect(positions.clone(), row.taken_in.clone());
+        choices.push(Choice { item: row.item, taken: positions });
+        positions = row.taken_out.clone();
+    }
+    Ok(CostingRows { choices, positions })
 }

@@ -2,25 +2,34 @@
 //!
 //! From Nguyen and Bourgeois, "Ant Colony Optimal Algorithm: Fast Ants on the Optical Pipelined
 //! R-Mesh"; `docs/aco.md` lists the departures. Row `i` of a colony gives position `i` an item, and
-//! column `j` stands for item `j`. In a beat, which ends with `advance`, every ant goes down a row.
-//! `E` is the width of a number in the instance, and `C` that of a cost.
+//! column `j` stands for item `j`. In a pipeline cycle, which ends with `advance`, every ant goes
+//! down a row. `E` is the width of a number in the instance, and `C` that of a cost.
+//!
+//! `cells` has the behaviour, and the other modules wire it:
+//!
+//! ```text
+//! machine -+- slices ------------------------------+- colony - row
+//!          +- partitioned - regroup, assembly -----+- cost_chain
+//!          +- solution_bus
+//! ```
+//!
+//! Instance and signal names appear in users' traces, so some differ from their Rust names.
 
 #![allow(clippy::collapsible_match, reason = "a `match` without guards stays a `case` in Verilog")]
 
 mod assembly;
-mod beat;
-mod controller;
-mod costs;
-mod element;
-mod hints;
-mod judge;
-mod ledger;
+mod cells;
+mod colony;
+mod cost_chain;
 mod machine;
+mod partitioned;
+mod phases;
 mod regroup;
 mod row;
-mod selection;
+mod slices;
 mod solution_bus;
-mod storage;
+mod split;
+mod wires;
 
 pub use machine::build;
 

@@ -1,154 +1,273 @@
 //! Wires one row of a colony, in which the passing ant chooses an item.
 
-use super::beat::{Beat, before, each, index};
-use super::element::{Ant, Dice, Element};
-use super::hints::Urgency;
-use super::selection::{Draw, Interval, Level, LevelDraw, LevelInterval};
-use super::{Config, Layout, Problem, TwoLevels, storage};
-use meshwright_hdl::{Instance, MeshError, Part, Pin};
-use meshwright_hdl_common::reduce::feed;
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_bus::typed::{self, Handshake, Inside, Operation};
+use meshwright_hdl_common::several;
 
-pub fn build<const E: usize>(config: &Config, size: usize) -> Result<Part, MeshError> {
-    let mut beat = Beat::nested(&format!("row{size}"), "One row of a colony, and its buses.");
-    let (mesh, owned) = (&mut beat.mesh, *config);
-    let shared = [("row", 8), ("update", 1), ("forget", 1), ("reseed", 1), ("moving", 1)];
-    for (port, bits) in shared.into_iter().chain([("clear", 1), ("seed", 32), ("salt", 32)]) {
-        mesh.share(port, bits);
-    }
-    let present = mesh.share("present_in", 1);
-    let random =
-        mesh.add_wired("dice", &Part::cell(Dice::default), [("used", present)]).port("random");
-    let part = Part::cell(move || Element::new(&owned));
-    let add = |column| mesh.add_wired(&format!("pe_c{column}"), &part, [("column", index(column))]);
-    let elements: Vec<Instance> = (0..size).map(add).collect();
+use crate::cells::element::{Ant, Element, Xorshift};
+use crate::cells::heuristics::Urgency;
+use crate::cells::selection::{Draw, Interval, Level, LevelDraw, LevelInterval};
+use crate::cells::storage;
+use crate::phases::PhasedMesh;
+use crate::wires::{Word, each, fixed, preceding};
+use crate::{Config, Layout, Problem, TwoLevels};
 
-    let moves = matches!(config.layout, Layout::Blocks(_));
-    mesh.offer(Pin::constant(0), "moved");
-    let inputs = [("allowed", 1), ("taken_in", 8), ("marks", 16), ("moved", 8)];
-    for (port, bits) in &inputs[..3 + usize::from(moves)] {
-        let pins = mesh.inputs(port, size, *bits);
-        pins.into_iter().zip(&elements).for_each(|(pin, to)| mesh.connect(pin, to.port(port)));
-    }
-    for port in &["taken_now", "taken_out", "tau"][..2 + usize::from(moves)] {
-        mesh.outputs(port, each(&elements, port));
-    }
-    let shifts = add_hints::<E>(&mut beat, config, size);
-    let intervals = match config.levels {
-        None => select_by_weight(&mut beat, config, &elements, random)?,
-        Some(levels) => select_by_level(&mut beat, (config, levels), &elements, &shifts, random)?,
-    };
-    for (column, (element, shift)) in elements.iter().zip(shifts).enumerate() {
-        beat.mesh.connect(shift, element.port("shift"));
-        beat.mesh.join(&intervals[column], element, &["reached"]);
-        beat.mesh.connect(before(&intervals, column, "reached"), element.port("passed"));
-    }
-    let choice = beat.then("choice", &config.bus.broadcast::<16>(size)?);
-    feed(&mut beat.mesh, each(&elements, "chosen"), &choice, "send");
-    feed(&mut beat.mesh, each(&elements, "report"), &choice, "message");
-    let report = [("report", choice.port("received_0"))];
-    let ant = beat.mesh.add_wired("ant", &Part::cell(Ant::default), report);
-    ["present_out", "item", "score"].into_iter().for_each(|port| beat.mesh.expose(&ant, port));
-    beat.finish()
+#[derive(MeshPorts)]
+pub struct Row<const E: usize> {
+    #[port(name = "")]
+    common: RowPorts,
+    #[port(name = "")]
+    jobs: Option<JobHeuristic<E>>,
+    #[port(name = "")]
+    tour: Option<TourHeuristic>,
 }
 
-/// Each column's shift. `context` is what the ant knows: the time, or the city that it is in.
-fn add_hints<const E: usize>(beat: &mut Beat, config: &Config, size: usize) -> Vec<Pin> {
-    let mesh = &mut beat.mesh;
-    if !config.has_heuristic {
-        return vec![Pin::constant(0); size];
-    } else if config.problem == Problem::Tardiness {
-        let numbers = [("context", E as u32), ("number", E as u32), ("load_column", 8)];
-        for (port, bits) in
-            numbers.into_iter().chain(["write_0", "write_1", "write_2"].map(|port| (port, 1)))
-        {
-            mesh.share(port, bits);
+impl<const E: usize> Operation for Row<E> {
+    fn handshake(pins: &Pins<Self>) -> Pins<Handshake> {
+        pins.common.handshake
+    }
+}
+
+/// The ports of every row. Each leads to the port of that name of its [`Element`]s, its
+/// [`Xorshift`] or its [`Ant`]. Only the rows of blocks have `moved` and `tau`.
+#[derive(MeshPorts, Default)]
+pub struct RowPorts {
+    #[port(name = "")]
+    handshake: Handshake,
+    row: Signal<In, Bits<8>>,
+    update: Signal<In, Bit>,
+    forget: Signal<In, Bit>,
+    reseed: Signal<In, Bit>,
+    moving: Signal<In, Bit>,
+    clear: Signal<In, Bit>,
+    seed: Signal<In, Bits<32>>,
+    salt: Signal<In, Bits<32>>,
+    present_in: Signal<In, Bit>,
+    allowed: Vec<Signal<In, Bit>>,
+    taken_in: Vec<Signal<In, Bits<8>>>,
+    marks: Vec<Signal<In, Bits<16>>>,
+    moved: Vec<Signal<In, Bits<8>>>,
+    taken_now: Vec<Signal<Out, Bits<8>>>,
+    taken_out: Vec<Signal<Out, Bits<8>>>,
+    tau: Vec<Signal<Out, Bits<8>>>,
+    present_out: Signal<Out, Bit>,
+    item: Signal<Out, Bits<8>>,
+    score_in: Signal<In, Bits<16>>,
+    score_out: Signal<Out, Bits<16>>,
+}
+
+impl RowPorts {
+    fn new(config: &Config, size: usize) -> Self {
+        let movable = if matches!(config.layout, Layout::Blocks(_)) { size } else { 0 };
+        Self {
+            allowed: several(size),
+            taken_in: several(size),
+            marks: several(size),
+            moved: several(movable),
+            taken_now: several(size),
+            taken_out: several(size),
+            tau: several(movable),
+            ..Self::default()
         }
-        let part = Part::cell(Urgency::<E>::new);
-        let add = |at| mesh.add_wired(&format!("urgency_c{at}"), &part, [("column", index(at))]);
-        return each(&(0..size).map(add).collect::<Vec<_>>(), "shift");
     }
-    for (outer, bits, inner) in
-        [("context", 8, "address"), ("row_loaded", 1, "write"), ("loaded_row", 8, "place")]
-    {
-        let pin = mesh.input(outer, bits);
-        mesh.offer(pin, inner);
-    }
-    ["line", "own_line"].into_iter().for_each(|port| mesh.offer(Pin::constant(0), port));
-    let (part, shifts) = (storage::line::<4>(size), mesh.inputs("nearness", size, 4));
-    let add = |(at, shift)| {
-        mesh.add_wired(&format!("nearness_c{at}"), &part, [("number", shift)]).port("word")
-    };
-    shifts.into_iter().enumerate().map(add).collect()
 }
 
-/// Prefix sums of the weights, and a draw below their total (section III A).
-fn select_by_weight(
-    beat: &mut Beat,
+#[derive(MeshPorts, Default)]
+pub struct JobHeuristic<const E: usize> {
+    /// The length of the ant's schedule so far.
+    context: Signal<In, Bits<E>>,
+    number: Signal<In, Bits<E>>,
+    load_column: Signal<In, Bits<8>>,
+    write: [Signal<In, Bit>; 3],
+}
+
+#[derive(MeshPorts, Default)]
+pub struct TourHeuristic {
+    /// The city that the ant is in.
+    context: Signal<In, Bits<8>>,
+    row_loaded: Signal<In, Bit>,
+    loaded_row: Signal<In, Bits<8>>,
+    /// Each city's shift, as seen from the city `loaded_row`.
+    nearness: Vec<Signal<In, Bits<4>>>,
+}
+
+pub fn build<const E: usize>(config: &Config, size: usize) -> Result<Component<Row<E>>, MeshError> {
+    let has_jobs = config.problem == Problem::Tardiness;
+    let tour = || TourHeuristic { nearness: several(size), ..TourHeuristic::default() };
+    let ports = Row::<E> {
+        common: RowPorts::new(config, size),
+        jobs: (config.has_heuristic && has_jobs).then(JobHeuristic::default),
+        tour: (config.has_heuristic && !has_jobs).then(tour),
+    };
+    let (mut row, own) = Mesh::with_ports(&format!("row{size}"), ports);
+    row.describe("One row of a colony, and its buses.");
+    let shifts = match (&own.jobs, &own.tour) {
+        (Some(jobs), _) => add_urgencies::<E>(&mut row, jobs, size),
+        (_, Some(tour)) => add_nearness_memories(&mut row, tour)?,
+        (None, None) => vec![fixed(0); size],
+    };
+    add_choice(&mut row, config, &own.common, &shifts)?;
+    row.finish()
+}
+
+/// Each job's shift.
+fn add_urgencies<const E: usize>(
+    mesh: &mut Mesh,
+    own: &Inside<JobHeuristic<E>>,
+    size: usize,
+) -> Vec<Word<4>> {
+    let cells = mesh.line("urgency_c{}", size, &Component::cell(Urgency::<E>::new));
+    for (column, cell) in cells.iter().enumerate() {
+        connect!(mesh, own => cell; context, number, load_column, write);
+        mesh.connect(fixed(column), cell.column);
+    }
+    each(&cells, |cell| cell.shift)
+}
+
+/// Each city's shift, from a memory of its shift as seen from every other.
+fn add_nearness_memories(
+    mesh: &mut Mesh,
+    own: &Inside<TourHeuristic>,
+) -> Result<Vec<Word<4>>, MeshError> {
+    let size = own.nearness.len();
+    let memories = mesh.line("nearness_c{}", size, &storage::line::<4>(size)?);
+    for (memory, &shift) in memories.iter().zip(&own.nearness) {
+        mesh.tie_off([memory.line, memory.own_line]);
+        mesh.connect(own.row_loaded, memory.write);
+        mesh.connect(own.loaded_row, memory.place);
+        mesh.connect(shift, memory.number);
+        mesh.connect(own.context, memory.address);
+    }
+    Ok(each(&memories, |memory| memory.word))
+}
+
+/// All of a row but its heuristic, which gives each column's shift.
+fn add_choice(
+    mesh: &mut Mesh,
     config: &Config,
-    elements: &[Instance],
-    random: Pin,
-) -> Result<Vec<Instance>, MeshError> {
-    let size = elements.len();
-    let sums = beat.then("weights", &config.bus.prefix_sums::<32>(size)?);
-    feed(&mut beat.mesh, each(elements, "weight"), &sums, "value");
-    let inputs = [("random", random), ("total", sums.port("total_0"))];
-    let draw = beat.mesh.add_wired("draw", &Part::cell(Draw::default), inputs);
-    let bus = beat.then("drawn", &config.bus.broadcast::<32>(size)?);
-    let (drawn, part) =
-        (beat.announce(&bus, (0, size), draw.port("drawn")), Part::cell(Interval::default));
-    let add = |(at, (drawn, prefix))| {
-        beat.mesh.add_wired(
-            &format!("interval_c{at}"),
-            &part,
-            [("drawn", drawn), ("prefix", prefix)],
-        )
+    own: &Inside<RowPorts>,
+    shifts: &[Word<4>],
+) -> Result<(), MeshError> {
+    let mut mesh = PhasedMesh::new(mesh, own.handshake.go, own.handshake.advance);
+    let generator = mesh.place("dice", &Component::cell(Xorshift::default));
+    connect!(mesh, own => generator; clear, seed, salt);
+    mesh.connect_advance(generator.advance);
+    mesh.connect(own.present_in, generator.used);
+
+    let elements = add_elements(&mut mesh, *config, own, shifts);
+    let random = generator.random;
+    let reached = match config.levels {
+        None => select_by_weight(&mut mesh, config, &elements, random)?,
+        Some(levels) => select_by_level(&mut mesh, config, levels, &elements, shifts, random)?,
     };
-    Ok(drawn.into_iter().zip(sums.ports("prefix", size)).enumerate().map(add).collect())
+    mesh.connect(preceding(&reached, |bit| *bit), each(&elements, |element| element.passed));
+    mesh.connect(reached, each(&elements, |element| element.reached));
+
+    let choice = mesh.place_next("choice", &typed::broadcast::<16>(config.bus, elements.len())?);
+    mesh.connect(each(&elements, |element| element.chosen), choice.send);
+    mesh.connect(each(&elements, |element| element.report), choice.message);
+    let ant = mesh.place("ant", &Component::cell(Ant::default));
+    mesh.connect_advance(ant.advance);
+    mesh.connect(choice.received[0], ant.report);
+    connect!(mesh, own => ant; present_in, score_in);
+    connect!(mesh, ant => own; present_out, score_out, item);
+    mesh.end(own.handshake.done, own.handshake.steps);
+    Ok(())
 }
 
-/// Prefix sums of the low bits and the high bits (sections III B and V).
+fn add_elements(
+    mesh: &mut PhasedMesh,
+    config: Config,
+    own: &Inside<RowPorts>,
+    shifts: &[Word<4>],
+) -> Grid<Pins<Element>> {
+    let component = Component::cell(move || Element::new(&config));
+    let elements = mesh.line("pe_c{}", shifts.len(), &component);
+    for (column, element) in elements.iter().enumerate() {
+        connect!(mesh, own => element; row, update, forget, reseed, moving);
+        mesh.connect_advance(element.advance);
+        mesh.connect(fixed(column), element.column);
+        mesh.connect(shifts[column], element.shift);
+        mesh.connect(own.allowed[column], element.allowed);
+        mesh.connect(own.marks[column], element.marks);
+        mesh.connect(own.taken_in[column], element.taken_in);
+        mesh.connect(element.taken_now, own.taken_now[column]);
+        mesh.connect(element.taken_out, own.taken_out[column]);
+        if own.moved.is_empty() {
+            mesh.tie(element.moved, 0);
+        } else {
+            mesh.connect(own.moved[column], element.moved);
+            mesh.connect(element.tau, own.tau[column]);
+        }
+    }
+    elements
+}
+
+/// Prefix sums of the weights, and a draw below their total (section III A). Returns, for each
+/// column, whether the draw falls on it or an earlier one.
+fn select_by_weight(
+    mesh: &mut PhasedMesh,
+    config: &Config,
+    elements: &[Pins<Element>],
+    random: Word<32>,
+) -> Result<Vec<Driver<Bit>>, MeshError> {
+    let size = elements.len();
+    let sums = mesh.place_next("weights", &typed::prefix_sums::<32>(config.bus, size)?);
+    mesh.connect(each(elements, |element| element.weight), sums.value);
+    let draw = mesh.place("draw", &Component::cell(Draw::default));
+    mesh.connect(random, draw.random);
+    mesh.connect(sums.total[0], draw.total);
+    let bus = mesh.place_next("drawn", &typed::broadcast::<32>(config.bus, size)?);
+    mesh.send_from(&bus, 0, draw.drawn);
+    let intervals = mesh.line("interval_c{}", size, &Component::cell(Interval::default));
+    mesh.connect(bus.received, each(&intervals, |interval| interval.drawn));
+    mesh.connect(sums.prefix, each(&intervals, |interval| interval.prefix));
+    Ok(each(&intervals, |interval| interval.reached))
+}
+
+/// The same by prefix sums of the low bits and the high bits (sections III B and V).
 fn select_by_level(
-    beat: &mut Beat,
-    (config, levels): (&Config, TwoLevels),
-    elements: &[Instance],
-    shifts: &[Pin],
-    random: Pin,
-) -> Result<Vec<Instance>, MeshError> {
-    let (size, part) = (elements.len(), Part::cell(move || Level::new(levels)));
-    let add = |(at, element): (usize, &Instance)| {
-        let level =
-            beat.mesh.add_wired(&format!("level_c{at}"), &part, [("shift", shifts[at].clone())]);
-        beat.mesh.join(element, &level, &["weight", "tau"]);
-        level
-    };
-    let sorted: Vec<Instance> = elements.iter().enumerate().map(add).collect();
-    let count = config.bus.count(size)?;
-    let mut scan = |port: &str, part: &Part| {
-        let bus = beat.then(&format!("{port}s"), part);
-        feed(&mut beat.mesh, each(&sorted, port), &bus, "value");
-        [bus.ports("prefix", size), bus.ports("total", size)]
-    };
-    let ([lows, low_totals], [highs, high_totals]) = (scan("low", &count), scan("high", &count));
-    let [ranks, least_ranks] = match levels.greedy {
-        true => scan("rank", &config.bus.minimum::<8>(size)?),
-        false => [0, 0].map(|_| vec![Pin::constant(0); size]),
-    };
-    let inputs =
-        [("random", random), ("lows", low_totals[0].clone()), ("highs", high_totals[0].clone())];
-    let draw = beat.mesh.add_wired("draw", &Part::cell(move || LevelDraw::new(levels)), inputs);
-    let bus = beat.then("drawn", &config.bus.broadcast::<10>(size)?);
-    let drawn = beat.announce(&bus, (0, size), draw.port("drawn"));
-    let part = Part::cell(LevelInterval::default);
-    let inputs = [
-        ("drawn", drawn),
-        ("low_prefix", lows),
-        ("high_prefix", highs),
-        ("rank_prefix", ranks),
-        ("least_rank", least_ranks),
-    ];
-    let add = |at: usize| {
-        let own = inputs.iter().map(|(port, pins)| (*port, pins[at].clone()));
-        beat.mesh.add_wired(&format!("interval_c{at}"), &part, own)
-    };
-    Ok((0..size).map(add).collect())
+    mesh: &mut PhasedMesh,
+    config: &Config,
+    levels: TwoLevels,
+    elements: &[Pins<Element>],
+    shifts: &[Word<4>],
+    random: Word<32>,
+) -> Result<Vec<Driver<Bit>>, MeshError> {
+    let size = elements.len();
+    let sorted = mesh.line("level_c{}", size, &Component::cell(move || Level::new(levels)));
+    for (column, level) in sorted.iter().enumerate() {
+        connect!(mesh, elements[column] => level; weight, tau);
+        mesh.connect(shifts[column], level.shift);
+    }
+    let count = typed::count(config.bus, size)?;
+    let lows = mesh.place_next("lows", &count);
+    mesh.connect(each(&sorted, |level| level.low.cast::<Bits<1>>()), lows.value);
+    let highs = mesh.place_next("highs", &count);
+    mesh.connect(each(&sorted, |level| level.high.cast::<Bits<1>>()), highs.value);
+    let mut rank_prefix = vec![fixed(0); size];
+    let mut least_rank = vec![fixed(0); size];
+    if levels.greedy {
+        let ranks = mesh.place_next("ranks", &typed::minimum::<8>(config.bus, size)?);
+        mesh.connect(each(&sorted, |level| level.rank), ranks.value);
+        rank_prefix = ranks.prefix;
+        least_rank = ranks.total;
+    }
+
+    let draw = mesh.place("draw", &Component::cell(move || LevelDraw::new(levels)));
+    mesh.connect(random, draw.random);
+    mesh.connect(lows.total[0], draw.lows);
+    mesh.connect(highs.total[0], draw.highs);
+    let bus = mesh.place_next("drawn", &typed::broadcast::<10>(config.bus, size)?);
+    mesh.send_from(&bus, 0, draw.drawn);
+    let intervals = mesh.line("interval_c{}", size, &Component::cell(LevelInterval::default));
+    for (column, interval) in intervals.iter().enumerate() {
+        mesh.connect(bus.received[column], interval.drawn);
+        mesh.connect(lows.prefix[column], interval.low_prefix);
+        mesh.connect(highs.prefix[column], interval.high_prefix);
+        mesh.connect(rank_prefix[column], interval.rank_prefix);
+        mesh.connect(least_rank[column], interval.least_rank);
+    }
+    Ok(each(&intervals, |interval| interval.reached))
 }

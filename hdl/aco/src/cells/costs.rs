@@ -1,9 +1,9 @@
-//! The cells that add up a permutation's cost. Each works a beat behind its row's choice.
+//! The cells that add up a permutation's cost. Each works a pipeline cycle behind its row's choice.
 
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::several;
 
-/// rust-hdl multiplies only 16 bits by 16. No latency.
+/// A product, as a sum of products of 16-bit halves. No latency.
 #[derive(LogicBlock, CellDefault)]
 struct Product<const E: usize, const C: usize> {
     pub a: Signal<In, Bits<E>>,
@@ -50,7 +50,7 @@ pub struct Total<const T: usize, const C: usize> {
 
 impl<const T: usize, const C: usize> Total<T, C> {
     pub fn new(terms: usize) -> Self {
-        Self { item: ports(terms), ..Self::default() }
+        Self { item: several(terms), ..Self::default() }
     }
 }
 
@@ -109,7 +109,7 @@ impl<const E: usize, const C: usize> Logic for Lateness<E, C> {
 /// What this row's assignment and that of this column's item cost together, if that was no later.
 /// No latency.
 #[derive(LogicBlock, Ports, CellDefault)]
-pub struct Pairing<const E: usize, const C: usize> {
+pub struct QapTerm<const E: usize, const C: usize> {
     pub row: Signal<In, Bits<8>>,
     pub taken: Signal<In, Bits<8>>,
     /// From this row's to the other, and back.
@@ -119,13 +119,13 @@ pub struct Pairing<const E: usize, const C: usize> {
     way: Vec<Product<E, C>>,
 }
 
-impl<const E: usize, const C: usize> Pairing<E, C> {
+impl<const E: usize, const C: usize> QapTerm<E, C> {
     pub fn new() -> Self {
         Self { way: vec![Product::new(), Product::new()], ..Self::default() }
     }
 }
 
-impl<const E: usize, const C: usize> Logic for Pairing<E, C> {
+impl<const E: usize, const C: usize> Logic for QapTerm<E, C> {
     #[hdl_gen]
     fn update(&mut self) {
         for i in 0..2 {

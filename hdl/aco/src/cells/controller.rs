@@ -1,6 +1,9 @@
-use super::{Config, Judge, Layout, Problem};
+//! The state machine that runs a search.
+
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
+
+use crate::{Config, Judge, Layout, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, LogicState)]
 enum Phase {
@@ -13,19 +16,15 @@ enum Phase {
     Items,
 }
 
-/// Takes an instance in, sends the ants on their way, and gives the answer out.
+/// Reads an instance, launches the ants, and sends the answer.
 #[derive(LogicBlock, Ports, CellDefault)]
 pub struct Controller<const E: usize, const C: usize> {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
-    pub s_axis_tdata: Signal<In, Bits<32>>,
-    pub s_axis_tvalid: Signal<In, Bit>,
-    pub s_axis_tready: Signal<Out, Bit>,
-    pub s_axis_tlast: Signal<In, Bit>,
-    pub m_axis_tdata: Signal<Out, Bits<32>>,
-    pub m_axis_tvalid: Signal<Out, Bit>,
-    pub m_axis_tready: Signal<In, Bit>,
-    pub m_axis_tlast: Signal<Out, Bit>,
+    #[port]
+    pub s_axis: Stream<In, 32>,
+    #[port]
+    pub m_axis: Stream<Out, 32>,
     /// A new instance is coming.
     pub clear: Signal<Out, Bit>,
     pub seed: Signal<Out, Bits<32>>,
@@ -37,7 +36,7 @@ pub struct Controller<const E: usize, const C: usize> {
     /// The last clock ended this row.
     pub row_loaded: Signal<Out, Bit>,
     pub loaded_row: Signal<Out, Bits<8>>,
-    /// Starts a beat's bus operations; `done` ends it after `steps` bus cycles.
+    /// Starts a pipeline cycle's bus operations; `done` ends it after `steps` bus cycles.
     pub go: Signal<Out, Bit>,
     pub done: Signal<In, Bit>,
     pub steps: Signal<In, Bits<8>>,
@@ -50,7 +49,7 @@ pub struct Controller<const E: usize, const C: usize> {
     pub regrouping: Signal<Out, Bit>,
     pub odd_turn: Signal<Out, Bit>,
     pub shuffles: Signal<Out, Bit>,
-    /// This beat ends a regrouping.
+    /// This pipeline cycle ends a regrouping.
     pub regrouped: Signal<Out, Bit>,
     pub best_cost: Signal<In, Bits<C>>,
     /// A position of the best permutation, and its item.
@@ -63,7 +62,7 @@ pub struct Controller<const E: usize, const C: usize> {
     launched: DFF<Bits<16>>,
     table: DFF<Bits<2>>,
     row: DFF<Bits<8>>,
-    /// Also counts the beats of a regrouping, and the words of the answer.
+    /// Also counts the pipeline cycles of a regrouping, and the words of the answer.
     column: DFF<Bits<8>>,
     ended_row: DFF<Bit>,
     row_before: DFF<Bits<8>>,
@@ -110,22 +109,20 @@ impl<const E: usize, const C: usize> Logic for Controller<E, C> {
         dff_setup!(self, clock, phase, held_seed, ants_left, under_way, launched, table, row);
         dff_setup!(self, clock, column, ended_row, row_before, is_shuffle, bus_cycles);
         self.at_last_column.next = self.column.q.val() == self.last_column.val();
-        self.next_column.next = self.column.q.val() + 1;
-        if self.at_last_column.val() {
-            self.next_column.next = 0.into();
-        }
+        self.next_column.next =
+            if self.at_last_column.val() { 0.into() } else { self.column.q.val() + 1 };
         self.clear.next = self.phase.q.val() == Phase::Ants;
-        self.s_axis_tready.next = !self.rst.val()
+        self.s_axis.tready.next = !self.rst.val()
             && (self.phase.q.val() == Phase::Seed
                 || self.clear.val()
                 || self.phase.q.val() == Phase::Load);
         self.seed.next = self.held_seed.q.val();
-        self.number.next = bit_cast::<E, 32>(self.s_axis_tdata.val());
+        self.number.next = bit_cast::<E, 32>(self.s_axis.tdata.val());
         self.load_row.next = self.row.q.val();
         self.load_column.next = self.column.q.val();
         for i in 0..3 {
             self.write[i].next = self.phase.q.val() == Phase::Load
-                && self.s_axis_tvalid.val()
+                && self.s_axis.tvalid.val()
                 && self.table.q.val().index() == i;
         }
         self.ended_row.d.next = self.write[0].val() && self.at_last_column.val();
@@ -164,37 +161,37 @@ impl<const E: usize, const C: usize> Logic for Controller<E, C> {
             self.total.next = self.bus_cycles.q.val();
         }
         if self.phase.q.val() == Phase::Items {
-            self.m_axis_tdata.next = bit_cast::<32, 8>(self.answer.val());
+            self.m_axis.tdata.next = bit_cast::<32, 8>(self.answer.val());
         } else if self.column.q.val().get_bit(0) {
-            self.m_axis_tdata.next = self.total.val().get_bits::<32>(32);
+            self.m_axis.tdata.next = self.total.val().get_bits::<32>(32);
         } else {
-            self.m_axis_tdata.next = self.total.val().get_bits::<32>(0);
+            self.m_axis.tdata.next = self.total.val().get_bits::<32>(0);
         }
-        self.m_axis_tvalid.next = !self.rst.val()
+        self.m_axis.tvalid.next = !self.rst.val()
             && (self.phase.q.val() == Phase::Totals || self.phase.q.val() == Phase::Items);
-        self.m_axis_tlast.next = self.phase.q.val() == Phase::Items && self.at_last_column.val();
+        self.m_axis.tlast.next = self.phase.q.val() == Phase::Items && self.at_last_column.val();
 
         match self.phase.q.val() {
             Phase::Seed => {
-                self.held_seed.d.next = self.s_axis_tdata.val();
-                if self.s_axis_tvalid.val() {
+                self.held_seed.d.next = self.s_axis.tdata.val();
+                if self.s_axis.tvalid.val() {
                     self.phase.d.next = Phase::Ants;
                 }
             }
             Phase::Ants => {
-                self.ants_left.d.next = self.s_axis_tdata.val();
+                self.ants_left.d.next = self.s_axis.tdata.val();
                 self.launched.d.next = 0.into();
                 self.table.d.next = 0.into();
                 self.row.d.next = 0.into();
                 self.column.d.next = 0.into();
                 self.is_shuffle.d.next = false;
                 self.bus_cycles.d.next = 0.into();
-                if self.s_axis_tvalid.val() {
+                if self.s_axis.tvalid.val() {
                     self.phase.d.next = Phase::Load;
                 }
             }
             Phase::Load => {
-                if self.s_axis_tvalid.val() {
+                if self.s_axis.tvalid.val() {
                     self.column.d.next = self.next_column.val();
                     if self.at_last_column.val() && self.row.q.val() == self.last_row.val() {
                         self.row.d.next = 0.into();
@@ -227,7 +224,7 @@ impl<const E: usize, const C: usize> Logic for Controller<E, C> {
                 }
             }
             Phase::Totals => {
-                if self.m_axis_tready.val() {
+                if self.m_axis.tready.val() {
                     self.column.d.next = (self.column.q.val() + 1) & 3;
                     if self.column.q.val() == 3 {
                         self.phase.d.next = Phase::Items;
@@ -235,7 +232,7 @@ impl<const E: usize, const C: usize> Logic for Controller<E, C> {
                 }
             }
             _ => {
-                if self.m_axis_tready.val() {
+                if self.m_axis.tready.val() {
                     self.column.d.next = self.next_column.val();
                     if self.at_last_column.val() {
                         self.phase.d.next = Phase::Seed;

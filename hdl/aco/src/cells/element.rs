@@ -1,6 +1,9 @@
-use super::Config;
+//! The cells of a row that hold state: its processing elements, its generator and its ant.
+
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
+
+use crate::Config;
 
 /// The processing element: the pheromone of one position and item, and that item's place in the
 /// memory of the ant that is passing.
@@ -14,13 +17,13 @@ pub struct Element {
     pub allowed: Signal<In, Bit>,
     /// The row in which the ant took this item, or 255.
     pub taken_in: Signal<In, Bits<8>>,
-    /// The same once it has chosen here, and that a beat later.
+    /// The same once it has chosen here, and that a pipeline cycle later.
     pub taken_now: Signal<Out, Bits<8>>,
     pub taken_out: Signal<Out, Bits<8>>,
     /// The heuristic, as a power of two.
     pub shift: Signal<In, Bits<4>>,
     pub tau: Signal<Out, Bits<8>>,
-    /// 0 if the item is not to be had.
+    /// 0 if the item is taken or not allowed.
     pub weight: Signal<Out, Bits<32>>,
     /// The draw falls on this item or an earlier one, and on an earlier one.
     pub reached: Signal<In, Bit>,
@@ -31,9 +34,9 @@ pub struct Element {
     /// This column's row on [15:8] the elitist's path and [7:0] the updating ant's.
     pub marks: Signal<In, Bits<16>>,
     pub update: Signal<In, Bit>,
-    /// Back to 255.
+    /// Sets the pheromone back to 255.
     pub forget: Signal<In, Bit>,
-    /// To 255 on the elitist's path, and 1 elsewhere.
+    /// Sets it to 255 on the elitist's path, and 1 elsewhere.
     pub reseed: Signal<In, Bit>,
     /// Take `moved`, which comes from a neighbour.
     pub moving: Signal<In, Bit>,
@@ -70,10 +73,7 @@ impl Logic for Element {
         self.chosen.next = self.reached.val() && !self.passed.val();
         self.report.next =
             bit_cast::<16, 8>(self.tau.val()) << 8 | bit_cast::<16, 8>(self.column.val());
-        self.taken_now.next = self.taken_in.val();
-        if self.chosen.val() {
-            self.taken_now.next = self.row.val();
-        }
+        self.taken_now.next = if self.chosen.val() { self.row.val() } else { self.taken_in.val() };
         self.taken_out.next = self.taken.q.val();
 
         self.mark[0].next = self.marks.val().get_bits::<8>(0);
@@ -114,21 +114,21 @@ impl Logic for Element {
 
 /// A 32-bit xorshift generator.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Dice {
+pub struct Xorshift {
     pub clock: Signal<In, Clock>,
     /// Load the sum of `seed` and `salt`, made odd.
     pub clear: Signal<In, Bit>,
     pub seed: Signal<In, Bits<32>>,
     pub salt: Signal<In, Bits<32>>,
     pub advance: Signal<In, Bit>,
-    /// The number is used in this beat.
+    /// The number is used in this pipeline cycle.
     pub used: Signal<In, Bit>,
     pub random: Signal<Out, Bits<32>>,
     state: DFF<Bits<32>>,
     stirred: Signal<Local, Bits<32>>,
 }
 
-impl Logic for Dice {
+impl Logic for Xorshift {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state);

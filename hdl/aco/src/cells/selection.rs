@@ -1,8 +1,9 @@
 //! How a row turns its weights and a random number into one item. No cell here has latency.
 
-use super::TwoLevels;
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
+
+use crate::TwoLevels;
 
 /// A number below `total`, from the top half of `random`.
 #[derive(LogicBlock, Ports, Default)]
@@ -53,8 +54,11 @@ pub struct LevelDraw {
 
 impl LevelDraw {
     pub fn new(levels: TwoLevels) -> Self {
-        let (high_shift, greedy) = (constant(levels.high_shift), Constant::new(levels.greedy));
-        Self { high_shift, greedy, ..Self::default() }
+        Self {
+            high_shift: constant(levels.high_shift),
+            greedy: Constant::new(levels.greedy),
+            ..Self::default()
+        }
     }
 }
 

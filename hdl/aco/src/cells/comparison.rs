@@ -1,12 +1,11 @@
 //! The cells of the solution bus, which compare the ants that arrive. A cost of all ones is none.
 
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::constant;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::{constant, several};
 
-/// Keeps the best cost ever and the elitist's, and starts afresh when the colony stagnates.
+/// Keeps the best cost ever and the elitist's, and restarts a colony that stagnates.
 #[derive(LogicBlock, Ports, CellDefault)]
-pub struct Referee<const C: usize> {
+pub struct BestCosts<const C: usize> {
     pub clock: Signal<In, Clock>,
     pub clear: Signal<In, Bit>,
     pub advance: Signal<In, Bit>,
@@ -32,13 +31,13 @@ fn no_cost<const C: usize>() -> Constant<Bits<C>> {
     Constant::new((u64::MAX >> (64 - C)).into())
 }
 
-impl<const C: usize> Referee<C> {
+impl<const C: usize> BestCosts<C> {
     pub fn new(restart: usize) -> Self {
         Self { none: no_cost(), most_stale: constant(restart - 1), ..Self::default() }
     }
 }
 
-impl<const C: usize> Logic for Referee<C> {
+impl<const C: usize> Logic for BestCosts<C> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, best, elite, champion, stale);
@@ -77,21 +76,21 @@ impl<const C: usize> Logic for Referee<C> {
 
 /// One place in a list of costs: the ranking, or a window of recent ants.
 #[derive(LogicBlock, Ports, CellDefault)]
-pub struct Seat<const C: usize> {
+pub struct RankingEntry<const C: usize> {
     pub clock: Signal<In, Clock>,
     pub forget: Signal<In, Bit>,
     pub advance: Signal<In, Bit>,
     pub arriving: Signal<In, Bit>,
-    /// The cost that asks to update, from the bus.
+    /// The cost of the ant that may update, from the bus.
     pub candidate: Signal<In, Bits<C>>,
-    /// Whether this seat's cost, if it is lower or equal, rules the candidate out.
+    /// Whether this entry's cost, if it is lower or equal, rules the candidate out.
     pub if_lower: Signal<In, Bit>,
     pub if_equal: Signal<In, Bit>,
     pub objects: Signal<Out, Bit>,
-    /// Some seat does, from the bus.
+    /// Some entry does, from the bus.
     pub refused: Signal<In, Bit>,
     pub accepted: Signal<Out, Bit>,
-    /// The costs move down a seat from here on, and from the seat before.
+    /// The costs move down by one from this entry on, and from the entry before.
     pub yields: Signal<Out, Bit>,
     pub before_yields: Signal<In, Bit>,
     pub before_cost: Signal<In, Bits<C>>,
@@ -101,13 +100,13 @@ pub struct Seat<const C: usize> {
     is_ranked: Constant<Bit>,
 }
 
-impl<const C: usize> Seat<C> {
+impl<const C: usize> RankingEntry<C> {
     pub fn new(is_ranked: bool) -> Self {
         Self { none: no_cost(), is_ranked: Constant::new(is_ranked), ..Self::default() }
     }
 }
 
-impl<const C: usize> Logic for Seat<C> {
+impl<const C: usize> Logic for RankingEntry<C> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, held);
@@ -132,7 +131,7 @@ impl<const C: usize> Logic for Seat<C> {
 
 /// Of running minima, the first that is the least. No latency.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Winner<const W: usize> {
+pub struct FirstMinimum<const W: usize> {
     pub item: Vec<Signal<In, Bits<W>>>,
     pub least: Signal<In, Bits<W>>,
     pub won: Vec<Signal<Out, Bit>>,
@@ -140,13 +139,13 @@ pub struct Winner<const W: usize> {
     found: Signal<Local, Bit>,
 }
 
-impl<const W: usize> Winner<W> {
+impl<const W: usize> FirstMinimum<W> {
     pub fn new(count: usize) -> Self {
-        Self { item: ports(count), won: ports(count), ..Self::default() }
+        Self { item: several(count), won: several(count), ..Self::default() }
     }
 }
 
-impl<const W: usize> Logic for Winner<W> {
+impl<const W: usize> Logic for FirstMinimum<W> {
     #[hdl_gen]
     fn update(&mut self) {
         self.found.next = false;
@@ -162,7 +161,7 @@ impl<const W: usize> Logic for Winner<W> {
 /// One column's share of the elitist's path and the updating ant's. A code is [15:8] a block row
 /// and [7:0] a row within it.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Keeper {
+pub struct PathRegisters {
     pub clock: Signal<In, Clock>,
     pub advance: Signal<In, Bit>,
     pub code: Signal<In, Bits<16>>,
@@ -179,14 +178,12 @@ pub struct Keeper {
     elite: DFF<Bits<16>>,
 }
 
-impl Logic for Keeper {
+impl Logic for PathRegisters {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, champion, elite);
-        self.path.next = self.champion.q.val();
-        if self.is_champion.val() {
-            self.path.next = self.candidate.val();
-        }
+        self.path.next =
+            if self.is_champion.val() { self.candidate.val() } else { self.champion.q.val() };
         self.elite_path.next = self.elite.q.val();
         if self.regrouping.val() {
             self.elite_path.next = self.diagonal.val();
@@ -202,7 +199,7 @@ impl Logic for Keeper {
 
 /// Turns two codes into the rows that they mark in one colony, or 255. No latency.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Marker {
+pub struct PathDecoder {
     /// The colony's block row, or 255 if it serves any.
     pub block_row: Signal<In, Bits<8>>,
     /// Its rows stand for block rows.
@@ -211,7 +208,7 @@ pub struct Marker {
     pub marks: Signal<Out, Bits<16>>,
 }
 
-impl Logic for Marker {
+impl Logic for PathDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         self.marks.next = 0.into();
@@ -232,7 +229,7 @@ impl Logic for Marker {
 
 /// One item's position in the best permutation.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Record {
+pub struct BestPosition {
     pub clock: Signal<In, Clock>,
     pub advance: Signal<In, Bit>,
     pub is_best: Signal<In, Bit>,
@@ -244,16 +241,14 @@ pub struct Record {
     best: DFF<Bits<8>>,
 }
 
-impl Logic for Record {
+impl Logic for BestPosition {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, best);
         if self.advance.val() && self.is_best.val() {
             self.best.d.next = self.position.val();
         }
-        self.answer.next = 0.into();
-        if self.best.q.val() == self.asked.val() {
-            self.answer.next = self.item.val();
-        }
+        self.answer.next =
+            if self.best.q.val() == self.asked.val() { self.item.val() } else { 0.into() };
     }
 }

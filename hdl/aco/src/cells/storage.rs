@@ -1,9 +1,10 @@
-//! Registers and memories that move with the beat.
+//! Pipeline registers, and the memories that hold the instance.
 
+use meshwright_hdl::MeshError;
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::constant;
+use meshwright_hdl_common::{constant, several};
 
-/// Gives its input some beats later.
+/// Gives its input some pipeline cycles later.
 #[derive(LogicBlock, Ports, Default)]
 pub struct Delay<const N: usize> {
     pub clock: Signal<In, Clock>,
@@ -15,11 +16,8 @@ pub struct Delay<const N: usize> {
 }
 
 impl<const N: usize> Delay<N> {
-    pub fn new(beats: usize) -> Self {
-        Self {
-            stage: std::iter::repeat_with(DFF::default).take(beats).collect(),
-            ..Self::default()
-        }
+    pub fn new(cycles: usize) -> Self {
+        Self { stage: several(cycles), ..Self::default() }
     }
 }
 
@@ -40,7 +38,7 @@ impl<const N: usize> Logic for Delay<N> {
     }
 }
 
-/// Keeps an index for the next beat.
+/// Keeps an index for the next pipeline cycle.
 #[derive(LogicBlock, Ports, Default)]
 pub struct Hold {
     pub clock: Signal<In, Clock>,
@@ -67,7 +65,7 @@ impl Logic for Hold {
 
 /// One line of a matrix that streams past. Reading takes a clock.
 #[derive(LogicBlock, Ports, Default)]
-struct Line<const E: usize, const A: usize> {
+pub struct Line<const E: usize, const A: usize> {
     pub clock: Signal<In, Clock>,
     pub write: Signal<In, Bit>,
     /// The line that is passing, and the one to keep.
@@ -95,7 +93,7 @@ impl<const E: usize, const A: usize> Logic for Line<E, A> {
 
 /// A whole matrix. Reading takes a clock.
 #[derive(LogicBlock, Ports, CellDefault)]
-struct Matrix<const E: usize, const A: usize> {
+pub struct Matrix<const E: usize, const A: usize> {
     pub clock: Signal<In, Clock>,
     pub write_0: Signal<In, Bit>,
     pub load_row: Signal<In, Bits<8>>,
@@ -124,26 +122,32 @@ impl<const E: usize, const A: usize> Logic for Matrix<E, A> {
     }
 }
 
+/// The ports of a [`Line`] and of a [`Matrix`], which are the same at every depth.
+pub type AnyLine<const E: usize> = Line<E, 3>;
+pub type AnyMatrix<const E: usize> = Matrix<E, 6>;
+
 /// A [`Line`] of at least `size` words.
-pub fn line<const E: usize>(size: usize) -> Part {
+pub fn line<const E: usize>(size: usize) -> Result<Component<AnyLine<E>>, MeshError> {
     let name = format!("line{E}");
-    match size {
+    let part = match size {
         ..=8 => Part::named_cell(&name, Line::<E, 3>::default),
         9..=32 => Part::named_cell(&name, Line::<E, 5>::default),
         33..=64 => Part::named_cell(&name, Line::<E, 6>::default),
         _ => Part::named_cell(&name, Line::<E, 8>::default),
-    }
+    };
+    part.with_ports(&AnyLine::default())
 }
 
 /// A [`Matrix`] of at least `size` words a side.
-pub fn matrix<const E: usize>(size: usize) -> Part {
+pub fn matrix<const E: usize>(size: usize) -> Result<Component<AnyMatrix<E>>, MeshError> {
     fn sized<const E: usize, const A: usize>() -> Part {
         Part::cell(|| Matrix::<E, A> { column_bits: constant(A / 2), ..Matrix::default() })
     }
-    match size {
+    let part = match size {
         ..=8 => sized::<E, 6>(),
         9..=32 => sized::<E, 10>(),
         33..=64 => sized::<E, 12>(),
         _ => sized::<E, 16>(),
-    }
+    };
+    part.with_ports(&AnyMatrix::default())
 }
