@@ -2,11 +2,11 @@ use meshwright_hdl::prelude::*;
 
 /// Unrelated words for nearby numbers.
 pub fn salt(number: usize) -> u64 {
-    let stir = |word: u64| {
+    let mix = |word: u64| {
         let product = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         product ^ (product >> 32)
     };
-    stir(stir(number as u64 + 1))
+    mix(mix(number as u64 + 1))
 }
 
 /// Unrelated starting points in the one LFSR sequence, none of them zero.
@@ -14,8 +14,16 @@ pub fn seed(number: usize) -> u64 {
     salt(number) % 0xffff + 1
 }
 
-/// A 16-bit Galois LFSR with taps 0xB400. Reset loads the seed, which must not be zero.
-#[derive(LogicBlock, Default)]
+/// A 16-bit Galois linear-feedback shift register with taps 0xB400: a source of noise that repeats
+/// after 65,535 steps. Latency: one clock.
+///
+/// | Port | Way | Type | Meaning |
+/// |---|---|---|---|
+/// | `rst` | in | bit | Load the seed |
+/// | `seed` | in | 16 bits | The first value, which must not be zero |
+/// | `advance` | in | bit | Take one step |
+/// | `value` | out | 16 bits | The present value |
+#[derive(LogicBlock, Ports, Default)]
 pub struct Lfsr {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
@@ -23,6 +31,13 @@ pub struct Lfsr {
     pub advance: Signal<In, Bit>,
     pub value: Signal<Out, Bits<16>>,
     state: DFF<Bits<16>>,
+}
+
+impl Lfsr {
+    /// A register that holds zero until it is reset.
+    pub fn new() -> Self {
+        Self::default()
+    }
 }
 
 impl Logic for Lfsr {

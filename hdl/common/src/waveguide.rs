@@ -2,8 +2,14 @@ use meshwright_hdl::prelude::*;
 
 use crate::Car;
 
-/// One position of an optical bus: the fibre that a car crosses in one slot (section 2.1).
-/// Latency: one clock.
+/// One position of an optical bus: the fibre that a car crosses in one slot (Hamdi, Qiao, Pan and
+/// Tong, section 2.1). Its cars carry `K` bits. Latency: one clock.
+///
+/// | Port | Way | Type | Meaning |
+/// |---|---|---|---|
+/// | `rst` | in | bit | Empty the car |
+/// | `in` | in | car | The arriving car. In Rust it is `r#in` |
+/// | `out` | out | car | The same car, one slot later |
 #[derive(LogicBlock, Ports, Default)]
 pub struct Waveguide<const K: usize> {
     pub clock: Signal<In, Clock>,
@@ -15,6 +21,13 @@ pub struct Waveguide<const K: usize> {
     pub out: Car<Out, K>,
     lit: DFF<Bit>,
     key: DFF<Bits<K>>,
+}
+
+impl<const K: usize> Waveguide<K> {
+    /// A position that holds an empty car.
+    pub fn new() -> Self {
+        Self::default()
+    }
 }
 
 impl<const K: usize> Logic for Waveguide<K> {
