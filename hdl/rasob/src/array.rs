@@ -1,29 +1,36 @@
-//! Wires the cells into tiles, tiles into a row, and rows into the sorter.
+//! Wires tiles into a row, and rows into the sorter.
 
-use super::bus_interface::BusInterface;
-use super::processing_element::ProcessingElement;
-use super::rotation::Rotation;
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::{Car, several};
+
+use super::Config;
 use super::sequencer::Sequencer;
 use super::stream_port::StreamPort;
-use super::switch::Switch;
-use super::{Algorithm, Config};
-use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin};
-use meshwright_hdl_common::Waveguide;
-
-const TILE_DOC: &str = "\
-One processor, its switch, and one position of each of the four bus segments.
-
-    tx_out <--- transmitter <--- tx_in         up_out  down_in
-                                                 ^        |
-    rx_in --> receiver --> switch --> rx_out   switch  receiver
-                                                 |        v
-                                               up_in   down_out
-
-Each segment has one register, where it enters the tile.";
+use super::tile::{self, ColumnBus, Controls, RotationControls};
 
 const ROW_DOC: &str = "\
 One row of tiles. Its bus runs from the last column's transmitter to the first, folds, and
 returns past the receivers and switches. The column buses pass through.";
+
+#[derive(MeshPorts, Default)]
+struct Row<const K: usize, const I: usize> {
+    #[port(name = "")]
+    controls: Controls<In, K, I>,
+    #[port(name = "")]
+    rotation: Option<RotationControls<In, I>>,
+    shift_key: Signal<In, Bits<K>>,
+    key: Signal<Out, Bits<K>>,
+    #[port(name = "c{}")]
+    column_buses: Vec<ColumnBus<In, K>>,
+}
+
+#[derive(MeshPorts, Default)]
+struct Sorter<const K: usize> {
+    s_axis: Stream<In, K>,
+    m_axis: Stream<Out, K>,
+    bus_cycles: Signal<Out, Bits<32>>,
+}
 
 /// The sorter, named `name`.
 pub fn build(name: &str, config: &Config) -> Result<Part, MeshError> {
@@ -37,244 +44,116 @@ pub fn build(name: &str, config: &Config) -> Result<Part, MeshError> {
 
 fn with_key_width<const K: usize>(name: &str, config: &Config) -> Result<Part, MeshError> {
     match config.row_keys().max(config.last_row_slot()).max(config.last_column_slot()) {
-        ..=255 => Array::<K, 8>(*config).sorter(name),
-        _ => Array::<K, 16>(*config).sorter(name),
+        ..=255 => sorter::<K, 8>(name, *config),
+        _ => sorter::<K, 16>(name, *config),
     }
 }
 
-/// The two wires of one bus position.
-type Car = [Pin; 2];
+fn row<const K: usize, const I: usize>(config: Config) -> Result<Component<Row<K, I>>, MeshError> {
+    let ports = Row {
+        rotation: config.rotates().then(RotationControls::default),
+        column_buses: several(config.columns),
+        ..Row::default()
+    };
+    let (mut row, own) = Mesh::with_ports("row", ports);
+    row.describe(ROW_DOC);
+    let tiles = row.line("tile_c{}", config.columns, &tile::build::<K, I>(config)?);
 
-fn car(instance: &Instance, name: &str) -> Car {
-    ["lit", "key"].map(|wire| instance.port(&format!("{name}_{wire}")))
-}
-
-fn dark() -> Car {
-    [Pin::constant(0), Pin::constant(0)]
-}
-
-fn guide(mesh: &mut Mesh, from: Car, to: Car) {
-    for (from, to) in from.into_iter().zip(to) {
-        mesh.connect(from, to);
-    }
-}
-
-fn car_output(mesh: &mut Mesh, name: &str, [lit, key]: Car) {
-    mesh.output(&format!("{name}_lit"), lit);
-    mesh.output(&format!("{name}_key"), key);
-}
-
-fn tie(mesh: &mut Mesh, value: usize, instance: &Instance, port: &str) {
-    mesh.connect(Pin::constant(value as u64), instance.port(port));
-}
-
-/// Chains the key registers of `holders` so that keys shift from `entering` towards the first.
-fn chain_keys(mesh: &mut Mesh, holders: &[Instance], entering: Pin) -> Pin {
-    holders.iter().rev().fold(entering, |behind, holder| {
-        mesh.connect(behind, holder.port("shift_key"));
-        holder.port("key")
-    })
-}
-
-struct Array<const K: usize, const I: usize>(Config);
-
-impl<const K: usize, const I: usize> Array<K, I> {
-    fn rotates(&self) -> bool {
-        self.0.algorithm == Algorithm::Rotatesort
-    }
-
-    /// What the sequencer tells every tile.
-    fn controls(&self) -> Vec<(&'static str, usize)> {
-        let mut controls = vec![
-            ("regroup", 1),
-            ("travelling", 1),
-            ("finish", 1),
-            ("vertical", 1),
-            ("snake", 1),
-            ("crossed", 1),
-            ("line_end", I),
-            ("step", 3),
-            ("bit_mask", K),
-            ("turn", 8),
-            ("slot", I),
-            ("head_sender", I),
-        ];
-        controls.extend(self.rotates().then_some(("whole_row", 1)));
-        controls
-    }
-
-    /// Adds the inputs that a row passes unchanged to its tiles, and a tile to its cells.
-    fn pass_down(&self, mesh: &mut Mesh) {
-        let mut inputs = self.controls();
-        inputs.extend([("shift", 1), ("row", I)]);
-        if self.rotates() {
-            inputs.extend([("row_in_block", I), ("row_shift", I)]);
-        }
-        for (name, width) in inputs {
-            let input = mesh.input(name, width as u32);
-            mesh.broadcast(input, name);
-        }
-    }
-
-    fn car_input(mesh: &mut Mesh, name: &str) -> Car {
-        [mesh.input(&format!("{name}_lit"), 1), mesh.input(&format!("{name}_key"), K as u32)]
-    }
-
-    fn tile(&self) -> Result<Part, MeshError> {
-        let config = self.0;
-        let mut tile = Mesh::new("tile");
-        tile.describe(TILE_DOC);
-        self.pass_down(&mut tile);
-
-        let waveguide = Part::cell(Waveguide::<K>::default);
-        let [tx, rx, up, down] = ["tx", "rx", "up", "down"].map(|segment| {
-            let stage = tile.add(&format!("{segment}_guide"), &waveguide);
-            let arriving = Self::car_input(&mut tile, &format!("{segment}_in"));
-            guide(&mut tile, arriving, car(&stage, "in"));
-            car(&stage, "out")
-        });
-        let coupler = tile.add("coupler", &Part::cell(Switch::<K>::default));
-        guide(&mut tile, rx.clone(), car(&coupler, "row_in"));
-        guide(&mut tile, up, car(&coupler, "column_in"));
-        let bus = tile.add("bus", &Part::cell(move || BusInterface::<K, I>::new(&config)));
-        guide(&mut tile, tx, car(&bus, "tx_in"));
-        guide(&mut tile, rx, car(&bus, "row"));
-        guide(&mut tile, down.clone(), car(&bus, "column"));
-        car_output(&mut tile, "tx_out", car(&bus, "tx_out"));
-        car_output(&mut tile, "rx_out", car(&coupler, "row_out"));
-        car_output(&mut tile, "up_out", car(&coupler, "column_out"));
-        car_output(&mut tile, "down_out", down);
-
-        let column = tile.input("column", I as u32);
-        tile.connect(column, bus.port("column"));
-        let elements = self.add_elements(&mut tile, &bus);
-        let entering = tile.input("shift_key", K as u32);
-        let leaving = chain_keys(&mut tile, &elements, entering);
-        tile.output("key", leaving);
-        tile.finish()
-    }
-
-    /// Adds one element for each key of the processor: the paper's simulated processors.
-    fn add_elements(&self, tile: &mut Mesh, bus: &Instance) -> Vec<Instance> {
-        let config = self.0;
-        let element_type = Part::cell(move || ProcessingElement::<K, I>::new(&config));
-        let rotation_type = Part::cell(move || Rotation::<I>::new(&config));
-        tile.broadcast(bus.port("heard_key"), "heard_key");
-        tile.broadcast(bus.port("sender"), "sender");
-        let add = |key: usize| {
-            let element = tile.add(&format!("pe_k{key}"), &element_type);
-            let position = tile.input(&format!("row_position_k{key}"), I as u32);
-            tile.connect(position.clone(), element.port("row_position"));
-            if key == 0 {
-                tile.connect(position.clone(), bus.port("first_position"));
-            }
-            tile.connect(bus.port(&format!("heard_{key}")), element.port("heard"));
-            tile.connect(element.port("offer"), bus.port(&format!("offer_lit_{key}")));
-            tile.connect(element.port("key"), bus.port(&format!("offer_key_{key}")));
-            if self.rotates() {
-                let rotation = tile.add(&format!("rotation_k{key}"), &rotation_type);
-                let in_block = tile.input(&format!("column_in_block_k{key}"), I as u32);
-                tile.connect(in_block, rotation.port("column_in_block"));
-                tile.connect(position, rotation.port("row_position"));
-                tile.connect(rotation.port("source"), element.port("source"));
-            } else {
-                tie(tile, 0, &element, "source");
-            }
-            element
-        };
-        (0..config.keys_per_pe).map(add).collect()
-    }
-
-    fn row(&self) -> Result<Part, MeshError> {
-        let config = self.0;
-        let mut row = Mesh::new("row");
-        row.describe(ROW_DOC);
-        self.pass_down(&mut row);
-        let tile_type = self.tile()?;
-        let tiles: Vec<Instance> = (0..config.columns)
-            .map(|column| row.add(&format!("tile_c{column}"), &tile_type))
-            .collect();
-
-        let entering = row.input("shift_key", K as u32);
-        let leaving = chain_keys(&mut row, &tiles, entering);
-        row.output("key", leaving);
-        fold_bus(&mut row, &tiles, "tx", "rx");
-        for (column, tile) in tiles.iter().enumerate() {
-            tie(&mut row, column, tile, "column");
-            for key in 0..config.keys_per_pe {
-                let position = column * config.keys_per_pe + key;
-                tie(&mut row, position, tile, &format!("row_position_k{key}"));
-                if self.rotates() {
-                    let in_block = position % config.block_side();
-                    tie(&mut row, in_block, tile, &format!("column_in_block_k{key}"));
-                }
-            }
-            for segment in ["up", "down"] {
-                let arriving = Self::car_input(&mut row, &format!("c{column}_{segment}_in"));
-                guide(&mut row, arriving, car(tile, &format!("{segment}_in")));
-                let departing = car(tile, &format!("{segment}_out"));
-                car_output(&mut row, &format!("c{column}_{segment}_out"), departing);
+    let mut bus = FoldedBus::default();
+    let mut leaving = own.key;
+    for column in 0..config.columns {
+        let tile = &tiles[column];
+        connect!(row, own => tile; controls, rotation);
+        row.connect(own.column_buses[column], tile.column_bus);
+        bus.inbound.push((tile.tx_in, tile.tx_out));
+        bus.outbound.push((tile.rx_in, tile.rx_out));
+        row.connect(tile.key, leaving);
+        leaving = tile.shift_key;
+        row.tie(tile.column, column as u64);
+        for key in 0..config.keys_per_pe {
+            let position = column * config.keys_per_pe + key;
+            row.tie(tile.row_position[key], position as u64);
+            if config.rotates() {
+                row.tie(tile.column_in_block[key], (position % config.block_side()) as u64);
             }
         }
-        row.finish()
     }
-
-    fn sorter(&self, name: &str) -> Result<Part, MeshError> {
-        let config = self.0;
-        let mut top = Mesh::new(name);
-        top.describe(&self.summary());
-        let stream = top.add("stream", &Part::cell(move || StreamPort::<K>::new(&config)));
-        let sequencer = top.add("sequencer", &Part::cell(move || Sequencer::<K, I>::new(&config)));
-        top.connect(stream.port("start"), sequencer.port("start"));
-        top.connect(sequencer.port("done"), stream.port("done"));
-        top.broadcast(stream.port("shift"), "shift");
-        for (control, _) in self.controls() {
-            top.broadcast(sequencer.port(control), control);
-        }
-
-        let row_type = self.row()?;
-        let rows: Vec<Instance> =
-            (0..config.rows).map(|row| top.add(&format!("row_r{row}"), &row_type)).collect();
-        for (number, row) in rows.iter().enumerate() {
-            tie(&mut top, number, row, "row");
-            if self.rotates() {
-                let side = config.block_side();
-                tie(&mut top, number % side, row, "row_in_block");
-                tie(&mut top, number % side * side, row, "row_shift");
-            }
-        }
-        for column in 0..config.columns {
-            fold_bus(&mut top, &rows, &format!("c{column}_up"), &format!("c{column}_down"));
-        }
-        let leaving = chain_keys(&mut top, &rows, stream.port("entering_key"));
-
-        top.expose(&stream, "s_axis_");
-        top.output("m_axis_tdata", leaving);
-        top.expose(&stream, "m_axis_");
-        top.output("bus_cycles", sequencer.port("bus_cycles"));
-        top.finish()
-    }
-
-    fn summary(&self) -> String {
-        let Config { rows, columns, key_bits, .. } = self.0;
-        let (algorithm, procedure) = self.0.method();
-        format!(
-            "Sorts batches of up to {} unsigned {key_bits}-bit keys on a {rows} x {columns} RASOB \
-             ({algorithm}, {procedure}).\n\n\
-             Keys enter on s_axis, with tlast on a batch's last, and leave on m_axis in ascending \
-             order.\nWhile they leave, bus_cycles holds the bus cycles that their sort took.",
-            self.0.capacity(),
-        )
-    }
+    row.connect(own.shift_key, leaving);
+    bus.wire(&mut row);
+    row.finish()
 }
 
-/// Runs a bus along `inbound` from the last stop to the first, and back along `outbound`.
-fn fold_bus(mesh: &mut Mesh, stops: &[Instance], inbound: &str, outbound: &str) {
-    let there = stops.iter().rev().map(|stop| (stop, inbound));
-    let back = stops.iter().map(|stop| (stop, outbound));
-    let mut passing = dark();
-    for (stop, segment) in there.chain(back) {
-        guide(mesh, passing, car(stop, &format!("{segment}_in")));
-        passing = car(stop, &format!("{segment}_out"));
+fn sorter<const K: usize, const I: usize>(name: &str, config: Config) -> Result<Part, MeshError> {
+    let (mut top, own) = Mesh::with_ports(name, Sorter::<K>::default());
+    top.describe(&summary(&config));
+    let stream = top.place("stream", &Component::cell(move || StreamPort::<K>::new(&config)));
+    let sequencer = Component::cell(move || Sequencer::<K, I>::new(&config));
+    let sequencer = top.place("sequencer", &sequencer);
+    top.connect(own.s_axis, stream.s_axis);
+    top.connect(stream.m_axis_tvalid, own.m_axis.tvalid);
+    top.connect(own.m_axis.tready, stream.m_axis_tready);
+    top.connect(stream.m_axis_tlast, own.m_axis.tlast);
+    top.connect(stream.start, sequencer.start);
+    top.connect(sequencer.done, stream.done);
+    top.connect(sequencer.bus_cycles, own.bus_cycles);
+
+    let rows = top.line("row_r{}", config.rows, &row::<K, I>(config)?);
+    let mut buses: Vec<FoldedBus<K>> = several(config.columns);
+    let mut leaving = own.m_axis.tdata;
+    for number in 0..config.rows {
+        let row = &rows[number];
+        connect!(top, sequencer => row.controls; regroup, travelling, finish, vertical, snake,
+            crossed, line_end, step, bit_mask, turn, slot, head_sender);
+        top.connect(stream.shift, row.controls.shift);
+        top.tie(row.controls.row, number as u64);
+        if let Some(rotation) = row.rotation {
+            let side = config.block_side();
+            top.connect(sequencer.whole_row, rotation.whole_row);
+            top.tie(rotation.row_in_block, (number % side) as u64);
+            top.tie(rotation.row_shift, (number % side * side) as u64);
+        }
+        top.connect(row.key, leaving);
+        leaving = row.shift_key;
+        for (bus, stop) in buses.iter_mut().zip(&row.column_buses) {
+            bus.inbound.push((stop.up_in, stop.up_out));
+            bus.outbound.push((stop.down_in, stop.down_out));
+        }
+    }
+    top.connect(stream.entering_key, leaving);
+    for bus in buses {
+        bus.wire(&mut top);
+    }
+    Ok(top.finish()?.into_part())
+}
+
+fn summary(config: &Config) -> String {
+    let Config { rows, columns, key_bits, .. } = config;
+    let (algorithm, procedure) = config.method();
+    format!(
+        "Sorts batches of up to {} unsigned {key_bits}-bit keys on a {rows} x {columns} RASOB \
+         ({algorithm}, {procedure}).\n\n\
+         Keys enter on s_axis, with tlast on a batch's last, and leave on m_axis in ascending \
+         order.\nWhile they leave, bus_cycles holds the bus cycles that their sort took.",
+        config.capacity(),
+    )
+}
+
+/// Where a bus enters a tile or a row, and where it leaves.
+type Segment<const K: usize> = (Pins<Car<In, K>>, Pins<Car<Out, K>>);
+
+/// A bus that runs towards its fold and back. Both lists start at the fold.
+#[derive(Default)]
+struct FoldedBus<const K: usize> {
+    inbound: Vec<Segment<K>>,
+    outbound: Vec<Segment<K>>,
+}
+
+impl<const K: usize> FoldedBus<K> {
+    fn wire(self, mesh: &mut Mesh) {
+        let mut passing = Pins::<Car<Out, K>>::idle();
+        for (entry, exit) in self.inbound.into_iter().rev().chain(self.outbound) {
+            mesh.connect(passing, entry);
+            passing = exit;
+        }
     }
 }

@@ -1,21 +1,41 @@
-use super::{Config, constant};
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::reduce::ports;
+use meshwright_hdl_common::{Car, constant, several};
 
-/// A processor's transmitter, its two receivers, and their slot timing (sections 2.1 and 2.2).
+/// A processor's transmitter, its two receivers, and their slot timing (Hamdi, Qiao, Pan and Tong,
+/// sections 2.1 and 2.2). Cars carry `K` bits, and slots and positions have `I`. No latency.
 ///
 /// In a row cycle every processor loads its own car, all in one slot (equation 1). In a column
-/// cycle it loads the car that will turn onto its own column (equation 4). A car carries no
+/// cycle it loads the car that will turn onto `target_column` (equation 4). A car carries no
 /// address: the slot in which it arrives tells who sent it (equations 2 and 5). A processor with
-/// several keys sends one of them in each turn. No latency.
+/// several keys sends one of them in each turn.
+///
+/// With n columns and m keys in a processor, and all numbers from 0:
+///
+/// | Port | Way | Type | Meaning |
+/// |---|---|---|---|
+/// | `travelling` | in | bit | A bus cycle is under way |
+/// | `vertical` | in | bit | It is a column cycle, whose switches cross in slot 2n - 1 |
+/// | `slot` | in | `I` bits | The clocks since it began |
+/// | `turn` | in | 8 bits | Which of the processor's keys it carries |
+/// | `head_sender` | in | `I` bits | m(slot - n) + turn, or slot - 2n in a column cycle |
+/// | `row`, `column` | in | `I` bits | Where the processor is |
+/// | `first_position` | in | `I` bits | m times `column` |
+/// | `target_column` | in | `I` bits | Where its car goes in a column cycle |
+/// | `offer_lit`, `offer_key` | in | m bits, m words | Whether it sends each key, and the key |
+/// | `tx_in`, `tx_out` | in, out | car | The row bus, before and after the transmitter |
+/// | `row_in`, `column_in` | in | car | The two buses at their receivers |
+/// | `heard` | out | m bits | A car of that key's row or column is passing |
+/// | `heard_key` | out | `K` bits | What the car carries |
+/// | `sender` | out | `I` bits | Its sender's position in the row, or its sender's row |
+///
+/// The car for column k passes in slot 2n - 2 - `column` - k, and the offer counts only then. To
+/// reach several columns in one cycle, change `target_column` between those slots. A car that is
+/// already loaded is overwritten, so no two processors of a row may aim at one column.
 #[derive(LogicBlock, Ports, CellDefault)]
 pub struct BusInterface<const K: usize, const I: usize> {
-    /// A bus cycle is under way.
     pub travelling: Signal<In, Bit>,
-    /// It is a column cycle.
     pub vertical: Signal<In, Bit>,
     pub slot: Signal<In, Bits<I>>,
-    /// Which of the processor's keys this cycle carries.
     pub turn: Signal<In, Bits<8>>,
     /// The sender of the car that is passing the line's first receiver.
     pub head_sender: Signal<In, Bits<I>>,
@@ -23,47 +43,70 @@ pub struct BusInterface<const K: usize, const I: usize> {
     pub column: Signal<In, Bits<I>>,
     /// The position in its row of the processor's first key.
     pub first_position: Signal<In, Bits<I>>,
-    /// The element has something to send.
+    pub target_column: Signal<In, Bits<I>>,
     pub offer_lit: Vec<Signal<In, Bit>>,
     pub offer_key: Vec<Signal<In, Bits<K>>>,
-    /// The row bus at the transmitter.
-    pub tx_in_lit: Signal<In, Bit>,
-    pub tx_in_key: Signal<In, Bits<K>>,
-    pub tx_out_lit: Signal<Out, Bit>,
-    pub tx_out_key: Signal<Out, Bits<K>>,
-    /// The row bus at its receiver.
-    pub row_lit: Signal<In, Bit>,
-    pub row_key: Signal<In, Bits<K>>,
-    /// The column bus at its receiver.
-    pub column_lit: Signal<In, Bit>,
-    pub column_key: Signal<In, Bits<K>>,
-    /// A car of the element's own line is passing.
+    #[port]
+    pub tx_in: Car<In, K>,
+    #[port]
+    pub tx_out: Car<Out, K>,
+    #[port]
+    pub row_in: Car<In, K>,
+    #[port]
+    pub column_in: Car<In, K>,
     pub heard: Vec<Signal<Out, Bit>>,
     pub heard_key: Signal<Out, Bits<K>>,
-    /// Its sender's position in the line.
     pub sender: Signal<Out, Bits<I>>,
+    /// The receivers' cars, under the names that traces have for them.
+    row_lit: Signal<Local, Bit>,
+    row_key: Signal<Local, Bits<K>>,
+    column_lit: Signal<Local, Bit>,
+    column_key: Signal<Local, Bits<K>>,
     send_slot: Signal<Local, Bits<I>>,
     sending: Signal<Local, Bit>,
     last_column: Constant<Bits<I>>,
 }
 
 impl<const K: usize, const I: usize> BusInterface<K, I> {
-    pub fn new(config: &Config) -> Self {
-        Self {
-            offer_lit: ports(config.keys_per_pe),
-            offer_key: ports(config.keys_per_pe),
-            heard: ports(config.keys_per_pe),
-            last_column: constant(config.columns - 1),
-            ..Self::default()
-        }
+    /// The interface of a processor with one key, on a row of `columns`.
+    ///
+    /// # Panics
+    ///
+    /// If there is no column, or if `I` bits cannot hold the last slot of a row cycle,
+    /// 3 × `columns` − 2.
+    pub fn new(columns: usize) -> Self {
+        check_columns(columns, I);
+        Self { last_column: constant(columns - 1), ..Self::default() }.with_keys(1)
     }
+
+    /// The same for a processor with `count` keys.
+    ///
+    /// # Panics
+    ///
+    /// Unless `count` is from 1 to 256.
+    #[must_use]
+    pub fn with_keys(self, count: usize) -> Self {
+        assert!((1..=256).contains(&count), "a processor has 1 to 256 keys, not {count}");
+        Self { offer_lit: several(count), offer_key: several(count), heard: several(count), ..self }
+    }
+}
+
+fn check_columns(columns: usize, slot_bits: usize) {
+    assert!(columns > 0, "a row has at least one column");
+    let needed = (3 * columns as u128 - 2).ilog2() as usize + 1;
+    assert!(needed <= slot_bits, "the slots of {columns} columns need {needed} bits; raise `I`");
 }
 
 impl<const K: usize, const I: usize> Logic for BusInterface<K, I> {
     #[hdl_gen]
     fn update(&mut self) {
+        self.row_lit.next = self.row_in.lit.val();
+        self.row_key.next = self.row_in.key.val();
+        self.column_lit.next = self.column_in.lit.val();
+        self.column_key.next = self.column_in.key.val();
         if self.vertical.val() {
-            self.send_slot.next = (self.last_column.val() - self.column.val()) << 1;
+            self.send_slot.next =
+                (self.last_column.val() << 1) - self.column.val() - self.target_column.val();
             self.heard_key.next = self.column_key.val();
             self.sender.next = self.head_sender.val() - self.row.val();
         } else {
@@ -73,19 +116,31 @@ impl<const K: usize, const I: usize> Logic for BusInterface<K, I> {
         }
         self.sending.next = self.travelling.val() && self.slot.val() == self.send_slot.val();
 
-        self.tx_out_lit.next = self.tx_in_lit.val();
-        self.tx_out_key.next = self.tx_in_key.val();
+        self.tx_out.lit.next = self.tx_in.lit.val();
+        self.tx_out.key.next = self.tx_in.key.val();
         for i in 0..self.heard.len() {
             if self.sending.val() && self.turn.val().index() == i && self.offer_lit[i].val() {
-                self.tx_out_lit.next = true;
-                self.tx_out_key.next = self.offer_key[i].val();
+                self.tx_out.lit.next = true;
+                self.tx_out.key.next = self.offer_key[i].val();
             }
             // On their way to a column, cars pass row receivers, which must ignore them.
-            if self.vertical.val() {
-                self.heard[i].next = self.column_lit.val() && self.turn.val().index() == i;
+            self.heard[i].next = if self.vertical.val() {
+                self.column_lit.val() && self.turn.val().index() == i
             } else {
-                self.heard[i].next = self.row_lit.val();
-            }
+                self.row_lit.val()
+            };
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "the slots of 86 columns need 9 bits")]
+    fn a_row_whose_slots_overflow_is_refused() {
+        BusInterface::<8, 8>::new(85);
+        BusInterface::<8, 8>::new(86);
     }
 }

@@ -5,6 +5,7 @@
 //! Rows and columns count from 0 here and from 1 in the paper. `K` is the width of a key register
 //! and `I` that of a position or a slot number.
 
+#![allow(missing_docs, reason = "a cell's table describes its ports")]
 #![allow(clippy::collapsible_match, reason = "a `match` without guards stays a `case` in Verilog")]
 
 mod array;
@@ -15,10 +16,15 @@ mod rotation;
 mod sequencer;
 mod stream_port;
 mod switch;
+mod tile;
 
 use meshwright_hdl_common::constant;
 
 pub use array::build;
+pub use bus_interface::BusInterface;
+pub use processing_element::ProcessingElement;
+pub use program::SortStep;
+pub use switch::Switch;
 
 /// How a row or a column is sorted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +119,10 @@ impl Config {
 
     fn steps_in(&self, phase: &program::Phase) -> usize {
         if phase.rotate { 1 } else { self.steps_in_a_sort() }
+    }
+
+    fn rotates(&self) -> bool {
+        self.algorithm == Algorithm::Rotatesort
     }
 
     /// The side of one of Rotatesort's blocks.

@@ -1,13 +1,13 @@
-use super::program::Step;
-use super::{Algorithm, Config, Procedure};
+use super::program::SortStep;
 use meshwright_hdl::prelude::*;
 
-/// One key and the logic that sorts it: the processor of Procedure SORT (section 3.1).
+/// One key and the logic that sorts it: the processor of Procedure SORT (Hamdi, Qiao, Pan and
+/// Tong, section 3.1). Keys have `K` bits, and positions `I`.
 ///
 /// Elements whose keys agree in the bits seen so far form a group, positions `first` to `last`.
-/// As the group's cars pass, keys with a 0 in the current bit are dealt out upwards from `first`
-/// and keys with a 1 downwards from `last`. Each element keeps the key that is dealt to it, and
-/// the group splits where the two deals meet:
+/// As the group's cars pass, keys with a 0 in the current bit are placed upwards from `first`
+/// and keys with a 1 downwards from `last`. Each element keeps the key that lands on it, and
+/// the group splits where the two runs meet:
 ///
 /// ```text
 ///   first                     last
@@ -15,7 +15,23 @@ use meshwright_hdl::prelude::*;
 ///         next_zero  next_one
 /// ```
 ///
-/// A kept key takes effect on `finish`, one clock after the step's last car.
+/// To sort a line, raise `regroup` for one clock. Then take a step for each key bit, from the
+/// highest: let every element hear each offered key of the line, one in a clock, and raise `finish`
+/// in a later clock. Latency: `key` changes one clock after `finish` or `shift`.
+///
+/// | Port | Way | Type | Meaning |
+/// |---|---|---|---|
+/// | `row`, `row_position` | in | `I` bits | Its place in its column, and in its row |
+/// | `shift`, `shift_key` | in | bit, `K` bits | Load this key |
+/// | `regroup`, `line_end` | in | bit, `I` bits | Positions 0 to `line_end` become one group |
+/// | `vertical` | in | bit | The line is a column |
+/// | `snake` | in | bit | Odd rows sort descending |
+/// | `step` | in | `SortStep` | What the cars mean |
+/// | `bit_mask` | in | `K` bits | The key bit in question, one-hot |
+/// | `finish` | in | bit | The step's cars have all passed |
+/// | `source` | in | `I` bits | The position whose key a rotation brings here |
+/// | `heard`, `heard_key`, `sender` | in | bit, `K` bits, `I` bits | A passing car, and its origin |
+/// | `offer`, `key` | out | bit, `K` bits | Whether it sends in this step, and its key |
 #[derive(LogicBlock, Ports, CellDefault)]
 pub struct ProcessingElement<const K: usize, const I: usize> {
     pub clock: Signal<In, Clock>,
@@ -33,7 +49,7 @@ pub struct ProcessingElement<const K: usize, const I: usize> {
     pub vertical: Signal<In, Bit>,
     /// Odd rows sort descending.
     pub snake: Signal<In, Bit>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, SortStep>,
     /// The key bit in question, one-hot.
     pub bit_mask: Signal<In, Bits<K>>,
     /// The step's cars have all passed.
@@ -71,12 +87,22 @@ pub struct ProcessingElement<const K: usize, const I: usize> {
 }
 
 impl<const K: usize, const I: usize> ProcessingElement<K, I> {
-    pub fn new(config: &Config) -> Self {
-        Self {
-            five_steps: Constant::new(config.procedure == Procedure::Paper),
-            rotates: Constant::new(config.algorithm == Algorithm::Rotatesort),
-            ..Self::default()
-        }
+    /// An element that takes one step for each key bit, [`SortStep::Split`].
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The same, but it takes the paper's five steps for each key bit, from [`SortStep::Zeros`] to
+    /// [`SortStep::NewStart`].
+    #[must_use]
+    pub fn with_five_steps(self) -> Self {
+        Self { five_steps: Constant::new(true), ..self }
+    }
+
+    /// The same, and it also obeys [`SortStep::Rotate`].
+    #[must_use]
+    pub fn with_rotation(self) -> Self {
+        Self { rotates: Constant::new(true), ..self }
     }
 }
 
@@ -86,10 +112,8 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
         dff_setup!(self, clock, held, kept, kept_one, at_boundary);
         dff_setup!(self, clock, first, last, next_zero, next_one);
         self.key.next = self.held.q.val();
-        self.position.next = self.row_position.val();
-        if self.vertical.val() {
-            self.position.next = self.row.val();
-        }
+        self.position.next =
+            if self.vertical.val() { self.row.val() } else { self.row_position.val() };
         self.descending.next = self.snake.val() && self.row.val().get_bit(0);
         self.own_bit.next = (self.held.q.val() & self.bit_mask.val()).any() ^ self.descending.val();
         self.heard_bit.next =
@@ -97,9 +121,9 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
         self.from_group.next = self.heard.val()
             && self.sender.val() >= self.first.q.val()
             && self.sender.val() <= self.last.q.val();
-        self.dealing.next = self.step.val() == Step::Split
+        self.dealing.next = self.step.val() == SortStep::Split
             || self.five_steps.val()
-                && (self.step.val() == Step::Zeros || self.step.val() == Step::Ones);
+                && (self.step.val() == SortStep::Zeros || self.step.val() == SortStep::Ones);
 
         if self.dealing.val() && self.from_group.val() {
             if self.heard_bit.val() {
@@ -117,27 +141,25 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
             }
         }
 
-        match self.step.val() {
-            Step::Zeros => self.offer.next = !self.own_bit.val(),
-            Step::Ones => self.offer.next = self.own_bit.val(),
-            Step::NewEnd => self.offer.next = self.at_boundary.q.val() && !self.kept_one.q.val(),
-            Step::NewStart => self.offer.next = self.at_boundary.q.val() && self.kept_one.q.val(),
-            _ => self.offer.next = true,
-        }
-        if !self.five_steps.val() {
-            self.offer.next = true;
-        }
+        self.offer.next = !self.five_steps.val()
+            || match self.step.val() {
+                SortStep::Zeros => !self.own_bit.val(),
+                SortStep::Ones => self.own_bit.val(),
+                SortStep::NewEnd => self.at_boundary.q.val() && !self.kept_one.q.val(),
+                SortStep::NewStart => self.at_boundary.q.val() && self.kept_one.q.val(),
+                _ => true,
+            };
 
         if self.five_steps.val() {
             match self.step.val() {
-                Step::Ones => {
+                SortStep::Ones => {
                     self.at_boundary.d.next = false;
                     if self.finish.val() {
                         self.held.d.next = self.kept.q.val();
                     }
                 }
                 // The key that a neighbour now holds shows its type of replacement.
-                Step::Neighbours => {
+                SortStep::Neighbours => {
                     if self.from_group.val()
                         && self.heard_bit.val() != self.kept_one.q.val()
                         && (self.sender.val() == self.position.val() + 1
@@ -146,12 +168,12 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
                         self.at_boundary.d.next = true;
                     }
                 }
-                Step::NewEnd => {
+                SortStep::NewEnd => {
                     if self.from_group.val() && !self.kept_one.q.val() {
                         self.last.d.next = self.sender.val();
                     }
                 }
-                Step::NewStart => {
+                SortStep::NewStart => {
                     if self.from_group.val() {
                         self.first.d.next = self.sender.val();
                     }
@@ -162,7 +184,7 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
                 }
                 _ => {}
             }
-        } else if self.finish.val() && self.step.val() == Step::Split {
+        } else if self.finish.val() && self.step.val() == SortStep::Split {
             // The counters have met at the split, so no message need announce it.
             self.held.d.next = self.kept.q.val();
             if self.kept_one.q.val() {
@@ -174,7 +196,7 @@ impl<const K: usize, const I: usize> Logic for ProcessingElement<K, I> {
             }
         }
 
-        if self.rotates.val() && self.step.val() == Step::Rotate {
+        if self.rotates.val() && self.step.val() == SortStep::Rotate {
             if self.heard.val() && self.sender.val() == self.source.val() {
                 self.kept.d.next = self.heard_key.val();
             }

@@ -5,20 +5,21 @@ use meshwright_hdl::prelude::*;
 
 /// What one bus cycle carries. The numbered steps are those of Procedure SORT.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState, PortValue)]
-pub enum Step {
+#[non_exhaustive]
+pub enum SortStep {
     /// Steps 1 to 8 at once.
     Split,
-    /// Step 1.
+    /// Step 1: keys with a 0 are sent.
     Zeros,
-    /// Step 3.
+    /// Step 3: keys with a 1 are sent.
     Ones,
-    /// Step 6.
+    /// Step 6: neighbours compare their bits, to find where a group splits.
     Neighbours,
-    /// Step 7.
+    /// Step 7: the lower part's last position is announced.
     NewEnd,
-    /// Step 8.
+    /// Step 8: the upper part's first position is announced.
     NewStart,
-    /// One of Rotatesort's rotations.
+    /// Each element takes the key of its `source`, as in Rotatesort's rotations.
     Rotate,
 }
 

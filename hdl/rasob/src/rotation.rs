@@ -52,12 +52,12 @@ impl<const I: usize> Logic for Rotation<I> {
             self.left_in_slice.next = self.left_in_slice.val() + self.block_side.val();
         }
 
-        if self.vertical.val() {
-            self.source.next = self.above.val();
+        self.source.next = if self.vertical.val() {
+            self.above.val()
         } else if self.whole_row.val() {
-            self.source.next = self.left_in_row.val();
+            self.left_in_row.val()
         } else {
-            self.source.next = self.left_in_slice.val();
-        }
+            self.left_in_slice.val()
+        };
     }
 }

@@ -1,4 +1,4 @@
-use super::program::{Phase, Step, phases};
+use super::program::{Phase, SortStep, phases};
 use super::{Config, Procedure, constant};
 use meshwright_hdl::prelude::*;
 
@@ -31,7 +31,7 @@ pub struct Sequencer<const K: usize, const I: usize> {
     pub snake: Signal<Out, Bit>,
     pub whole_row: Signal<Out, Bit>,
     pub line_end: Signal<Out, Bits<I>>,
-    pub step: Signal<Out, Step>,
+    pub step: Signal<Out, SortStep>,
     pub bit_mask: Signal<Out, Bits<K>>,
     pub turn: Signal<Out, Bits<8>>,
     pub slot: Signal<Out, Bits<I>>,
@@ -44,7 +44,7 @@ pub struct Sequencer<const K: usize, const I: usize> {
     program: ROM<Phase, 5>,
     state: DFF<State>,
     phase: DFF<Bits<5>>,
-    this_step: DFF<Step>,
+    this_step: DFF<SortStep>,
     this_bit: DFF<Bits<K>>,
     this_turn: DFF<Bits<8>>,
     this_slot: DFF<Bits<I>>,
@@ -52,7 +52,7 @@ pub struct Sequencer<const K: usize, const I: usize> {
     slot_keys: DFF<Bits<I>>,
     cycle_count: DFF<Bits<32>>,
     last_slot: Signal<Local, Bits<I>>,
-    first_step: Constant<Step>,
+    first_step: Constant<SortStep>,
     top_bit: Constant<Bits<K>>,
     last_turn: Constant<Bits<8>>,
     keys_per_pe: Constant<Bits<I>>,
@@ -66,8 +66,8 @@ pub struct Sequencer<const K: usize, const I: usize> {
 impl<const K: usize, const I: usize> Sequencer<K, I> {
     pub fn new(config: &Config) -> Self {
         let first_step = match config.procedure {
-            Procedure::Merged => Step::Split,
-            Procedure::Paper => Step::Zeros,
+            Procedure::Merged => SortStep::Split,
+            Procedure::Paper => SortStep::Zeros,
         };
         Self {
             program: phases(config).into_iter().into(),
@@ -129,7 +129,7 @@ impl<const K: usize, const I: usize> Logic for Sequencer<K, I> {
             State::Regroup => {
                 self.this_bit.d.next = self.top_bit.val();
                 if self.program.data.val().rotate {
-                    self.this_step.d.next = Step::Rotate;
+                    self.this_step.d.next = SortStep::Rotate;
                 } else {
                     self.this_step.d.next = self.first_step.val();
                 }
@@ -154,12 +154,12 @@ impl<const K: usize, const I: usize> Logic for Sequencer<K, I> {
             State::Finish => {
                 self.state.d.next = State::Travel;
                 match self.step.val() {
-                    Step::Zeros => self.this_step.d.next = Step::Ones,
-                    Step::Ones => self.this_step.d.next = Step::Neighbours,
-                    Step::Neighbours => self.this_step.d.next = Step::NewEnd,
-                    Step::NewEnd => self.this_step.d.next = Step::NewStart,
+                    SortStep::Zeros => self.this_step.d.next = SortStep::Ones,
+                    SortStep::Ones => self.this_step.d.next = SortStep::Neighbours,
+                    SortStep::Neighbours => self.this_step.d.next = SortStep::NewEnd,
+                    SortStep::NewEnd => self.this_step.d.next = SortStep::NewStart,
                     _ => {
-                        if self.step.val() != Step::Rotate && !self.bit_mask.val().get_bit(0) {
+                        if self.step.val() != SortStep::Rotate && !self.bit_mask.val().get_bit(0) {
                             self.this_bit.d.next = self.bit_mask.val() >> 1;
                             self.this_step.d.next = self.first_step.val();
                         } else if self.program.data.val().last {

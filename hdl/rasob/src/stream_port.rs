@@ -18,10 +18,8 @@ enum State {
 pub struct StreamPort<const K: usize> {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
-    pub s_axis_tdata: Signal<In, Bits<K>>,
-    pub s_axis_tvalid: Signal<In, Bit>,
-    pub s_axis_tready: Signal<Out, Bit>,
-    pub s_axis_tlast: Signal<In, Bit>,
+    #[port]
+    pub s_axis: Stream<In, K>,
     pub m_axis_tvalid: Signal<Out, Bit>,
     pub m_axis_tready: Signal<In, Bit>,
     pub m_axis_tlast: Signal<Out, Bit>,
@@ -56,17 +54,17 @@ impl<const K: usize> Logic for StreamPort<K> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, filled, owed);
-        self.s_axis_tready.next = self.state.q.val() == State::Load && !self.rst.val();
+        self.s_axis.tready.next = self.state.q.val() == State::Load && !self.rst.val();
         self.m_axis_tvalid.next = self.state.q.val() == State::Unload && !self.rst.val();
         self.m_axis_tlast.next = self.m_axis_tvalid.val() && self.owed.q.val() == 1;
-        self.receiving.next = self.s_axis_tvalid.val() && self.s_axis_tready.val();
+        self.receiving.next = self.s_axis.tvalid.val() && self.s_axis.tready.val();
         self.sending.next = self.m_axis_tvalid.val() && self.m_axis_tready.val();
         self.start.next = self.state.q.val() == State::Sort;
         self.shift.next =
             self.receiving.val() || self.sending.val() || self.state.q.val() == State::Pad;
         self.entering_key.next = self.max_key.val();
         if self.receiving.val() {
-            self.entering_key.next = self.s_axis_tdata.val() & self.max_key.val();
+            self.entering_key.next = self.s_axis.tdata.val() & self.max_key.val();
             self.owed.d.next = self.owed.q.val() + 1;
         }
 
@@ -75,7 +73,7 @@ impl<const K: usize> Logic for StreamPort<K> {
             if self.filled.q.val() == self.last_position.val() {
                 self.filled.d.next = 0.into();
                 self.state.d.next = State::Sort;
-            } else if self.receiving.val() && self.s_axis_tlast.val() {
+            } else if self.receiving.val() && self.s_axis.tlast.val() {
                 self.state.d.next = State::Pad;
             }
         }

@@ -1,33 +1,48 @@
 use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::Car;
 
-/// The 2x2 electro-optical switch where a row bus meets a column bus (section 2, figure 1b).
-/// Straight, each car stays on its bus; crossed, they change buses. No latency.
+/// The 2x2 electro-optical switch where a row bus meets a column bus (Hamdi, Qiao, Pan and Tong,
+/// section 2, figure 1b). Its cars carry `K` bits. No latency.
+///
+/// | Port | Way | Type | Meaning |
+/// |---|---|---|---|
+/// | `crossed` | in | bit | The cars change buses. Otherwise each stays on its own |
+/// | `row_in`, `column_in` | in | car | The arriving cars |
+/// | `row_out`, `column_out` | out | car | The departing cars |
 #[derive(LogicBlock, Ports, Default)]
+#[non_exhaustive]
 pub struct Switch<const K: usize> {
     pub crossed: Signal<In, Bit>,
-    pub row_in_lit: Signal<In, Bit>,
-    pub row_in_key: Signal<In, Bits<K>>,
-    pub column_in_lit: Signal<In, Bit>,
-    pub column_in_key: Signal<In, Bits<K>>,
-    pub row_out_lit: Signal<Out, Bit>,
-    pub row_out_key: Signal<Out, Bits<K>>,
-    pub column_out_lit: Signal<Out, Bit>,
-    pub column_out_key: Signal<Out, Bits<K>>,
+    #[port]
+    pub row_in: Car<In, K>,
+    #[port]
+    pub column_in: Car<In, K>,
+    #[port]
+    pub row_out: Car<Out, K>,
+    #[port]
+    pub column_out: Car<Out, K>,
+}
+
+impl<const K: usize> Switch<K> {
+    /// A switch.
+    pub fn new() -> Self {
+        Self::default()
+    }
 }
 
 impl<const K: usize> Logic for Switch<K> {
     #[hdl_gen]
     fn update(&mut self) {
         if self.crossed.val() {
-            self.row_out_lit.next = self.column_in_lit.val();
-            self.row_out_key.next = self.column_in_key.val();
-            self.column_out_lit.next = self.row_in_lit.val();
-            self.column_out_key.next = self.row_in_key.val();
+            self.row_out.lit.next = self.column_in.lit.val();
+            self.row_out.key.next = self.column_in.key.val();
+            self.column_out.lit.next = self.row_in.lit.val();
+            self.column_out.key.next = self.row_in.key.val();
         } else {
-            self.row_out_lit.next = self.row_in_lit.val();
-            self.row_out_key.next = self.row_in_key.val();
-            self.column_out_lit.next = self.column_in_lit.val();
-            self.column_out_key.next = self.column_in_key.val();
+            self.row_out.lit.next = self.row_in.lit.val();
+            self.row_out.key.next = self.row_in.key.val();
+            self.column_out.lit.next = self.column_in.lit.val();
+            self.column_out.key.next = self.column_in.key.val();
         }
     }
 }
