@@ -1,10 +1,11 @@
 //! The cells of the published rule.
 
-use super::controller::Step;
+use super::controller::RoutingStep;
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::lfsr::Lfsr;
 
-/// A Hopfield neuron in fixed point, with no multiplier (section 4, equations 7 and 8).
+/// A Hopfield neuron in fixed point, with no multiplier (Giles and Goudreau, section 4,
+/// equations 7 and 8). Sums of outputs have `W` bits.
 ///
 /// An output of 1 is 64, and with A = C = D = 3 and B = 6 a third of the input is
 ///
@@ -14,13 +15,31 @@ use meshwright_hdl_common::lfsr::Lfsr;
 /// ```
 ///
 /// where `unlinked` sums the neurons of the stages on either side that have no link to this one.
-/// The dither breaks ties. One step takes one clock.
-#[derive(LogicBlock, Ports, CellDefault)]
-pub struct AnalogueNeuron<const W: usize> {
+/// The dither breaks ties. All that is subtracted must sum to less than 2^W. Latency: one clock for
+/// a step, and for `dead`, `fed` and `drained` to take effect.
+///
+/// | Port | Way | Type | Meaning |
+/// |---|---|---|---|
+/// | `rst`, `seed` | in | bit, 16 bits | Start the dither from this seed, which is not zero |
+/// | `step` | in | `RoutingStep` | `Clear` sets U to 0 |
+/// | `iterating` | in | bit | Take one step |
+/// | `column`, `rod` | in | `W` bits | The sums of its two groups of rivals, each with its own `level` |
+/// | `earlier_column`, `later_column` | in | `W` bits | Further inhibition |
+/// | `earlier_linked`, `later_linked` | in | `W` bits | The part of each that does not count |
+/// | `dead`, `fed`, `drained` | in | bit | It stays off unless it is fed, drained and not dead |
+/// | `from_source`, `to_destination` | out | bit | `fed` and `drained`, unless it is dead |
+/// | `level` | out | 6 bits | Its output, a sigmoid of U |
+/// | `on` | out | bit | U is 0 or more |
+/// | `selected`, `claim` | in, out | bit | `claim` is `on`, but in `Report` only if it is selected |
+/// | `rod_many`, `continues`, `flawed` | in, in, out | bit | It is on, but shares or leads nowhere |
+///
+/// Outside a router, tie `fed` and `drained` to 1, and unused inputs to 0.
+#[derive(LogicBlock, Ports)]
+pub struct Neuron<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
     pub seed: Signal<In, Bits<16>>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, RoutingStep>,
     pub iterating: Signal<In, Bit>,
     pub selected: Signal<In, Bit>,
     pub dead: Signal<In, Bit>,
@@ -60,18 +79,64 @@ pub struct AnalogueNeuron<const W: usize> {
     inhibition: Signal<Local, Bits<W>>,
 }
 
-impl<const W: usize> AnalogueNeuron<W> {
+impl<const W: usize> Neuron<W> {
+    /// A neuron with the paper's weights and gain. `W` must be 11 or more.
     pub fn new() -> Self {
-        // Each entry is the output in the middle of 32 values of U, at the paper's gain.
-        let level = |index: u8| {
-            let input = (f64::from(index) - 31.5) * 3.0 / 32.0;
-            Bits::from(((32.0 + 32.0 * input.tanh()).round() as u64).min(63))
-        };
-        Self { sigmoid: (0..64).map(level).into(), ..Self::default() }
+        const { assert!(W >= 11, "a neuron's sums are at least as wide as its potential: 11 bits") };
+        Self {
+            clock: Signal::default(),
+            rst: Signal::default(),
+            seed: Signal::default(),
+            step: Signal::default(),
+            iterating: Signal::default(),
+            selected: Signal::default(),
+            dead: Signal::default(),
+            fed: Signal::default(),
+            drained: Signal::default(),
+            from_source: Signal::default(),
+            to_destination: Signal::default(),
+            column: Signal::default(),
+            rod: Signal::default(),
+            earlier_column: Signal::default(),
+            earlier_linked: Signal::default(),
+            later_column: Signal::default(),
+            later_linked: Signal::default(),
+            continues: Signal::default(),
+            rod_many: Signal::default(),
+            level: Signal::default(),
+            on: Signal::default(),
+            claim: Signal::default(),
+            flawed: Signal::default(),
+            potential: DFF::default(),
+            reached: DFF::default(),
+            reaches: DFF::default(),
+            sigmoid: sigmoid(),
+            noise: Lfsr::new(),
+            usable: Signal::default(),
+            bias: Signal::default(),
+            excitation: Signal::default(),
+            inhibition: Signal::default(),
+        }
     }
 }
 
-impl<const W: usize> Logic for AnalogueNeuron<W> {
+/// `CellDefault` would leave the sigmoid empty.
+impl<const W: usize> Default for Neuron<W> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Each entry is the output in the middle of 32 values of U, at the paper's gain.
+fn sigmoid() -> ROM<Bits<6>, 6> {
+    let level = |index: u8| {
+        let input = (f64::from(index) - 31.5) * 3.0 / 32.0;
+        Bits::from(((32.0 + 32.0 * input.tanh()).round() as u64).min(63))
+    };
+    (0..64).map(level).into()
+}
+
+impl<const W: usize> Logic for Neuron<W> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, potential);
@@ -86,19 +151,14 @@ impl<const W: usize> Logic for AnalogueNeuron<W> {
         self.usable.next = self.reached.q.val() && self.reaches.q.val();
 
         self.sigmoid.address.next = self.potential.q.val().get_bits::<6>(5);
-        self.level.next = 0.into();
-        if self.usable.val() {
-            self.level.next = self.sigmoid.data.val();
-        }
+        self.level.next = if self.usable.val() { self.sigmoid.data.val() } else { 0.into() };
         self.on.next = self.usable.val() && self.potential.q.val().get_bit(10);
-        self.claim.next = self.on.val() && (self.step.val() != Step::Report || self.selected.val());
+        self.claim.next =
+            self.on.val() && (self.step.val() != RoutingStep::Report || self.selected.val());
         self.flawed.next = self.on.val() && (self.rod_many.val() || !self.continues.val());
 
         // 64 and the dither, and 128 for the offset's share of the leak. The sum is below 2048.
-        self.bias.next = 188.into();
-        if self.noise.value.val().get_bit(0) {
-            self.bias.next = 196.into();
-        }
+        self.bias.next = if self.noise.value.val().get_bit(0) { 196.into() } else { 188.into() };
         self.excitation.next = bit_cast::<W, 11>(
             self.potential.q.val() - (self.potential.q.val() >> 3) + self.bias.val(),
         );
@@ -106,7 +166,7 @@ impl<const W: usize> Logic for AnalogueNeuron<W> {
             - (bit_cast::<W, 6>(self.level.val()) << 2)
             + (self.earlier_column.val() - self.earlier_linked.val())
             + (self.later_column.val() - self.later_linked.val());
-        if self.step.val() == Step::Clear {
+        if self.step.val() == RoutingStep::Clear {
             self.potential.d.next = 1024.into();
         } else if self.iterating.val() {
             if self.inhibition.val() > self.excitation.val() {
@@ -119,11 +179,11 @@ impl<const W: usize> Logic for AnalogueNeuron<W> {
     }
 }
 
-/// Judges a slice by the three constraints of section 3.
+/// Checks a slice against the three constraints of section 3.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Verdict {
+pub struct RouteCheck {
     pub clock: Signal<In, Clock>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, RoutingStep>,
     /// The message has a live path.
     pub possible: Signal<In, Bit>,
     /// A neuron of the first column is on.
@@ -137,14 +197,14 @@ pub struct Verdict {
     was_legal: DFF<Bit>,
 }
 
-impl Logic for Verdict {
+impl Logic for RouteCheck {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, was_legal);
         self.legal.next = self.begun.val() && !self.flawed.val();
         self.unfinished.next = self.possible.val() && !self.legal.val();
         self.routed.next = self.was_legal.q.val();
-        if self.step.val() == Step::Iterate {
+        if self.step.val() == RoutingStep::Iterate {
             self.was_legal.d.next = self.legal.val();
         }
     }

@@ -1,115 +1,159 @@
 //! Wires a slice for the published rule. Equation (7) weighs every unlinked neuron of a neighbouring
 //! stage alike, so their sum is that stage's whole column less the few that are linked.
 
-use super::analogue::{AnalogueNeuron, Verdict};
-use super::shape::{Shape, Slice, junctions, pins};
-use meshwright_hdl::{MeshError, Part, Pin};
-use meshwright_hdl_common::reduce::Kit;
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::Library;
 
-pub fn build<const W: usize>(kit: &mut Kit, shape: &Shape) -> Result<Part, MeshError> {
-    let neuron = kit.part("neuron", AnalogueNeuron::<W>::new);
-    let inputs = [("seed", 16), ("dead", 1), ("rod", W as u32), ("rod_many", 1)];
-    let mut slice = Slice::new(kit, shape, &neuron, &inputs, &["level", "claim"]);
-    let (mut flaws, mut columns) = (slice.all("flawed"), Vec::new());
-    let [mut possible, mut begun] = [slice.arrives[0].clone(), slice.arrives[0].clone()];
+use super::analogue::{Neuron, RouteCheck};
+use super::shape::{Shape, junctions};
+use super::slice::{self, PerNeuron, SlicePorts};
 
-    let everyone: Vec<Vec<usize>> =
-        shape.onward.iter().map(|column| (0..column.len()).collect()).collect();
-    for (stage, members) in everyone.iter().enumerate() {
-        let [levels, on, reaching] = ["level", "on", "to_destination"]
-            .map(|name| pins(&slice.neurons[stage], members, name));
-        columns.push(kit.sum::<6, W>(&mut slice.mesh, &format!("column_s{stage}"), levels));
-        let [any, many] = kit.tally(&mut slice.mesh, &format!("winners_s{stage}"), on);
-        flaws.extend((members.len() > 1).then_some(many));
+#[derive(MeshPorts)]
+pub struct AnalogueSlice<const W: usize> {
+    #[port(name = "")]
+    common: SlicePorts,
+    #[port(name = "rod_s{}_n{}")]
+    rod: PerNeuron<Signal<In, Bits<W>>>,
+    #[port(name = "level_s{}_n{}")]
+    level: PerNeuron<Signal<Out, Bits<6>>>,
+}
+
+/// The neurons of one stage, and the sum of their outputs.
+struct Column<const W: usize> {
+    stage: usize,
+    neurons: Grid<Pins<Neuron<W>>>,
+    sum: Driver<Bits<W>>,
+}
+
+pub fn build<const W: usize>(
+    library: &mut Library,
+    shape: &Shape,
+) -> Result<Component<AnalogueSlice<W>>, MeshError> {
+    let ports = AnalogueSlice {
+        common: SlicePorts::new(shape),
+        rod: shape.for_each_neuron(),
+        level: shape.for_each_neuron(),
+    };
+    let (mut mesh, own) = Mesh::with_ports("slice", ports);
+    let common = &own.common;
+    let message = slice::add_message(&mut mesh, library, common);
+    let neurons = slice::add_neurons(&mut mesh, shape, &library.cell("neuron", Neuron::<W>::new));
+    let arrives = slice::add_output_matches(&mut mesh, library, shape, common, &message);
+
+    let mut flaws =
+        Vec::from_iter(neurons.iter().flat_map(|column| column.iter()).map(|neuron| neuron.flawed));
+    // With no neurons, the one crossbar decides.
+    let mut possible = arrives[0];
+    let mut begun = arrives[0];
+    let mut columns = Vec::new();
+    for (stage, neurons) in neurons.into_iter().enumerate() {
+        let levels = neurons.iter().map(|neuron| neuron.level).collect();
+        let sum = library.sum(&mut mesh, &format!("column_s{stage}"), levels);
+        let on = neurons.iter().map(|neuron| neuron.on).collect();
+        let [any, many] = library.tally(&mut mesh, &format!("winners_s{stage}"), on);
+        flaws.extend((neurons.len() > 1).then_some(many));
         if stage == 0 {
-            (possible, begun) = (kit.any(&mut slice.mesh, "paths", reaching), any);
+            let reaching = neurons.iter().map(|neuron| neuron.to_destination).collect();
+            possible = library.any(&mut mesh, "paths", reaching);
+            begun = any;
+        }
+        for (number, neuron) in neurons.iter().enumerate() {
+            connect!(mesh, common => neuron; step, iterating);
+            mesh.connect(message.selected, neuron.selected);
+            mesh.connect(sum, neuron.column);
+            mesh.connect(common.seed[stage][number], neuron.seed);
+            mesh.connect(common.dead[stage][number], neuron.dead);
+            mesh.connect(common.rod_many[stage][number], neuron.rod_many);
+            mesh.connect(own.rod[stage][number], neuron.rod);
+            mesh.connect(neuron.level, own.level[stage][number]);
+            mesh.connect(neuron.claim, common.claim[stage][number]);
+        }
+        columns.push(Column { stage, neurons, sum });
+    }
+
+    if let [first, ..] = &columns[..] {
+        for neuron in first.neurons.iter() {
+            mesh.tie(neuron.fed, 1);
+            mesh.tie_off([neuron.earlier_column, neuron.earlier_linked]);
+        }
+    }
+    for pair in columns.windows(2) {
+        pair[0].link_forward(&mut mesh, library, shape, &pair[1]);
+        pair[1].link_backward(&mut mesh, library, shape, &pair[0]);
+    }
+    if let [.., last] = &columns[..] {
+        for (neuron, arrives) in last.neurons.iter().zip(arrives) {
+            mesh.connect(arrives, neuron.drained);
+            mesh.tie(neuron.continues, 1);
+            mesh.tie_off([neuron.later_column, neuron.later_linked]);
         }
     }
 
-    let zero = Pin::constant(0);
-    for (stage, members) in everyone.iter().enumerate() {
-        slice.drive(&columns[stage], stage, members, "column");
-        slice.drive(
-            columns.get(stage.wrapping_sub(1)).unwrap_or(&zero),
-            stage,
-            members,
-            "earlier_column",
-        );
-        slice.drive(columns.get(stage + 1).unwrap_or(&zero), stage, members, "later_column");
-        if stage == 0 {
-            slice.drive(&Pin::constant(1), stage, members, "fed");
-            slice.drive(&zero, stage, members, "earlier_linked");
-        } else {
-            let links = Links {
-                stage,
-                other: stage - 1,
-                sum: "earlier_linked",
-                flags: &[("from_source", "fed")],
-            };
-            links.wire::<W>(kit, &mut slice, &shape.backward(stage), &columns);
-        }
-        if stage + 1 == everyone.len() {
-            slice.drive(&Pin::constant(1), stage, members, "continues");
-            slice.drive(&zero, stage, members, "later_linked");
-            members.iter().for_each(|&member| {
-                slice.drive(&slice.arrives[member].clone(), stage, &[member], "drained")
-            });
-        } else {
-            let flags = &[("to_destination", "drained"), ("on", "continues")];
-            Links { stage, other: stage + 1, sum: "later_linked", flags }.wire::<W>(
-                kit,
-                &mut slice,
-                &shape.onward[stage],
-                &columns,
-            );
-        }
-    }
-
-    let Slice { mut mesh, message, .. } = slice;
-    let flawed = kit.any(&mut mesh, "flaws", flaws);
-    let verdict = mesh.add("verdict", &kit.part("verdict", Verdict::default));
-    for (from, port) in [(possible, "possible"), (begun, "begun"), (flawed, "flawed")] {
-        mesh.connect(from, verdict.port(port));
-    }
-    mesh.connect(verdict.port("routed"), message.port("routed"));
-    mesh.output("unfinished", verdict.port("unfinished"));
+    let flawed = library.any(&mut mesh, "flaws", flaws);
+    let check = mesh.place("verdict", &library.cell("verdict", RouteCheck::default));
+    mesh.connect(common.step, check.step);
+    mesh.connect(possible, check.possible);
+    mesh.connect(begun, check.begun);
+    mesh.connect(flawed, check.flawed);
+    mesh.connect(check.routed, message.routed);
+    mesh.connect(check.unfinished, common.unfinished);
     mesh.finish()
 }
 
-/// What the neurons of `stage` learn from those of `other` that they have links with.
-struct Links<'a> {
-    stage: usize,
-    other: usize,
-    /// The input that takes the sum of their outputs.
-    sum: &'a str,
-    /// Their outputs that are ORed, and the inputs that take those.
-    flags: &'a [(&'a str, &'a str)],
-}
-
-impl Links<'_> {
-    fn wire<const W: usize>(
-        &self,
-        kit: &mut Kit,
-        slice: &mut Slice,
-        lists: &[Vec<usize>],
-        columns: &[Pin],
-    ) {
-        for (number, (linked, users)) in junctions(lists).into_iter().enumerate() {
+impl<const W: usize> Column<W> {
+    /// Tells each neuron about those of the next stage that it links to.
+    fn link_forward(&self, mesh: &mut Mesh, library: &mut Library, shape: &Shape, later: &Self) {
+        for (number, junction) in junctions(&shape.onward[self.stage]).into_iter().enumerate() {
             let name = |input: &str| format!("{input}_s{}_j{number}", self.stage);
-            let others = slice.neurons[self.other].clone();
-            let sum = match linked.len() == others.len() {
-                true => columns[self.other].clone(),
-                false => kit.sum::<6, W>(
-                    &mut slice.mesh,
-                    &name(self.sum),
-                    pins(&others, linked, "level"),
-                ),
-            };
-            slice.drive(&sum, self.stage, &users, self.sum);
-            for (output, input) in self.flags {
-                let any = kit.any(&mut slice.mesh, &name(input), pins(&others, linked, output));
-                slice.drive(&any, self.stage, &users, input);
+            let linked = junction.linked;
+            let sum = later.sum_of(mesh, library, &name("later_linked"), linked);
+            let reaching = later.outputs(linked, |neuron| neuron.to_destination);
+            let drained = library.any(mesh, &name("drained"), reaching);
+            let on = later.outputs(linked, |neuron| neuron.on);
+            let continues = library.any(mesh, &name("continues"), on);
+            for member in junction.members {
+                let neuron = &self.neurons[member];
+                mesh.connect(later.sum, neuron.later_column);
+                mesh.connect(sum, neuron.later_linked);
+                mesh.connect(drained, neuron.drained);
+                mesh.connect(continues, neuron.continues);
             }
         }
+    }
+
+    /// Tells each neuron about those of the stage before that link to it.
+    fn link_backward(&self, mesh: &mut Mesh, library: &mut Library, shape: &Shape, earlier: &Self) {
+        for (number, junction) in junctions(&shape.backward(self.stage)).into_iter().enumerate() {
+            let name = |input: &str| format!("{input}_s{}_j{number}", self.stage);
+            let sum = earlier.sum_of(mesh, library, &name("earlier_linked"), junction.linked);
+            let reached = earlier.outputs(junction.linked, |neuron| neuron.from_source);
+            let fed = library.any(mesh, &name("fed"), reached);
+            for member in junction.members {
+                let neuron = &self.neurons[member];
+                mesh.connect(earlier.sum, neuron.earlier_column);
+                mesh.connect(sum, neuron.earlier_linked);
+                mesh.connect(fed, neuron.fed);
+            }
+        }
+    }
+
+    /// The sum of the outputs of `members`. An adder that this needs is named `name`.
+    fn sum_of(
+        &self,
+        mesh: &mut Mesh,
+        library: &mut Library,
+        name: &str,
+        members: &[usize],
+    ) -> Driver<Bits<W>> {
+        if members.len() == self.neurons.len() {
+            return self.sum;
+        }
+        library.sum(mesh, name, self.outputs(members, |neuron| neuron.level))
+    }
+
+    /// One output of each of `members`.
+    fn outputs<T>(&self, members: &[usize], output: fn(&Pins<Neuron<W>>) -> T) -> Vec<T> {
+        members.iter().map(|&member| output(&self.neurons[member])).collect()
     }
 }

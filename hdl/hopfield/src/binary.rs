@@ -1,7 +1,7 @@
 //! The cells of the repair rule. Costs flow back from the destination, and a choice flows forward
 //! from the source, all within one clock. A cost of 128 or more means that there is no path.
 
-use super::controller::Step;
+use super::controller::RoutingStep;
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
 use meshwright_hdl_common::lfsr::Lfsr;
@@ -12,7 +12,7 @@ pub struct BinaryNeuron {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
     pub seed: Signal<In, Bits<16>>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, RoutingStep>,
     pub iterating: Signal<In, Bit>,
     pub selected: Signal<In, Bit>,
     pub dead: Signal<In, Bit>,
@@ -58,21 +58,22 @@ impl Logic for BinaryNeuron {
         self.noise.seed.next = self.seed.val();
         self.noise.advance.next = self.iterating.val();
         self.claim.next =
-            self.on.q.val() && (self.step.val() != Step::Report || self.selected.val());
+            self.on.q.val() && (self.step.val() != RoutingStep::Report || self.selected.val());
         self.clash.next = self.on.q.val() && self.rod_many.val();
 
         self.toll.next = 0.into();
         if self.rod_many.val() || self.rod_any.val() && !self.on.q.val() {
             self.toll.next = self.penalty.val();
         }
-        self.jitter.next = self.step.val() == Step::Iterate && self.noise.value.val().get_bit(0);
+        self.jitter.next =
+            self.step.val() == RoutingStep::Iterate && self.noise.value.val().get_bit(0);
         if self.dead.val() || !self.arrives.val() {
             self.cost.next = 128.into();
         } else {
             self.cost.next = self.onward.val() + self.toll.val() + self.jitter.val();
         }
 
-        if self.step.val() == Step::Clear || self.step.val() == Step::Wipe {
+        if self.step.val() == RoutingStep::Clear || self.step.val() == RoutingStep::Wipe {
             self.on.d.next = false;
         } else if self.moving.val() {
             self.on.d.next = self.picked.val();
@@ -83,7 +84,7 @@ impl Logic for BinaryNeuron {
 /// A crossbar as one message sees it: finds the cheapest of its outputs, the lowest of several, and
 /// grants that one when the new path comes through. No latency.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Chooser {
+pub struct MinimumSelector {
     /// The cost from each output on.
     pub item: Vec<Signal<In, Bits<8>>>,
     pub least: Signal<Out, Bits<8>>,
@@ -93,7 +94,7 @@ pub struct Chooser {
     pub open: Signal<Local, Bit>,
 }
 
-impl Logic for Chooser {
+impl Logic for MinimumSelector {
     #[hdl_gen]
     fn update(&mut self) {
         self.least.next = self.item[0].val();
@@ -112,11 +113,11 @@ impl Logic for Chooser {
 
 /// Decides when a message takes a new path, and when it gives its path up.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Mover {
+pub struct RerouteControl {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
     pub seed: Signal<In, Bits<16>>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, RoutingStep>,
     pub iterating: Signal<In, Bit>,
     pub selected: Signal<In, Bit>,
     /// With no neurons: the source links to the destination. Otherwise high.
@@ -137,7 +138,7 @@ pub struct Mover {
     restless: Signal<Local, Bit>,
 }
 
-impl Logic for Mover {
+impl Logic for RerouteControl {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, placed);
@@ -146,16 +147,16 @@ impl Logic for Mover {
         self.noise.seed.next = self.seed.val();
         self.noise.advance.next = self.iterating.val();
         self.restless.next = self.noise.value.val().get_bit(0) || self.noise.value.val().get_bit(8);
-        self.invited.next = self.step.val() == Step::Place
-            || self.step.val() == Step::Admit && self.selected.val() && !self.placed.q.val();
+        self.invited.next = self.step.val() == RoutingStep::Place
+            || self.step.val() == RoutingStep::Admit && self.selected.val() && !self.placed.q.val();
         self.ask.next = self.invited.val() && self.arrives.val() && self.least.val() == 0
             || self.iterating.val() && self.conflicted.val() && self.restless.val();
-        self.unfinished.next =
-            self.conflicted.val() && (self.step.val() != Step::Withdraw || self.selected.val());
+        self.unfinished.next = self.conflicted.val()
+            && (self.step.val() != RoutingStep::Withdraw || self.selected.val());
         self.moving.next =
-            self.ask.val() || self.step.val() == Step::Withdraw && self.unfinished.val();
+            self.ask.val() || self.step.val() == RoutingStep::Withdraw && self.unfinished.val();
         self.routed.next = self.placed.q.val() || self.ask.val();
-        if self.step.val() == Step::Clear || self.step.val() == Step::Wipe {
+        if self.step.val() == RoutingStep::Clear || self.step.val() == RoutingStep::Wipe {
             self.placed.d.next = false;
         } else if self.moving.val() {
             self.placed.d.next = self.ask.val();

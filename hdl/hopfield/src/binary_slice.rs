@@ -1,63 +1,119 @@
 //! Wires a slice for the repair rule.
 
-use super::binary::{BinaryNeuron, Chooser, Mover};
-use super::shape::{Shape, Slice, junctions, label, pins};
-use meshwright_hdl::{MeshError, Part, Pin};
-use meshwright_hdl_common::reduce::{Kit, ports};
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl_common::{Library, several};
 
-pub fn build(kit: &mut Kit, shape: &Shape) -> Result<Part, MeshError> {
+use super::binary::{BinaryNeuron, MinimumSelector, RerouteControl};
+use super::shape::{Shape, junctions};
+use super::slice::{self, PerNeuron, SlicePorts};
+
+#[derive(MeshPorts)]
+pub struct BinarySlice {
+    #[port(name = "")]
+    common: SlicePorts,
+    #[port(name = "rod_any_s{}_n{}")]
+    rod_any: PerNeuron<Signal<In, Bit>>,
+    mover_seed: Signal<In, Bits<16>>,
+}
+
+/// The source or a neuron, as the next column sees it.
+struct Predecessor {
+    /// The new path comes through it.
+    request: Driver<Bit>,
+    /// Takes the least cost from the next column on.
+    onward: Sink<Bits<8>>,
+    arrives: Sink<Bit>,
+}
+
+pub fn build(library: &mut Library, shape: &Shape) -> Result<Component<BinarySlice>, MeshError> {
+    let ports = BinarySlice {
+        common: SlicePorts::new(shape),
+        rod_any: shape.for_each_neuron(),
+        mover_seed: Signal::default(),
+    };
+    let (mut mesh, own) = Mesh::with_ports("slice", ports);
+    let common = &own.common;
+    let message = slice::add_message(&mut mesh, library, common);
     let stages = shape.onward.len() + 1;
-    let neuron = kit.part("neuron", move || BinaryNeuron::new(stages));
-    let inputs = [("seed", 16), ("dead", 1), ("rod_any", 1), ("rod_many", 1)];
-    let mut slice = Slice::new(kit, shape, &neuron, &inputs, &["claim"]);
-    let mover = slice.mesh.add("mover", &kit.part("mover", Mover::default));
-    slice.mesh.offer(mover.port("moving"), "moving");
-    slice.mesh.offer(Pin::constant(1), "arrives");
+    let neuron = library.cell("neuron", move || BinaryNeuron::new(stages));
+    let neurons = slice::add_neurons(&mut mesh, shape, &neuron);
+    let arrives = slice::add_output_matches(&mut mesh, library, shape, common, &message);
 
-    // The mover stands before the first column as each column stands before the next.
-    let mut askers = vec![(mover.port("ask"), mover.port("least"), mover.port("arrives"))];
-    for (stage, column) in slice.neurons.clone().iter().enumerate() {
+    let control = mesh.place("mover", &library.cell("mover", RerouteControl::default));
+    connect!(mesh, common => control; step, iterating);
+    mesh.connect(own.mover_seed, control.seed);
+    mesh.connect(message.selected, control.selected);
+    mesh.connect(control.routed, message.routed);
+    mesh.connect(control.unfinished, common.unfinished);
+
+    let mut predecessors =
+        vec![Predecessor { request: control.ask, onward: control.least, arrives: control.arrives }];
+    for (stage, column) in neurons.iter().enumerate() {
         let whole_column = [(0..column.len()).collect()];
-        let lists = stage.checked_sub(1).map_or(&whole_column[..], |before| &shape.onward[before]);
-        let mut grants = vec![vec![]; column.len()];
-        for (number, (outputs, users)) in junctions(lists).into_iter().enumerate() {
-            let make =
-                |count| Chooser { item: ports(count), grant: ports(count), ..Chooser::default() };
-            let name = format!("chooser_s{stage}_j{number}");
-            let chooser = kit.gather(
-                &mut slice.mesh,
-                (&name, "chooser"),
-                pins(column, outputs, "cost"),
-                make,
-            );
-            let asks = users.iter().map(|&user| askers[user].0.clone()).collect();
-            let ask = kit.any(&mut slice.mesh, &format!("ask_s{stage}_j{number}"), asks);
-            slice.mesh.connect(ask, chooser.port("ask"));
-            users.iter().for_each(|&user| {
-                slice.mesh.connect(chooser.port("least"), askers[user].1.clone())
-            });
-            for (index, &output) in outputs.iter().enumerate() {
-                grants[output].push(chooser.port(&format!("grant_{index}")));
-            }
+        let links = stage.checked_sub(1).map_or(&whole_column[..], |before| &shape.onward[before]);
+        let grants = add_selectors(&mut mesh, library, stage, &predecessors, links, column);
+        for predecessor in predecessors.drain(..) {
+            mesh.tie(predecessor.arrives, 1);
         }
-        askers.clear();
         for (number, (neuron, grants)) in column.iter().zip(grants).enumerate() {
-            let picked = kit.any(&mut slice.mesh, &label("picked", stage, number), grants);
-            slice.mesh.connect(picked.clone(), neuron.port("picked"));
-            askers.push((picked, neuron.port("onward"), neuron.port("arrives")));
+            connect!(mesh, common => neuron; step, iterating);
+            mesh.connect(message.selected, neuron.selected);
+            mesh.connect(control.moving, neuron.moving);
+            mesh.connect(common.seed[stage][number], neuron.seed);
+            mesh.connect(common.dead[stage][number], neuron.dead);
+            mesh.connect(common.rod_many[stage][number], neuron.rod_many);
+            mesh.connect(own.rod_any[stage][number], neuron.rod_any);
+            mesh.connect(neuron.claim, common.claim[stage][number]);
+            let request = library.any(&mut mesh, &format!("picked_s{stage}_n{number}"), grants);
+            mesh.connect(request, neuron.picked);
+            predecessors.push(Predecessor {
+                request,
+                onward: neuron.onward,
+                arrives: neuron.arrives,
+            });
         }
     }
-    let clashes = slice.all("clash");
-    let Slice { mut mesh, message, arrives, .. } = slice;
-    for ((_, onward, arrival), arrives) in askers.into_iter().zip(arrives) {
-        mesh.connect(Pin::constant(0), onward);
-        mesh.connect(arrives, arrival);
+    for (last, arrives) in predecessors.into_iter().zip(arrives) {
+        mesh.tie(last.onward, 0);
+        mesh.connect(arrives, last.arrives);
     }
 
-    let (conflicted, seed) = (kit.any(&mut mesh, "clashes", clashes), mesh.input("mover_seed", 16));
-    mesh.connect(conflicted, mover.port("conflicted"));
-    mesh.connect(seed, mover.port("seed"));
-    mesh.connect(mover.port("routed"), message.port("routed"));
-    mesh.output("unfinished", mover.port("unfinished"));
+    let clashes = neurons.iter().flat_map(|column| column.iter()).map(|neuron| neuron.clash);
+    let conflicted = library.any(&mut mesh, "clashes", clashes.collect());
+    mesh.connect(conflicted, control.conflicted);
     mesh.finish()
+}
+
+/// Adds a selector for each crossbar before `column`, and gives each neuron's grants.
+fn add_selectors(
+    mesh: &mut Mesh,
+    library: &mut Library,
+    stage: usize,
+    predecessors: &[Predecessor],
+    links: &[Vec<usize>],
+    column: &[Pins<BinaryNeuron>],
+) -> Vec<Vec<Driver<Bit>>> {
+    let mut grants = vec![vec![]; column.len()];
+    for (number, junction) in junctions(links).into_iter().enumerate() {
+        let count = junction.linked.len();
+        let make = move || MinimumSelector {
+            item: several(count),
+            grant: several(count),
+            ..MinimumSelector::default()
+        };
+        let selector = library.cell(&format!("chooser{count}"), make);
+        let selector = mesh.place(&format!("chooser_s{stage}_j{number}"), &selector);
+        for (index, &neuron) in junction.linked.iter().enumerate() {
+            mesh.connect(column[neuron].cost, selector.item[index]);
+            grants[neuron].push(selector.grant[index]);
+        }
+        let requests = junction.members.iter().map(|&member| predecessors[member].request);
+        let request = library.any(mesh, &format!("ask_s{stage}_j{number}"), requests.collect());
+        mesh.connect(request, selector.ask);
+        for member in junction.members {
+            mesh.connect(selector.least, predecessors[member].onward);
+        }
+    }
+    grants
 }

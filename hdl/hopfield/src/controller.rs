@@ -2,19 +2,10 @@ use super::{Config, Rule};
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
 
-/// What the controller tells every slice, with each signal's width.
-pub const CONTROLS: &[(&str, u32)] = &[
-    ("step", 4),
-    ("iterating", 1),
-    ("pointer", 8),
-    ("given_message", 1),
-    ("given_owner", 8),
-    ("given_port", 8),
-];
-
-/// Where the routing of one set stands.
+/// Where the routing of one set stands. A `Neuron` tells only `Clear` and `Report` from the rest.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState, PortValue)]
-pub enum Step {
+#[non_exhaustive]
+pub enum RoutingStep {
     /// The last set is forgotten.
     Clear,
     /// Messages and dead ports arrive.
@@ -23,6 +14,7 @@ pub enum Step {
     Prepare,
     /// Each message takes its lowest path.
     Place,
+    /// The neurons update.
     Iterate,
     /// The pointer seeks the last message that is in conflict, and takes it out.
     Withdraw,
@@ -57,15 +49,11 @@ enum Attempt {
 pub struct Controller {
     pub clock: Signal<In, Clock>,
     pub rst: Signal<In, Bit>,
-    pub s_axis_tdata: Signal<In, Bits<32>>,
-    pub s_axis_tvalid: Signal<In, Bit>,
-    pub s_axis_tready: Signal<Out, Bit>,
-    pub s_axis_tlast: Signal<In, Bit>,
-    pub m_axis_tdata: Signal<Out, Bits<32>>,
-    pub m_axis_tvalid: Signal<Out, Bit>,
-    pub m_axis_tready: Signal<In, Bit>,
-    pub m_axis_tlast: Signal<Out, Bit>,
-    pub step: Signal<Out, Step>,
+    #[port]
+    pub s_axis: Stream<In, 32>,
+    #[port]
+    pub m_axis: Stream<Out, 32>,
+    pub step: Signal<Out, RoutingStep>,
     /// The neurons update at this clock edge.
     pub iterating: Signal<Out, Bit>,
     pub pointer: Signal<Out, Bits<8>>,
@@ -82,7 +70,7 @@ pub struct Controller {
     pub answer: Signal<In, Bits<10>>,
     /// Its port in the stage being reported, unless that is the last.
     pub inner_port: Signal<In, Bits<8>>,
-    state: DFF<Step>,
+    state: DFF<RoutingStep>,
     source_count: DFF<Bits<8>>,
     stage_count: DFF<Bits<8>>,
     /// Iterations left until it gives up on a message.
@@ -129,65 +117,66 @@ impl Logic for Controller {
         self.step.next = self.state.q.val();
         self.pointer.next = self.source_count.q.val();
         self.stage.next = self.stage_count.q.val();
-        self.iterating.next =
-            self.step.val() == Step::Iterate && self.unfinished.val() && self.patience.q.val() != 0;
+        self.iterating.next = self.step.val() == RoutingStep::Iterate
+            && self.unfinished.val()
+            && self.patience.q.val() != 0;
 
-        self.s_axis_tready.next = self.step.val() == Step::Load && !self.rst.val();
-        self.receiving.next = self.s_axis_tvalid.val() && self.s_axis_tready.val();
-        self.given_port.next = self.s_axis_tdata.val().get_bits::<8>(0);
-        self.given_owner.next = self.s_axis_tdata.val().get_bits::<8>(8);
-        self.given_fault.next = self.receiving.val() && self.s_axis_tdata.val().get_bit(16);
-        self.given_message.next = self.receiving.val() && !self.s_axis_tdata.val().get_bit(16);
+        self.s_axis.tready.next = self.step.val() == RoutingStep::Load && !self.rst.val();
+        self.receiving.next = self.s_axis.tvalid.val() && self.s_axis.tready.val();
+        self.given_port.next = self.s_axis.tdata.val().get_bits::<8>(0);
+        self.given_owner.next = self.s_axis.tdata.val().get_bits::<8>(8);
+        self.given_fault.next = self.receiving.val() && self.s_axis.tdata.val().get_bit(16);
+        self.given_message.next = self.receiving.val() && !self.s_axis.tdata.val().get_bit(16);
 
-        self.m_axis_tlast.next = self.step.val() == Step::Close;
-        self.m_axis_tvalid.next = !self.rst.val()
-            && (self.m_axis_tlast.val()
-                || self.step.val() == Step::Report && self.answer.val().get_bit(9));
+        self.m_axis.tlast.next = self.step.val() == RoutingStep::Close;
+        self.m_axis.tvalid.next = !self.rst.val()
+            && (self.m_axis.tlast.val()
+                || self.step.val() == RoutingStep::Report && self.answer.val().get_bit(9));
         self.heading.next =
             bit_cast::<32, 8>(self.pointer.val()) << 16 | bit_cast::<32, 8>(self.stage.val()) << 8;
-        if self.m_axis_tlast.val() {
-            self.m_axis_tdata.next = bit_cast::<32, 24>(self.iterations.q.val());
-        } else if !self.m_axis_tvalid.val() {
-            self.m_axis_tdata.next = 0.into();
+        if self.m_axis.tlast.val() {
+            self.m_axis.tdata.next = bit_cast::<32, 24>(self.iterations.q.val());
+        } else if !self.m_axis.tvalid.val() {
+            self.m_axis.tdata.next = 0.into();
         } else if !self.answer.val().get_bit(8) {
-            self.m_axis_tdata.next = self.heading.val();
+            self.m_axis.tdata.next = self.heading.val();
         } else if self.stage.val() == self.last_stage.val() {
-            self.m_axis_tdata.next = self.heading.val()
+            self.m_axis.tdata.next = self.heading.val()
                 | 1 << 24
                 | bit_cast::<32, 8>(self.answer.val().get_bits::<8>(0));
         } else {
-            self.m_axis_tdata.next =
+            self.m_axis.tdata.next =
                 self.heading.val() | 1 << 24 | bit_cast::<32, 8>(self.inner_port.val());
         }
 
         match self.step.val() {
-            Step::Clear => {
+            RoutingStep::Clear => {
                 self.source_count.d.next = 0.into();
                 self.stage_count.d.next = 0.into();
                 self.patience.d.next = self.limit.val();
                 self.iterations.d.next = 0.into();
                 self.attempt.d.next = Attempt::Whole;
                 self.shortfall.d.next = 0.into();
-                self.state.d.next = Step::Load;
+                self.state.d.next = RoutingStep::Load;
             }
-            Step::Load => {
-                if self.receiving.val() && self.s_axis_tlast.val() {
+            RoutingStep::Load => {
+                if self.receiving.val() && self.s_axis.tlast.val() {
                     if self.repairs.val() {
-                        self.state.d.next = Step::Place;
+                        self.state.d.next = RoutingStep::Place;
                     } else {
-                        self.state.d.next = Step::Prepare;
+                        self.state.d.next = RoutingStep::Prepare;
                     }
                 }
             }
-            Step::Prepare => {
+            RoutingStep::Prepare => {
                 self.stage_count.d.next = self.stage.val() + 1;
                 if self.stage.val() == self.last_stage.val() {
                     self.stage_count.d.next = 0.into();
-                    self.state.d.next = Step::Iterate;
+                    self.state.d.next = RoutingStep::Iterate;
                 }
             }
-            Step::Place => self.state.d.next = Step::Iterate,
-            Step::Iterate => {
+            RoutingStep::Place => self.state.d.next = RoutingStep::Iterate,
+            RoutingStep::Iterate => {
                 if self.iterating.val() {
                     self.patience.d.next = self.patience.q.val() - 1;
                     self.iterations.d.next = self.iterations.q.val() + 1;
@@ -196,25 +185,25 @@ impl Logic for Controller {
                     && self.attempt.q.val() == Attempt::Whole
                 {
                     self.attempt.d.next = Attempt::Survey;
-                    self.state.d.next = Step::Wipe;
+                    self.state.d.next = RoutingStep::Wipe;
                 } else if self.repairs.val() && self.unfinished.val() {
                     self.source_count.d.next = self.last_source.val();
-                    self.state.d.next = Step::Withdraw;
+                    self.state.d.next = RoutingStep::Withdraw;
                 } else if self.attempt.q.val() == Attempt::Partial {
-                    self.state.d.next = Step::Admit;
+                    self.state.d.next = RoutingStep::Admit;
                 } else {
-                    self.state.d.next = Step::Report;
+                    self.state.d.next = RoutingStep::Report;
                 }
             }
-            Step::Withdraw => {
+            RoutingStep::Withdraw => {
                 self.source_count.d.next = self.pointer.val() - 1;
                 if self.unfinished.val() {
                     self.source_count.d.next = 0.into();
                     self.patience.d.next = self.limit.val() >> 4;
-                    self.state.d.next = Step::Iterate;
+                    self.state.d.next = RoutingStep::Iterate;
                 }
             }
-            Step::Admit => {
+            RoutingStep::Admit => {
                 if self.answer.val().get_bit(8) && self.attempt.q.val() == Attempt::Survey {
                     self.shortfall.d.next = self.shortfall.q.val() + 1;
                 } else if self.answer.val().get_bit(8) && self.shortfall.q.val() != 0 {
@@ -223,48 +212,48 @@ impl Logic for Controller {
                 self.source_count.d.next = self.pointer.val() + 1;
                 if self.pointer.val() == self.last_source.val() {
                     self.source_count.d.next = 0.into();
-                    self.state.d.next = Step::Judge;
+                    self.state.d.next = RoutingStep::Judge;
                 }
             }
-            Step::Judge => {
-                self.state.d.next = Step::Wipe;
+            RoutingStep::Judge => {
+                self.state.d.next = RoutingStep::Wipe;
                 if self.attempt.q.val() == Attempt::Survey {
                     self.attempt.d.next = Attempt::Partial;
                 } else if self.attempt.q.val() == Attempt::Partial && self.shortfall.q.val() != 0 {
                     self.attempt.d.next = Attempt::FirstFit;
                 } else {
-                    self.state.d.next = Step::Report;
+                    self.state.d.next = RoutingStep::Report;
                 }
             }
-            Step::Wipe => {
+            RoutingStep::Wipe => {
                 self.patience.d.next = self.limit.val() >> 2;
                 if self.attempt.q.val() == Attempt::Partial {
-                    self.state.d.next = Step::Place;
+                    self.state.d.next = RoutingStep::Place;
                 } else {
-                    self.state.d.next = Step::Admit;
+                    self.state.d.next = RoutingStep::Admit;
                 }
             }
-            Step::Report => {
-                if self.m_axis_tvalid.val() && self.stage.val() != self.last_stage.val() {
-                    if self.m_axis_tready.val() {
+            RoutingStep::Report => {
+                if self.m_axis.tvalid.val() && self.stage.val() != self.last_stage.val() {
+                    if self.m_axis.tready.val() {
                         self.stage_count.d.next = self.stage.val() + 1;
                     }
-                } else if self.m_axis_tready.val() || !self.m_axis_tvalid.val() {
+                } else if self.m_axis.tready.val() || !self.m_axis.tvalid.val() {
                     self.stage_count.d.next = 0.into();
                     self.source_count.d.next = self.pointer.val() + 1;
                     if self.pointer.val() == self.last_source.val() {
-                        self.state.d.next = Step::Close;
+                        self.state.d.next = RoutingStep::Close;
                     }
                 }
             }
-            Step::Close => {
-                if self.m_axis_tready.val() {
-                    self.state.d.next = Step::Clear;
+            RoutingStep::Close => {
+                if self.m_axis.tready.val() {
+                    self.state.d.next = RoutingStep::Clear;
                 }
             }
         }
         if self.rst.val() {
-            self.state.d.next = Step::Clear;
+            self.state.d.next = RoutingStep::Clear;
         }
     }
 }

@@ -5,7 +5,11 @@
 //! *slice* is one message's neurons, a *column* those of one slice and stage, and a *rod* those
 //! that stand for one port. Here each input of the network has a slice, with a neuron for each port
 //! that it can reach.
+//!
+//! Instances, modules and signals keep the names that users' traces have, such as `mover` for a
+//! `RerouteControl`.
 
+#![allow(missing_docs, reason = "a cell's table describes its ports")]
 #![allow(clippy::collapsible_match, reason = "a `match` without guards stays a `case` in Verilog")]
 
 mod analogue;
@@ -16,9 +20,12 @@ mod controller;
 mod message;
 mod router;
 mod shape;
+mod slice;
 
 use std::collections::BTreeSet;
 
+pub use analogue::Neuron;
+pub use controller::RoutingStep;
 pub use router::build;
 
 /// How the neurons find routes.

@@ -1,6 +1,6 @@
 //! What a message set leaves in the array: the paper's Logic1, and half of its Logic2.
 
-use super::controller::Step;
+use super::controller::RoutingStep;
 use meshwright_hdl::prelude::*;
 
 /// Holds the message from one source. It takes effect one clock after its transfer.
@@ -8,7 +8,7 @@ use meshwright_hdl::prelude::*;
 pub struct Message {
     pub clock: Signal<In, Clock>,
     pub source: Signal<In, Bits<8>>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, RoutingStep>,
     /// A message from `given_owner` to `given_port` is arriving.
     pub given_message: Signal<In, Bit>,
     pub given_owner: Signal<In, Bits<8>>,
@@ -43,7 +43,7 @@ impl Logic for Message {
                 self.answer.next = bit_cast::<10, 8>(self.target.q.val()) | 0x200;
             }
         }
-        if self.step.val() == Step::Clear {
+        if self.step.val() == RoutingStep::Clear {
             self.present.d.next = false;
         } else if self.given_message.val() && self.given_owner.val() == self.source.val() {
             self.present.d.next = true;
@@ -57,7 +57,7 @@ impl Logic for Message {
 
 /// Whether a switch of the last stage can deliver a message: equation (8)'s last term. No latency.
 #[derive(LogicBlock, Ports, Default)]
-pub struct Exit {
+pub struct OutputMatch {
     pub active: Signal<In, Bit>,
     pub destination: Signal<In, Bits<8>>,
     /// The numbers of the switch's outputs.
@@ -66,7 +66,7 @@ pub struct Exit {
     pub arrives: Signal<Out, Bit>,
 }
 
-impl Logic for Exit {
+impl Logic for OutputMatch {
     #[hdl_gen]
     fn update(&mut self) {
         self.arrives.next = false;
@@ -83,11 +83,11 @@ impl Logic for Exit {
 
 /// Remembers, for one message set, that a port is dead.
 #[derive(LogicBlock, Ports, Default)]
-pub struct PortHealth {
+pub struct FaultFlag {
     pub clock: Signal<In, Clock>,
     pub own_stage: Signal<In, Bits<8>>,
     pub own_port: Signal<In, Bits<8>>,
-    pub step: Signal<In, Step>,
+    pub step: Signal<In, RoutingStep>,
     /// Port `given_port` of stage `given_owner` is being declared dead.
     pub given_fault: Signal<In, Bit>,
     pub given_owner: Signal<In, Bits<8>>,
@@ -96,12 +96,12 @@ pub struct PortHealth {
     broken: DFF<Bit>,
 }
 
-impl Logic for PortHealth {
+impl Logic for FaultFlag {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, broken);
         self.dead.next = self.broken.q.val();
-        if self.step.val() == Step::Clear {
+        if self.step.val() == RoutingStep::Clear {
             self.broken.d.next = false;
         } else if self.given_fault.val()
             && self.given_owner.val() == self.own_stage.val()

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::controller::{CONTROLS, Controller};
-use super::message::{PortEncoder, PortHealth};
-use super::shape::{Shape, label};
+use meshwright_hdl::MeshError;
+use meshwright_hdl::prelude::*;
+use meshwright_hdl::wiring::{Interface, MeshOf};
+use meshwright_hdl_common::{Library, lfsr, several};
+
+use super::controller::Controller;
+use super::message::{FaultFlag, PortEncoder};
+use super::shape::Shape;
+use super::slice::SlicePorts;
 use super::{Config, Rule, analogue_slice, binary_slice};
-use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin};
-use meshwright_hdl_common::lfsr;
-use meshwright_hdl_common::reduce::{Kit, ports};
 
 const PORTS_DOC: &str = "\
 s_axis takes a message set, with tlast on its last transfer:
@@ -18,142 +21,192 @@ m_axis then gives a transfer for each stage of each message, by source, and a cl
     a hop          [24] routed, [23:16] source, [15:8] stage, [7:0] port
     with tlast     [23:0] iterations";
 
+#[derive(MeshPorts, Default)]
+struct RouterPorts {
+    s_axis: Stream<In, 32>,
+    m_axis: Stream<Out, 32>,
+}
+
 /// The router, named `name`.
 pub fn build(name: &str, config: &Config) -> Result<Part, MeshError> {
     // A neuron's inhibition is twice a column, twice a rod and two more columns, of 63 each.
     let widest = (0..config.stages()).map(|stage| config.ports(stage)).max().unwrap_or(0);
-    match 63 * (4 * widest + 2 * config.inputs()) {
-        ..=0xffff => Router::<16>::new(name, config).finish(),
-        _ => Router::<17>::new(name, config).finish(),
+    let most_inhibition = 63 * (4 * widest + 2 * config.inputs());
+    let mut router = Router::new(name, config);
+    match config.rule {
+        Rule::Repair => router.add_binary_slices()?,
+        Rule::Paper if most_inhibition <= 0xffff => router.add_analogue_slices::<16>()?,
+        Rule::Paper => router.add_analogue_slices::<17>()?,
     }
+    Ok(router.top.finish()?.into_part())
 }
 
-fn seed(source: usize, stage: usize, port: usize) -> Pin {
-    Pin::constant(lfsr::seed(source << 16 | stage << 8 | port))
+fn seed(source: usize, stage: usize, port: usize) -> u64 {
+    lfsr::seed(source << 16 | stage << 8 | port)
 }
 
-struct Router<'a, const W: usize> {
+/// The neurons that stand for one port.
+struct Rod {
+    stage: usize,
+    port: usize,
+    /// Each one's slice, and its place in that slice's column.
+    neurons: Vec<(usize, usize)>,
+    /// One of them is on.
+    claimed: Driver<Bit>,
+}
+
+struct Router<'a> {
     config: &'a Config,
-    kit: Kit,
-    top: Mesh,
-    controller: Instance,
-    slices: Vec<Instance>,
-    /// For each port of each stage, its neurons: a slice, and a place in that slice's column.
-    rods: Vec<Vec<Vec<(Instance, usize)>>>,
+    library: Library,
+    top: MeshOf<RouterPorts>,
+    controller: Pins<Controller>,
 }
 
-impl<'a, const W: usize> Router<'a, W> {
+impl<'a> Router<'a> {
     fn new(name: &str, config: &'a Config) -> Self {
-        let mut top = Mesh::new(name);
-        let (inputs, outputs, stages) = (config.inputs(), config.outputs, config.stages());
-        top.describe(&format!("Routes messages through a {inputs} x {outputs} network of {stages} stages.\n\n{PORTS_DOC}"));
+        let (mut top, own) = Mesh::with_ports(name, RouterPorts::default());
+        top.describe(&format!(
+            "Routes messages through a {} x {} network of {} stages.\n\n{PORTS_DOC}",
+            config.inputs(),
+            config.outputs,
+            config.stages(),
+        ));
         let owned = config.clone();
-        let controller = top.add("controller", &Part::cell(move || Controller::new(&owned)));
-        for control in CONTROLS.iter().map(|control| control.0).chain(["given_fault", "stage"]) {
-            top.offer(controller.port(control), control);
-        }
-        top.expose(&controller, "s_axis_");
-        top.expose(&controller, "m_axis_");
-        let rods = (0..stages).map(|stage| vec![vec![]; config.ports(stage)]).collect();
-        Self { config, kit: Kit::default(), top, controller, slices: vec![], rods }
+        let controller = top.place("controller", &Component::cell(move || Controller::new(&owned)));
+        top.connect(own.s_axis, controller.s_axis);
+        top.connect(controller.m_axis, own.m_axis);
+        Self { config, library: Library::default(), top, controller }
     }
 
-    fn add_slices(&mut self) -> Result<(), MeshError> {
-        let mut types = BTreeMap::<Shape, Part>::new();
-        for source in 0..self.config.inputs() {
-            let columns = self.config.neurons(source);
-            let shape = Shape::new(self.config, source, &columns);
-            let part = match (types.get(&shape), self.config.rule) {
-                (Some(known), _) => known.clone(),
-                (None, Rule::Paper) => analogue_slice::build::<W>(&mut self.kit, &shape)?,
-                (None, Rule::Repair) => binary_slice::build(&mut self.kit, &shape)?,
-            };
-            let slice =
-                self.top.add(&format!("slice_m{source}"), types.entry(shape).or_insert(part));
-            self.top.connect(Pin::constant(source as u64), slice.port("source"));
-            if self.config.rule == Rule::Repair {
-                self.top.connect(seed(source, 255, 0), slice.port("mover_seed"));
+    fn add_binary_slices(&mut self) -> Result<(), MeshError> {
+        let slices = self.place_slices(binary_slice::build)?;
+        for (source, slice) in slices.iter().enumerate() {
+            self.top.tie(slice.mover_seed, seed(source, 255, 0));
+        }
+        for rod in self.wire_slices(&Vec::from_iter(slices.iter().map(|slice| &slice.common))) {
+            for (source, number) in rod.neurons {
+                self.top.connect(rod.claimed, slices[source].rod_any[rod.stage][number]);
             }
-            for (stage, column) in columns.iter().enumerate() {
-                for (number, &port) in column.iter().enumerate() {
-                    self.top.connect(
-                        seed(source, stage, port),
-                        slice.port(&label("seed", stage, number)),
-                    );
-                    self.rods[stage][port].push((slice.clone(), number));
-                }
-            }
-            self.slices.push(slice);
         }
         Ok(())
     }
 
-    /// Returns the pin that says whether the port is dead.
-    fn add_health(&mut self, stage: usize, port: usize) -> Pin {
-        let health = self.top.add(
-            &format!("health_s{stage}_p{port}"),
-            &self.kit.part("port_health", PortHealth::default),
-        );
-        self.top.connect(Pin::constant(stage as u64), health.port("own_stage"));
-        self.top.connect(Pin::constant(port as u64), health.port("own_port"));
-        health.port("dead")
-    }
-
-    /// Returns the pin that says whether the port is claimed.
-    fn add_rod(&mut self, stage: usize, port: usize) -> Pin {
-        let neurons = std::mem::take(&mut self.rods[stage][port]);
-        let pins = |name: &str| -> Vec<Pin> {
-            neurons.iter().map(|(slice, number)| slice.port(&label(name, stage, *number))).collect()
-        };
-        let [any, many] =
-            self.kit.tally(&mut self.top, &format!("claims_s{stage}_p{port}"), pins("claim"));
-        let own = match self.config.rule {
-            Rule::Paper => (
-                "rod",
-                self.kit.sum::<6, W>(
-                    &mut self.top,
-                    &format!("rod_s{stage}_p{port}"),
-                    pins("level"),
-                ),
-            ),
-            Rule::Repair => ("rod_any", any.clone()),
-        };
-        for (name, from) in [own, ("rod_many", many), ("dead", self.add_health(stage, port))] {
-            pins(name).into_iter().for_each(|to| self.top.connect(from.clone(), to));
+    fn add_analogue_slices<const W: usize>(&mut self) -> Result<(), MeshError> {
+        let slices = self.place_slices(analogue_slice::build::<W>)?;
+        for rod in self.wire_slices(&Vec::from_iter(slices.iter().map(|slice| &slice.common))) {
+            let Rod { stage, port, neurons, .. } = rod;
+            let levels =
+                neurons.iter().map(|&(source, number)| slices[source].level[stage][number]);
+            let name = format!("rod_s{stage}_p{port}");
+            let sum = self.library.sum::<6, W>(&mut self.top, &name, levels.collect());
+            for (source, number) in neurons {
+                self.top.connect(sum, slices[source].rod[stage][number]);
+            }
         }
-        any
+        Ok(())
     }
 
-    fn finish(mut self) -> Result<Part, MeshError> {
-        self.add_slices()?;
+    /// Adds a slice for each input, and builds each shape of slice once.
+    fn place_slices<S: Interface>(
+        &mut self,
+        build: fn(&mut Library, &Shape) -> Result<Component<S>, MeshError>,
+    ) -> Result<Grid<Pins<S>>, MeshError> {
+        let mut by_shape = BTreeMap::<Shape, usize>::new();
+        let mut slices: Vec<Component<S>> = Vec::new();
+        for source in 0..self.config.inputs() {
+            let shape = Shape::new(self.config, source, &self.config.neurons(source));
+            slices.push(match by_shape.get(&shape) {
+                Some(&earlier) => slices[earlier].clone(),
+                None => build(&mut self.library, &shape)?,
+            });
+            by_shape.entry(shape).or_insert(source);
+        }
+        Ok(self.top.array("slice_m{}", &[slices.len()], |at| slices[at.column].clone()))
+    }
+
+    /// Wires the ports that both rules have, and gives the rods.
+    fn wire_slices(&mut self, slices: &[&Pins<SlicePorts>]) -> Vec<Rod> {
         let last = self.config.stages() - 1;
-        for port in 0..self.config.outputs {
-            let dead = self.add_health(last, port);
-            self.top.offer(dead, &format!("dead_output_p{port}"));
-        }
-        let mut held = Vec::new();
-        for stage in 0..last {
-            let claimed =
-                (0..self.config.ports(stage)).map(|port| self.add_rod(stage, port)).collect();
-            let make = |count| PortEncoder { item: ports(count), ..PortEncoder::default() };
-            let encoder = self.kit.gather(
-                &mut self.top,
-                (&format!("encoder_s{stage}"), "port_encoder"),
-                claimed,
-                make,
-            );
-            self.top.connect(Pin::constant(stage as u64), encoder.port("own_stage"));
-            held.push(encoder.port("port"));
+        let dead_outputs =
+            Vec::from_iter((0..self.config.outputs).map(|port| self.add_fault_flag(last, port)));
+        let mut neurons_at =
+            Vec::from_iter((0..last).map(|stage| vec![vec![]; self.config.ports(stage)]));
+        for (source, slice) in slices.iter().enumerate() {
+            connect!(self.top, self.controller => slice;
+                step, iterating, pointer, given_message, given_owner, given_port);
+            self.top.tie(slice.source, source as u64);
+            for (dead, reached) in dead_outputs.iter().zip(&slice.dead_output) {
+                if let Some(sink) = reached {
+                    self.top.connect(*dead, *sink);
+                }
+            }
+            for (stage, column) in self.config.neurons(source).iter().enumerate() {
+                for (number, &port) in column.iter().enumerate() {
+                    self.top.tie(slice.seed[stage][number], seed(source, stage, port));
+                    neurons_at[stage][port].push((source, number));
+                }
+            }
         }
 
-        let Self { mut kit, mut top, controller, slices, .. } = self;
-        let of_slices = |name: &str| slices.iter().map(|slice| slice.port(name)).collect();
-        let gathered = [
-            ("inner_port", kit.merge::<8>(&mut top, "ports", held)),
-            ("answer", kit.merge::<10>(&mut top, "answers", of_slices("answer"))),
-            ("unfinished", kit.any(&mut top, "busy_slices", of_slices("unfinished"))),
-        ];
-        gathered.into_iter().for_each(|(port, from)| top.connect(from, controller.port(port)));
-        top.finish()
+        let mut rods = Vec::new();
+        let mut held_ports = Vec::new();
+        for (stage, ports) in neurons_at.into_iter().enumerate() {
+            let first = rods.len();
+            for (port, neurons) in ports.into_iter().enumerate() {
+                rods.push(self.add_rod(slices, stage, port, neurons));
+            }
+            held_ports.push(self.add_encoder(stage, &rods[first..]));
+        }
+
+        let Self { library, top, controller, .. } = self;
+        let inner_port = library.merge(top, "ports", held_ports);
+        top.connect(inner_port, controller.inner_port);
+        let answer =
+            library.merge(top, "answers", slices.iter().map(|slice| slice.answer).collect());
+        top.connect(answer, controller.answer);
+        let unfinished = slices.iter().map(|slice| slice.unfinished).collect();
+        let unfinished = library.any(top, "busy_slices", unfinished);
+        top.connect(unfinished, controller.unfinished);
+        rods
+    }
+
+    fn add_rod(
+        &mut self,
+        slices: &[&Pins<SlicePorts>],
+        stage: usize,
+        port: usize,
+        neurons: Vec<(usize, usize)>,
+    ) -> Rod {
+        let claims = neurons.iter().map(|&(source, number)| slices[source].claim[stage][number]);
+        let name = format!("claims_s{stage}_p{port}");
+        let [claimed, shared] = self.library.tally(&mut self.top, &name, claims.collect());
+        let dead = self.add_fault_flag(stage, port);
+        for &(source, number) in &neurons {
+            self.top.connect(shared, slices[source].rod_many[stage][number]);
+            self.top.connect(dead, slices[source].dead[stage][number]);
+        }
+        Rod { stage, port, neurons, claimed }
+    }
+
+    /// Gives the wire that says whether the port is dead.
+    fn add_fault_flag(&mut self, stage: usize, port: usize) -> Driver<Bit> {
+        let flag = self.library.cell("port_health", FaultFlag::default);
+        let flag = self.top.place(&format!("health_s{stage}_p{port}"), &flag);
+        connect!(self.top, self.controller => flag; step, given_fault, given_owner, given_port);
+        self.top.tie(flag.own_stage, stage as u64);
+        self.top.tie(flag.own_port, port as u64);
+        flag.dead
+    }
+
+    /// Gives the number of the claimed one of a stage's `rods`, while that stage is reported.
+    fn add_encoder(&mut self, stage: usize, rods: &[Rod]) -> Driver<Bits<8>> {
+        let count = rods.len();
+        let make = move || PortEncoder { item: several(count), ..PortEncoder::default() };
+        let encoder = self.library.cell(&format!("port_encoder{count}"), make);
+        let encoder = self.top.place(&format!("encoder_s{stage}"), &encoder);
+        self.top.connect(self.controller.stage, encoder.stage);
+        self.top.tie(encoder.own_stage, stage as u64);
+        self.top.connect_each(rods.iter().map(|rod| rod.claimed), encoder.item);
+        encoder.port
     }
 }
