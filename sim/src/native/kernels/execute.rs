@@ -207,15 +207,12 @@ struct Blocks {
     parts: usize,
 }
 
-/// Runs `$body` for each block, with the number of its vectors that are in use.
+/// Runs `$body` for each block, with the number of its vectors that are in use. The last block
+/// shares the body, since a second, unrolled copy of every operation is slow to build.
 macro_rules! each_block {
     ($blocks:expr, $vectors:expr, |$block:ident, $parts:ident| $body:block) => {
-        for $block in 0..$blocks.whole {
-            let $parts = $vectors;
-            $body
-        }
-        if $blocks.parts > 0 {
-            let ($block, $parts) = ($blocks.whole, $blocks.parts.min($vectors));
+        for $block in 0..$blocks.whole + $blocks.parts.min(1) {
+            let $parts = if $vectors == 1 || $block < $blocks.whole { $vectors } else { $blocks.parts };
             $body
         }
     };
