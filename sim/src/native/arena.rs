@@ -117,10 +117,12 @@ impl Arena {
         if column.lane != Lane::Bit {
             return with_lanes!(self.view_mut(column), lanes => lanes[range].fill(value as _));
         }
-        let (words, bits) = (self.view_mut::<u64>(column), value.wrapping_neg());
-        let (first, last) = (range.start / 64, (range.end - 1) / 64);
-        let (from_start, to_end) =
-            (u64::MAX << (range.start % 64), u64::MAX >> (63 - (range.end - 1) % 64));
+        let words = self.view_mut::<u64>(column);
+        let bits = value.wrapping_neg();
+        let first = range.start / 64;
+        let last = (range.end - 1) / 64;
+        let from_start = u64::MAX << (range.start % 64);
+        let to_end = u64::MAX >> (63 - (range.end - 1) % 64);
         if first == last {
             return merge(&mut words[first], from_start & to_end, bits);
         }

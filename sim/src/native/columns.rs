@@ -1,4 +1,4 @@
-//! Gives every lasting column of one shard its place and its first values.
+//! Gives every persistent column of one shard its place and its first values.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -17,16 +17,18 @@ pub struct Columns<'a> {
 }
 
 /// The columns that outlive a tile, and of those the inputs that one wire drives in every member.
-pub struct Lasting {
+pub struct Persistent {
     all: BTreeSet<Site>,
     broadcast: HashSet<Site>,
 }
 
-impl Lasting {
+impl Persistent {
     pub fn new(design: &Design, schedule: &Schedule) -> Self {
-        let (mut all, mut broadcast) = (schedule.exported.clone(), HashSet::new());
+        let mut all = schedule.exported.clone();
+        let mut broadcast = HashSet::new();
         for (site, time) in schedule.sites() {
-            let (group, mut feeds) = (&design.groups[site.group], design.feeds(site));
+            let group = &design.groups[site.group];
+            let mut feeds = design.feeds(site);
             let at_edge = match design.node(site).kind {
                 Kind::Register(index) => vec![group.logic.registers[index].next],
                 Kind::Memory(index) => {
@@ -57,7 +59,7 @@ impl Lasting {
 impl<'a> Columns<'a> {
     pub fn new(
         design: &'a Design,
-        lasting: &Lasting,
+        persistent: &Persistent,
         shard: usize,
         arena: &mut Arena,
     ) -> (Self, Inputs) {
@@ -67,10 +69,10 @@ impl<'a> Columns<'a> {
             placed: HashMap::new(),
             inputs: vec![None; design.input_lanes.len()],
         };
-        let inputs = columns.place_inputs(lasting, arena);
+        let inputs = columns.place_inputs(persistent, arena);
         let mut constants = HashMap::new();
-        for &site in &lasting.all {
-            let mut place = || columns.place(site, lasting.broadcast.contains(&site), arena);
+        for &site in &persistent.all {
+            let mut place = || columns.place(site, persistent.broadcast.contains(&site), arena);
             let column = match design.node(site).kind {
                 Kind::Constant(_) => *constants.entry(design.node(site)).or_insert_with(place),
                 _ => place(),
@@ -82,7 +84,8 @@ impl<'a> Columns<'a> {
 
     /// What drives `site` in each of this shard's members, and that member's lane.
     pub fn feeds(&self, site: Site) -> impl Iterator<Item = (usize, usize, Origin)> + use<'a> {
-        let (group, shard) = (&self.design.groups[site.group], self.shard);
+        let group = &self.design.groups[site.group];
+        let shard = self.shard;
         let own = self
             .design
             .feeds(site)
@@ -93,9 +96,9 @@ impl<'a> Columns<'a> {
 
     /// Inputs that feed one port of every member of a group lie in the members' order, so that
     /// they reach it in one shifted copy. The first shard also has those that are only watched.
-    fn place_inputs(&mut self, lasting: &Lasting, arena: &mut Arena) -> Inputs {
+    fn place_inputs(&mut self, persistent: &Persistent, arena: &mut Arena) -> Inputs {
         let mut first_use = vec![None; self.inputs.len()];
-        let fed = lasting.all.iter().flat_map(|&site| {
+        let fed = persistent.all.iter().flat_map(|&site| {
             self.feeds(site).map(move |(_, lane, origin)| (Some((site, lane)), origin))
         });
         let watched =
@@ -114,7 +117,8 @@ impl<'a> Columns<'a> {
 
     /// A column for `site`, holding its first values.
     fn place(&self, site: Site, is_broadcast: bool, arena: &mut Arena) -> Column {
-        let (group, node) = (&self.design.groups[site.group], self.design.node(site));
+        let group = &self.design.groups[site.group];
+        let node = self.design.node(site);
         let (shape, lanes) = match node.kind {
             Kind::Memory(index) => {
                 let memory = &group.logic.memories[index];
@@ -153,8 +157,9 @@ impl<'a> Columns<'a> {
         match origin {
             Origin::Constant(value) => Some(Tap::Constant(value)),
             Origin::Input(number) => self.inputs[number],
-            Origin::Member(site, member) => {
-                let (group, column) = (&self.design.groups[site.group], self.placed[&site]);
+            Origin::CloseOnDrop(site, member) => {
+                let group = &self.design.groups[site.group];
+                let column = self.placed[&site];
                 let lane = if column.shape == Shape::Uniform { 0 } else { group.lanes[member] };
                 (group.shard_of(member) == self.shard).then_some(Tap::Lane(column, lane))
             }

@@ -21,7 +21,7 @@ pub enum Origin {
     Constant(u64),
     Input(usize),
     /// A column, and a member of its group.
-    Member(Site, usize),
+    CloseOnDrop(Site, usize),
 }
 
 /// All instances of one module.
@@ -109,7 +109,8 @@ impl<'a> Design<'a> {
             grouped[group].push(index);
         }
 
-        let (mut groups, mut modules) = (Vec::new(), Vec::new());
+        let mut groups = Vec::new();
+        let mut modules = Vec::new();
         for leaves in grouped {
             let module = Inlined::new(&netlist.modules, flat.leaves[leaves[0]].module)
                 .map_err(|found| SimError::Oscillation { signal: found.0.join(", ") })?;
@@ -121,7 +122,8 @@ impl<'a> Design<'a> {
                 _ => None,
             };
             let logic = Logic::new(&module, fixed);
-            let (homes, sizes) = (vec![0; leaves.len()], vec![leaves.len()]);
+            let homes = vec![0; leaves.len()];
+            let sizes = vec![leaves.len()];
             groups.push(Group { logic, lanes: (0..leaves.len()).collect(), leaves, homes, sizes });
             modules.push(module);
         }
@@ -156,13 +158,13 @@ impl<'a> Design<'a> {
         logic
             .graph
             .value_of(word)
-            .map_or(Origin::Member(Site { group, node: word.node }, member), Origin::Constant)
+            .map_or(Origin::CloseOnDrop(Site { group, node: word.node }, member), Origin::Constant)
     }
 
     /// Follows `origin` back through cells' inputs to what computes it.
     pub fn source_of(&self, origin: Origin) -> Origin {
         let earlier = |origin: &Origin| match *origin {
-            Origin::Member(site, member) => {
+            Origin::CloseOnDrop(site, member) => {
                 let Kind::Argument(number) = self.node(site).kind else { return None };
                 Some(
                     self.origin(self.flat.argument(self.groups[site.group].leaves[member], number)),

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::arena::{Arena, Column, Shape};
-use super::columns::{Columns, Lasting};
-use super::crew::Plan;
+use super::columns::{Columns, Persistent};
 use super::design::{Design, Origin, Site};
 use super::graph::{Kind, NodeId};
 use super::kernels::{Instruction, Kernel, Processor, compile};
@@ -16,6 +15,7 @@ use super::phase::{Phase, Scratch};
 use super::ports::{Inputs, Tap, Taps};
 use super::program::{Exchange, LoopWires, Program, Settle, Step, run_kernels};
 use super::schedule::{Schedule, Time};
+use super::worker_pool::Plan;
 
 /// An argument, and for some of a shard's members the lane and what drives it.
 type Feeds = (Site, Vec<(usize, Origin)>);
@@ -38,10 +38,10 @@ struct Emitter<'a> {
 }
 
 pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan {
-    let lasting = Lasting::new(design, schedule);
+    let persistent = Persistent::new(design, schedule);
     let shard = |shard: usize| {
         let mut arena = Arena::new();
-        let (columns, inputs) = Columns::new(design, &lasting, shard, &mut arena);
+        let (columns, inputs) = Columns::new(design, &persistent, shard, &mut arena);
         Shard { arena, scratch: Scratch::default(), columns, inputs }
     };
     let mut emitter = Emitter {
@@ -83,7 +83,7 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor) -> Plan 
                    shard: Shard,
                    [at_start, before_sample, at_edge]: [Vec<Step>; 3]| {
         let Shard { mut arena, columns, inputs, .. } = shard;
-        let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::Member(..));
+        let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::CloseOnDrop(..));
         let [outputs, probes] = [&design.outputs, &design.probes].map(|origins| {
             Taps::new(origins.iter().map(|origin| columns.tap(*origin).filter(|_| is_own(origin))))
         });
@@ -123,7 +123,8 @@ impl Emitter<'_> {
         {
             let mut links = Links::default();
             for (site, feeds) in wanted {
-                let (to, members) = (shard.columns.placed[&site], feeds.len());
+                let to = shard.columns.placed[&site];
+                let members = feeds.len();
                 let wires = feeds.into_iter().filter_map(|(lane, origin)| {
                     match shard.columns.tap(origin).unwrap_or_else(|| imports[&origin]) {
                         Tap::Lane(from, source) => Some((lane, from, source)),
@@ -149,13 +150,14 @@ impl Emitter<'_> {
         wanted: &[Vec<Feeds>],
         steps: &mut [Vec<Step>],
     ) -> Vec<HashMap<Origin, Tap>> {
-        let (design, first_mailbox) = (self.design, self.mailboxes.len());
+        let design = self.design;
+        let first_mailbox = self.mailboxes.len();
         let mut exchanges: Vec<Exchange> = wanted.iter().map(|_| Exchange::default()).collect();
         let mut imports = vec![HashMap::new(); wanted.len()];
         for (receiver, wanted) in wanted.iter().enumerate() {
             let mut foreign = Vec::new();
             for &(_, origin) in wanted.iter().flat_map(|feeds| &feeds.1) {
-                if let Origin::Member(site, member) = origin
+                if let Origin::CloseOnDrop(site, member) = origin
                     && let group = &design.groups[site.group]
                     && group.shard_of(member) != receiver
                 {
@@ -165,8 +167,9 @@ impl Emitter<'_> {
             foreign.sort_unstable();
             foreign.dedup();
             for values in foreign.chunk_by(|a, b| a.0 == b.0) {
-                let (sender, mailbox) = (values[0].0, self.mailboxes.len());
-                let origin = |place: usize| Origin::Member(values[place].1, values[place].3);
+                let sender = values[0].0;
+                let mailbox = self.mailboxes.len();
+                let origin = |place: usize| Origin::CloseOnDrop(values[place].1, values[place].3);
                 let taps =
                     (0..values.len()).map(|place| self.shards[sender].columns.tap(origin(place)));
                 exchanges[sender].sends.push((mailbox, Taps::new(taps)));
@@ -194,11 +197,11 @@ impl Emitter<'_> {
         let of_shard = |(index, shard): (usize, &mut Shard)| {
             let mut all = BTreeMap::new();
             for (&(_, group), nodes) in self.phases.range((time, 0)..=(time, usize::MAX)) {
-                let (logic, members) =
-                    (&self.design.groups[group].logic, self.design.groups[group].size(index));
-                let lasting = |node| shard.columns.placed.get(&Site { group, node }).copied();
-                let phase =
-                    (members > 0).then(|| Phase::new(logic, nodes, &lasting, time == Time::Edge));
+                let logic = &self.design.groups[group].logic;
+                let members = self.design.groups[group].size(index);
+                let persistent = |node| shard.columns.placed.get(&Site { group, node }).copied();
+                let phase = (members > 0)
+                    .then(|| Phase::new(logic, nodes, &persistent, time == Time::Edge));
                 let instructions =
                     phase.map(|phase| phase.emit(members, &mut shard.arena, &mut shard.scratch));
                 all.extend(
@@ -248,9 +251,8 @@ impl Emitter<'_> {
         for wanted in levels {
             let kernels = |(shard, wanted): (usize, &Vec<Feeds>)| {
                 let kernel = |feeds: &[Feeds]| {
-                    let (group, lanes) = (feeds[0].0.group, || {
-                        feeds.iter().flat_map(|one| &one.1).map(|feed| feed.0)
-                    });
+                    let group = feeds[0].0.group;
+                    let lanes = || feeds.iter().flat_map(|one| &one.1).map(|feed| feed.0);
                     let end = (lanes().max()? + 1)
                         .next_multiple_of(BLOCK)
                         .min(self.design.groups[group].size(shard));
@@ -269,7 +271,8 @@ impl Emitter<'_> {
 
     fn settle(&mut self, index: usize, found: &Loop, steps: &mut [Vec<Step>]) {
         // Each group sees what the one before it has just given, which halves the passes.
-        let (instructions, mut passes) = (self.instructions(Time::Loop(index)), self.no_steps());
+        let instructions = self.instructions(Time::Loop(index));
+        let mut passes = self.no_steps();
         for sites in found.arguments.chunk_by(|a, b| a.group == b.group) {
             self.link_all(sites, &mut passes);
             for (shard, (pass, own)) in passes.iter_mut().zip(&instructions).enumerate() {
@@ -297,8 +300,9 @@ impl Emitter<'_> {
 
     /// One group's arguments on a loop.
     fn describe(&self, shard: usize, sites: &[Site]) -> Vec<LoopWires> {
-        let (flat, columns, group) =
-            (self.design.flat, &self.shards[shard].columns, &self.design.groups[sites[0].group]);
+        let flat = self.design.flat;
+        let columns = &self.shards[shard].columns;
+        let group = &self.design.groups[sites[0].group];
         let mut by_lane: Vec<(usize, usize)> =
             columns.feeds(sites[0]).map(|(member, lane, _)| (lane, group.leaves[member])).collect();
         by_lane.sort_unstable();
@@ -307,8 +311,7 @@ impl Emitter<'_> {
         let wires = |&site: &Site| {
             let Kind::Argument(input) = self.design.node(site).kind else { return None };
             // The groups run in order, so what an earlier one gives follows from the other wires.
-            let is_from_last_pass =
-                |origin| matches!(origin, Origin::Member(source, _) if source.group >= site.group);
+            let is_from_last_pass = |origin| matches!(origin, Origin::CloseOnDrop(source, _) if source.group >= site.group);
             self.design.feeds(site).any(is_from_last_pass).then_some(())?;
             let port = flat.input_name(group.leaves[0], input).to_owned();
             Some(LoopWires { column: columns.placed[&site], port, instances: instances.clone() })

@@ -242,8 +242,8 @@ impl Graph {
         if mask(distance.width) < u64::from(a.width) {
             return shifted;
         }
-        let (limit, zero) =
-            (self.constant(a.width.into(), distance.width), self.constant(0, a.width));
+        let limit = self.constant(a.width.into(), distance.width);
+        let zero = self.constant(0, a.width);
         let in_range = self.less(distance, limit);
         self.select(in_range, shifted, zero)
     }
@@ -253,7 +253,8 @@ impl Graph {
         match (a.width, width) {
             (1, 1) => return a,
             (1, _) => {
-                let (one, zero) = (self.constant(1, width), self.constant(0, width));
+                let one = self.constant(1, width);
+                let zero = self.constant(0, width);
                 return self.select(a, one, zero);
             }
             (_, 1) => {
@@ -262,7 +263,8 @@ impl Graph {
             }
             _ => {}
         }
-        let (low, from) = (self.shift_by(a, false, offset.into()), Lane::of(a.width));
+        let low = self.shift_by(a, false, offset.into());
+        let from = Lane::of(a.width);
         if from != Lane::of(width) {
             self.compute(Operation::Convert(from, mask(width)), width, &[low])
         } else if a.width - offset > width {

@@ -9,7 +9,7 @@ fn breaks(design: &Design, schedule: &Schedule) -> usize {
         let lanes = &design.groups[site.group].lanes;
         let mut sources = Vec::new();
         for (origin, &lane) in design.feeds(site).zip(lanes) {
-            if let Origin::Member(column, member) = origin {
+            if let Origin::CloseOnDrop(column, member) = origin {
                 sources.resize(lanes.len(), None);
                 sources[lane] = Some((column, design.groups[column.group].lanes[member]));
             }
@@ -41,7 +41,8 @@ pub fn arrange(design: &mut Design, schedule: &Schedule, is_across: bool) {
         depths[site.group][member] = depths[site.group][member].max(level);
     }
     for (group, depths) in design.groups.iter_mut().zip(depths) {
-        let (mut members, mut taken) = (Vec::from_iter(0..depths.len()), vec![0; design.shards]);
+        let mut members = Vec::from_iter(0..depths.len());
+        let mut taken = vec![0; design.shards];
         let role = |member: usize| is_across.then(|| design.flat.role(group.leaves[member]));
         members.sort_by_cached_key(|&member| (depths[member], role(member)));
         for member in members {

@@ -76,8 +76,8 @@ fn blend(arena: &mut Arena, to: Column, from: Column, distance: isize, lanes: &[
         let offset = column.offset.wrapping_add_signed(lane * (column.lane.bits() / 8) as isize);
         Operand::from(Column { offset, ..column })
     };
-    let (target, source) =
-        (from_lane(to, first_lane as isize), from_lane(from, first_lane as isize + distance));
+    let target = from_lane(to, first_lane as isize);
+    let source = from_lane(from, first_lane as isize + distance);
     let blend =
         Instruction::new(Operation::Select, to.lane, target, &[mask.into(), source, target]);
     Step::Run(Kernel::new([blend].into(), 0..count))

@@ -35,10 +35,11 @@ impl Loop {
             firsts.push(firsts[firsts.len() - 1] + design.groups[site.group].leaves.len());
         }
         let count = firsts[arguments.len()];
-        let (mut followers, mut unmet) = (vec![Vec::<u32>::new(); count], vec![0; count]);
+        let mut followers = vec![Vec::<u32>::new(); count];
+        let mut unmet = vec![0; count];
         for (&site, &first) in arguments.iter().zip(&firsts) {
             for (vertex, origin) in (first..).zip(design.feeds(site)) {
-                let Origin::Member(source, member) = origin else { continue };
+                let Origin::CloseOnDrop(source, member) = origin else { continue };
                 for &earlier in reaches.get(&source).into_iter().flatten() {
                     followers[firsts[earlier] + member].push(vertex as u32);
                     unmet[vertex] += 1;

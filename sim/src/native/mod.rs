@@ -8,25 +8,25 @@
 //! ```
 
 mod arena;
+mod barrier;
 mod columns;
-mod crew;
 mod design;
 mod emit;
 mod graph;
 mod kernels;
 mod lanes;
 mod links;
+mod load_monitor;
 mod loops;
 mod moves;
 mod operation;
-mod pace;
 mod phase;
 mod ports;
 mod program;
 mod schedule;
 mod shards;
-mod team;
 mod translate;
+mod worker_pool;
 
 use std::collections::HashMap;
 
@@ -34,14 +34,15 @@ use meshwright_gen::netlist::{Netlist, SignalPath};
 
 use crate::flat::Flat;
 use crate::{EngineOptions, SimError};
-use crew::Crew;
 use design::Design;
 use kernels::Processor;
 pub use kernels::VectorLevel;
+use worker_pool::WorkerPool;
 
 /// For each of `paths`, the place of the first whose value is sure to be the same in every cycle.
 pub fn first_equals(netlist: &Netlist, paths: &[SignalPath]) -> Result<Vec<usize>, SimError> {
-    let (flat, mut firsts) = (Flat::new(netlist, design::leaf_modules(netlist))?, HashMap::new());
+    let flat = Flat::new(netlist, design::leaf_modules(netlist))?;
+    let mut firsts = HashMap::new();
     let design = Design::new(netlist, &flat, paths)?;
     let first = |(place, &origin)| *firsts.entry(design.source_of(origin)).or_insert(place);
     Ok(design.probes.iter().enumerate().map(first).collect())
@@ -51,7 +52,7 @@ pub fn start(
     netlist: &Netlist,
     probes: &[SignalPath],
     options: &EngineOptions,
-) -> Result<Crew, SimError> {
+) -> Result<WorkerPool, SimError> {
     let level = options.vectors.unwrap_or_else(VectorLevel::best);
     let processor =
         Processor::new(level).ok_or(SimError::UnsupportedLevel { level: level.name() })?;
@@ -61,5 +62,5 @@ pub fn start(
     let is_across = lanes::best_order(&mut design, &schedule);
     shards::split(&mut design, &schedule, options.thread_limit(), options.always_split);
     lanes::arrange(&mut design, &schedule, is_across);
-    Crew::start(emit::plan(&design, &schedule, processor), processor, options.always_split)
+    WorkerPool::start(emit::plan(&design, &schedule, processor), processor, options.always_split)
 }

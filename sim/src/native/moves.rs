@@ -135,11 +135,14 @@ impl Moves {
 /// Each word is written once for all its pieces that stand together.
 fn splice(words: &mut [u64], pieces: &[Splice], read: impl Fn(&[u64], usize) -> u64) {
     let Some(mut word) = pieces.first().map(|piece| piece.word) else { return };
-    let (mut bits, mut masks) = (0, 0);
+    let mut bits = 0;
+    let mut masks = 0;
     for piece in pieces {
         if piece.word != word {
             words[word] = words[word] & !masks | bits;
-            (word, bits, masks) = (piece.word, 0, 0);
+            word = piece.word;
+            bits = 0;
+            masks = 0;
         }
         bits |= read(words, piece.from) & piece.mask;
         masks |= piece.mask;

@@ -25,7 +25,7 @@ struct Task {
 
 pub struct Phase<'a> {
     nodes: &'a [Node],
-    lasting: &'a dyn Fn(NodeId) -> Option<Column>,
+    persistent: &'a dyn Fn(NodeId) -> Option<Column>,
     /// The nodes of this phase that have no task yet.
     waiting: HashSet<NodeId>,
     tasks: Vec<Task>,
@@ -34,22 +34,22 @@ pub struct Phase<'a> {
 }
 
 impl<'a> Phase<'a> {
-    /// Computes `members`. `lasting` gives the column of a node that has one. With `is_edge`, the
+    /// Computes `members`. `persistent` gives the column of a node that has one. With `is_edge`, the
     /// registers and memories then take their new values.
     pub fn new(
         logic: &'a Logic,
         members: &[NodeId],
-        lasting: &'a dyn Fn(NodeId) -> Option<Column>,
+        persistent: &'a dyn Fn(NodeId) -> Option<Column>,
         is_edge: bool,
     ) -> Self {
         let waiting = members.iter().copied().collect();
         let mut phase =
-            Self { nodes: &logic.graph.nodes, lasting, waiting, tasks: vec![], spares: vec![] };
+            Self { nodes: &logic.graph.nodes, persistent, waiting, tasks: vec![], spares: vec![] };
         match is_edge {
             true => phase.update_state(logic, members),
             false => members
                 .iter()
-                .filter(|node| lasting(**node).is_some())
+                .filter(|node| persistent(**node).is_some())
                 .for_each(|node| phase.compute(*node)),
         }
         phase
@@ -76,7 +76,7 @@ impl<'a> Phase<'a> {
     }
 
     fn update_state(&mut self, logic: &Logic, members: &[NodeId]) {
-        let is_live = |node| (self.lasting)(node).is_some();
+        let is_live = |node| (self.persistent)(node).is_some();
         let registers: Vec<_> = logic
             .registers
             .iter()
@@ -144,8 +144,8 @@ impl<'a> Phase<'a> {
                 // Registers that feed each other in a ring: set one new value aside to break it.
                 self.spares.push(self.nodes[task.result].lane);
                 task.result = self.nodes.len() + self.spares.len() - 1;
-                (updates[index].operation, updates[index].operands) =
-                    (Operation::Copy, vec![task.result]);
+                updates[index].operation = Operation::Copy;
+                updates[index].operands = vec![task.result];
             }
             self.tasks.push(task);
             for other in released {
@@ -201,7 +201,7 @@ impl<'a> Phase<'a> {
         let mut held = HashMap::<NodeId, Column>::new();
         let mut instructions = Vec::new();
         for (index, task) in self.tasks.iter().enumerate() {
-            let column_of = |node: &NodeId| (self.lasting)(*node).unwrap_or_else(|| held[node]);
+            let column_of = |node: &NodeId| (self.persistent)(*node).unwrap_or_else(|| held[node]);
             let operands: Vec<Operand> =
                 task.operands.iter().map(column_of).map(Operand::from).collect();
             // A kernel reads a lane before it writes it, so the result may take an operand's place.
@@ -210,7 +210,7 @@ impl<'a> Phase<'a> {
                     .into_iter()
                     .for_each(|column| free.entry((column.lane, length)).or_default().push(column));
             }
-            let result = (self.lasting)(task.result).unwrap_or_else(|| {
+            let result = (self.persistent)(task.result).unwrap_or_else(|| {
                 let lane = self.lane_of(task.result);
                 let reused = free.entry((lane, length)).or_default().pop();
                 let column = reused.unwrap_or_else(|| arena.allocate(lane, Shape::Scratch, length));

@@ -20,7 +20,7 @@ pub struct Inputs {
 
 impl Inputs {
     /// Gives lanes to `wanted`, in that order. Each is a place in the list and a lane type, and
-    /// `found` hears where it went.
+    /// `found` is called with where it went.
     pub fn new(
         arena: &mut Arena,
         wanted: &[(usize, Lane)],
@@ -68,7 +68,8 @@ pub struct Taps {
 impl Taps {
     /// A place whose tap is `None` is left alone.
     pub fn new(taps: impl Iterator<Item = Option<Tap>>) -> Self {
-        let (mut constants, mut columns) = (Vec::new(), BTreeMap::<Column, Vec<_>>::new());
+        let mut constants = Vec::new();
+        let mut columns = BTreeMap::<Column, Vec<_>>::new();
         for (place, tap) in taps.enumerate() {
             match tap {
                 Some(Tap::Constant(value)) => constants.push((place, value)),

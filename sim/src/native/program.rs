@@ -3,29 +3,29 @@
 use std::sync::Arc;
 
 use super::arena::{Arena, Column};
+use super::barrier::Barrier;
 use super::kernels::{Kernel, Processor};
 use super::moves::Moves;
 use super::ports::{Inputs, Taps};
-use super::team::Team;
 use crate::SimError;
 
-/// The flags of the meeting that ends a pass over a loop.
+/// The flags of the barrier that ends a pass over a loop.
 const HAS_CHANGED: u8 = 1;
 const IS_NEW: u8 = 2;
 /// Most loops settle in fewer passes, and need no search for a period.
-const FIRST_LANDMARK: usize = 32;
+const FIRST_CHECKPOINT: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub processor: Processor,
-    pub team: &'a Team,
+    pub barrier: &'a Barrier,
     /// This thread runs every shard.
-    pub is_alone: bool,
+    pub is_serial: bool,
 }
 
 impl Context<'_> {
-    fn meet(self, flags: u8) -> u8 {
-        if self.is_alone { flags } else { self.team.meet(flags) }
+    fn wait(self, flags: u8) -> u8 {
+        if self.is_serial { flags } else { self.barrier.wait(flags) }
     }
 }
 
@@ -104,13 +104,14 @@ pub fn run_kernels(steps: &[Step], arena: &mut Arena, processor: Processor) -> u
 /// Runs the steps of this thread's shards. All shards exchange and settle in the same order.
 pub fn run(shards: &mut [(&mut [Step], &mut Arena)], context: Context) -> Result<(), SimError> {
     loop {
-        let (mut exchanges, mut loops) = (false, Vec::new());
+        let mut exchanges = false;
+        let mut loops = Vec::new();
         for (steps, arena) in shards.iter_mut() {
             _ = steps.split_off_mut(..run_kernels(steps, arena, context.processor));
             match steps.first_mut() {
                 Some(Step::Exchange(Exchange { sends, .. })) => {
                     sends.iter().for_each(|(mailbox, taps)| {
-                        taps.read(arena, &mut context.team.mailbox(*mailbox))
+                        taps.read(arena, &mut context.barrier.mailbox(*mailbox))
                     });
                     exchanges = true;
                 }
@@ -119,14 +120,14 @@ pub fn run(shards: &mut [(&mut [Step], &mut Arena)], context: Context) -> Result
             }
         }
         match (exchanges, loops.is_empty()) {
-            (true, _) => _ = context.meet(0),
+            (true, _) => _ = context.wait(0),
             (_, false) => settle(&mut loops, context)?,
             _ => return Ok(()),
         }
         for (steps, arena) in shards.iter_mut() {
             if let Some(Step::Exchange(Exchange { receives, .. })) = steps.split_off_first_mut() {
                 receives.iter().for_each(|(mailbox, inputs)| {
-                    inputs.write(arena, &context.team.mailbox(*mailbox))
+                    inputs.write(arena, &context.barrier.mailbox(*mailbox))
                 });
             }
         }
@@ -150,9 +151,10 @@ fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<
                 .any(|(own, arena)| own.first_difference(arena, &own.snapshots[snapshot]).is_some())
         };
         // The first pass carries values left from the last cycle, so it proves nothing.
-        let (has_changed, is_new) = (pass == 0 || differs(0), pass <= FIRST_LANDMARK || differs(1));
+        let has_changed = pass == 0 || differs(0);
+        let is_new = pass <= FIRST_CHECKPOINT || differs(1);
         let flags =
-            context.meet((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
+            context.wait((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
         if flags & HAS_CHANGED == 0 {
             break;
         }
@@ -163,11 +165,11 @@ fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<
                 .find_map(|(own, arena)| own.name_of_difference(arena, &own.snapshots[0]));
             return Err(SimError::Oscillation { signal: signal.unwrap_or_default() });
         }
-        for (Settle { wires, snapshots: [last, landmark], .. }, arena) in shards.iter_mut() {
+        for (Settle { wires, snapshots: [last, checkpoint], .. }, arena) in shards.iter_mut() {
             last.clear();
             wires.iter().for_each(|wires| last.extend_from_slice(wires.bytes(arena)));
-            if pass >= FIRST_LANDMARK && pass.is_power_of_two() {
-                landmark.clone_from(last);
+            if pass >= FIRST_CHECKPOINT && pass.is_power_of_two() {
+                checkpoint.clone_from(last);
             }
         }
     }

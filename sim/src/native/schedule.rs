@@ -59,7 +59,7 @@ impl Schedule {
 fn columns_of(origins: impl Iterator<Item = Origin>) -> BTreeSet<Site> {
     let mut columns = BTreeSet::new();
     for origin in origins {
-        if let Origin::Member(site, _) = origin {
+        if let Origin::CloseOnDrop(site, _) = origin {
             columns.insert(site);
         }
     }
@@ -90,7 +90,8 @@ fn mark_observed(design: &Design, schedule: &mut Schedule) -> BTreeMap<Site, BTr
         }
         schedule.set(site, Time::Edge);
         pending.extend(design.operands(site));
-        let (logic, own) = (&design.groups[site.group].logic, |node| Site { node, ..site });
+        let logic = &design.groups[site.group].logic;
+        let own = |node| Site { node, ..site };
         match design.node(site).kind {
             Kind::Register(index) => pending.push(own(logic.registers[index].next)),
             Kind::Memory(index) => {

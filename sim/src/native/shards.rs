@@ -8,7 +8,7 @@ use super::graph::Kind;
 use super::schedule::{Schedule, Time};
 
 /// Times here are in nanoseconds, roughly. With less work than this for each thread in a cycle,
-/// meeting costs more than sharing saves.
+/// the barriers cost more than the threads save.
 const LEAST_WORK: usize = 2000;
 const VALUE_THAT_CROSSES: usize = 2;
 /// A smaller group stays whole.
@@ -51,7 +51,7 @@ fn neighbourly_orders(design: &Design, schedule: &Schedule, work: &[usize]) -> V
     for (site, _) in schedule.sites() {
         let mut wires: Vec<_> = (design.feeds(site).enumerate())
             .filter_map(|(member, origin)| match origin {
-                Origin::Member(source, sender) if source.group != site.group => {
+                Origin::CloseOnDrop(source, sender) if source.group != site.group => {
                     Some((source.group, sender, member))
                 }
                 _ => None,
@@ -66,7 +66,8 @@ fn neighbourly_orders(design: &Design, schedule: &Schedule, work: &[usize]) -> V
     }
     let mut by_work = Vec::from_iter(0..work.len());
     by_work.sort_by_key(|&group| Reverse(work[group]));
-    let (mut orders, mut places) = (vec![vec![]; work.len()], vec![Vec::<f64>::new(); work.len()]);
+    let mut orders = vec![vec![]; work.len()];
+    let mut places = vec![Vec::<f64>::new(); work.len()];
     for group in by_work {
         let size = design.groups[group].leaves.len();
         // A member's own number counts for little, unless nothing else is known.
@@ -91,7 +92,7 @@ fn crossings(design: &Design, schedule: &Schedule) -> usize {
     for (site, _) in schedule.sites() {
         for (member, origin) in design.feeds(site).enumerate() {
             let receiver = design.groups[site.group].shard_of(member);
-            if matches!(origin, Origin::Member(source, sender) if design.groups[source.group].shard_of(sender) != receiver)
+            if matches!(origin, Origin::CloseOnDrop(source, sender) if design.groups[source.group].shard_of(sender) != receiver)
             {
                 crossing.insert((receiver, origin));
             }

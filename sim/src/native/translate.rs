@@ -74,10 +74,8 @@ impl Logic {
         for (index, memory) in module.memories.iter().enumerate() {
             let [enable, address, data] =
                 [&memory.enable, &memory.address, &memory.data].map(|port| logic.expr(port));
-            let (address, data) = (
-                logic.graph.slice(address, 0, 32),
-                logic.graph.slice(data, 0, stored_width(data.width)),
-            );
+            let address = logic.graph.slice(address, 0, 32);
+            let data = logic.graph.slice(data, 0, stored_width(data.width));
             logic.memories[index].write = Some([enable.node, address.node, data.node]);
         }
         logic
@@ -88,8 +86,9 @@ impl Logic {
         driver.iter().fold(before, |before, statement| match statement {
             Statement::Assign(_, value) => self.expr(value),
             Statement::If(test, then, otherwise) => {
-                let (test, then, otherwise) =
-                    (self.expr(test), self.block(then, before), self.block(otherwise, before));
+                let test = self.expr(test);
+                let then = self.block(then, before);
+                let otherwise = self.block(otherwise, before);
                 self.graph.select(test, then, otherwise)
             }
             Statement::Case(selector, arms, default) => self.case(selector, arms, default, before),
@@ -103,7 +102,8 @@ impl Logic {
         default: &[Statement],
         before: Word,
     ) -> Word {
-        let (selector, default) = (self.expr(selector), self.block(default, before));
+        let selector = self.expr(selector);
+        let default = self.block(default, before);
         let arms: Vec<(Word, Word)> = arms
             .iter()
             .map(|(label, block)| (self.expr(label), self.block(block, before)))
@@ -135,7 +135,8 @@ impl Logic {
     }
 
     fn read(&mut self, memory: usize, address: Word, width: u32) -> Word {
-        let (graph, last) = (&mut self.graph, mask(address.width) as u32);
+        let graph = &mut self.graph;
+        let last = mask(address.width) as u32;
         let operands =
             [graph.slice(address, 0, 32), graph.leaf(Kind::Memory(memory), stored_width(width))];
         let word = graph.compute(Operation::Read(last), stored_width(width), &operands);

@@ -150,8 +150,9 @@ unsafe fn map_bits(
     rule: impl Fn(u64, u64, u64) -> u64,
 ) {
     for part in 0..blocks / 8 {
-        let (a, b, c): ([u64; 8], [u64; 8], [u64; 8]) =
-            (a.read(0, part), b.read(0, part), c.read(0, part));
+        let a: [u64; 8] = a.read(0, part);
+        let b: [u64; 8] = b.read(0, part);
+        let c: [u64; 8] = c.read(0, part);
         result.write(0, part, each_lane::<u64, 8>(|index| rule(a[index], b[index], c[index])));
     }
     for word in (blocks / 8 * 8..blocks).take(7) {
@@ -166,9 +167,10 @@ unsafe fn on_words<V: Vectors, T: Word, const N: usize>(
     padded: usize,
     lanes: usize,
 ) {
-    let ([result, a, b, _], blocks) =
-        (at, Blocks { whole: padded / BLOCK, parts: (padded % BLOCK).div_ceil(N) });
-    let (one, two) = ([result, a, a], [result, a, b]);
+    let [result, a, b, _] = at;
+    let blocks = Blocks { whole: padded / BLOCK, parts: (padded % BLOCK).div_ceil(N) };
+    let one = [result, a, a];
+    let two = [result, a, b];
     match operation {
         Operation::Copy | Operation::Not => map::<T, N>(one, blocks, |a, _| a),
         Operation::And => map::<T, N>(two, blocks, |a, b| a & b),
@@ -212,7 +214,8 @@ struct Blocks {
 macro_rules! each_block {
     ($blocks:expr, $vectors:expr, |$block:ident, $parts:ident| $body:block) => {
         for $block in 0..$blocks.whole + $blocks.parts.min(1) {
-            let $parts = if $vectors == 1 || $block < $blocks.whole { $vectors } else { $blocks.parts };
+            let $parts =
+                if $vectors == 1 || $block < $blocks.whole { $vectors } else { $blocks.parts };
             $body
         }
     };
@@ -226,7 +229,8 @@ unsafe fn map<T: Word, const N: usize>(
 ) {
     each_block!(blocks, BLOCK / N, |block, parts| {
         for part in 0..parts {
-            let (a, b): ([T; N], [T; N]) = (a.read(block, part), b.read(block, part));
+            let a: [T; N] = a.read(block, part);
+            let b: [T; N] = b.read(block, part);
             result.write(block, part, each_lane::<T, N>(|lane| rule(a[lane], b[lane])));
         }
     });

@@ -135,7 +135,9 @@ impl Instruction {
 
     /// The lane in which the kernels access each operand, or `None` for a memory.
     fn accesses(&self) -> Vec<Option<Lane>> {
-        let (own, bit, address) = (Some(self.lane), Some(Lane::Bit), Some(Lane::U32));
+        let own = Some(self.lane);
+        let bit = Some(Lane::Bit);
+        let address = Some(Lane::U32);
         match self.operation {
             Operation::Select => vec![own, bit, own, own],
             Operation::Convert(from, _) => vec![own, Some(from)],
@@ -185,8 +187,9 @@ impl Kernel {
 
     pub fn run(&self, Processor(level): Processor, arena: &mut [u8]) {
         assert!(self.extent <= arena.len(), "a kernel reaches past its arena");
-        let (instructions, lanes, arena) =
-            (&*self.instructions, self.lanes.clone(), arena.as_mut_ptr());
+        let instructions = &*self.instructions;
+        let lanes = self.lanes.clone();
+        let arena = arena.as_mut_ptr();
         // SAFETY: every access is below `extent`, the arena is borrowed exclusively, any bytes are
         // valid words, and a `Processor` exists only for a level that was detected.
         unsafe {

@@ -40,7 +40,8 @@ struct Avx512;
 impl Vectors for Avx512 {
     #[inline(always)]
     unsafe fn compare<T: Word, const N: usize>(operation: Operation, a: [T; N], b: [T; N]) -> u64 {
-        let (a, b): (__m512i, __m512i) = (cast(a), cast(b));
+        let a: __m512i = cast(a);
+        let b: __m512i = cast(b);
         match (operation, N) {
             (Operation::Equal, 64) => _mm512_cmpeq_epi8_mask(a, b),
             (Operation::Equal, 32) => _mm512_cmpeq_epi16_mask(a, b).into(),
@@ -59,7 +60,8 @@ impl Vectors for Avx512 {
 
     #[inline(always)]
     unsafe fn select<T: Word, const N: usize>(mask: u64, set: [T; N], clear: [T; N]) -> [T; N] {
-        let (set, clear): (__m512i, __m512i) = (cast(set), cast(clear));
+        let set: __m512i = cast(set);
+        let clear: __m512i = cast(clear);
         cast(match N {
             64 => _mm512_mask_blend_epi8(mask, clear, set),
             32 => _mm512_mask_blend_epi16(mask as u32, clear, set),
@@ -86,7 +88,8 @@ impl Avx2 {
     #[inline(always)]
     unsafe fn less<T: Word, const N: usize>(a: __m256i, b: __m256i) -> __m256i {
         let [top, _]: [__m256i; 2] = cast([T::cut(1 << (512 / N - 1)); N]);
-        let (a, b) = (_mm256_xor_si256(a, top), _mm256_xor_si256(b, top));
+        let a = _mm256_xor_si256(a, top);
+        let b = _mm256_xor_si256(b, top);
         match N {
             64 => _mm256_cmpgt_epi8(b, a),
             32 => _mm256_cmpgt_epi16(b, a),
@@ -135,7 +138,8 @@ impl Avx2 {
 impl Vectors for Avx2 {
     #[inline(always)]
     unsafe fn compare<T: Word, const N: usize>(operation: Operation, a: [T; N], b: [T; N]) -> u64 {
-        let (a, b): ([__m256i; 2], [__m256i; 2]) = (cast(a), cast(b));
+        let a: [__m256i; 2] = cast(a);
+        let b: [__m256i; 2] = cast(b);
         match operation {
             Operation::Equal => {
                 Self::pack::<N>(Self::equal::<N>(a[0], b[0]), Self::equal::<N>(a[1], b[1]))
@@ -153,7 +157,8 @@ impl Vectors for Avx2 {
 
     #[inline(always)]
     unsafe fn select<T: Word, const N: usize>(mask: u64, set: [T; N], clear: [T; N]) -> [T; N] {
-        let (set, clear): ([__m256i; 2], [__m256i; 2]) = (cast(set), cast(clear));
+        let set: [__m256i; 2] = cast(set);
+        let clear: [__m256i; 2] = cast(clear);
         cast([
             _mm256_blendv_epi8(clear[0], set[0], Self::spread::<N>(mask)),
             _mm256_blendv_epi8(clear[1], set[1], Self::spread::<N>(mask >> (N / 2))),

@@ -62,7 +62,8 @@ pub struct Assembler {
 
 impl Assembler {
     pub fn new() -> Self {
-        let (encoder, places) = (Encoder::new(64), HashMap::new());
+        let encoder = Encoder::new(64);
+        let places = HashMap::new();
         Self { encoder, length: 0, constants: vec![], places, has_failed: false }
     }
 

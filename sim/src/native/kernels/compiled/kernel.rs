@@ -40,7 +40,8 @@ pub fn write(code: &mut Assembler, kernel: &Kernel) {
     for &(cursor, bytes) in &cursors {
         emit!(code, Code::Lea_r64_m, cursor, Address(ARENA, blocks.start * bytes));
     }
-    let (top, lanes) = (code.length, kernel.lanes.len().min(BLOCK));
+    let top = code.length;
+    let lanes = kernel.lanes.len().min(BLOCK);
     let registers = Registers::default();
     let mut block = Block { code, registers, only, lanes, ending: vec![], in_rax: None };
     for (instruction, ending) in kernel.instructions.iter().zip(endings(&kernel.instructions)) {
@@ -63,7 +64,8 @@ pub fn write(code: &mut Assembler, kernel: &Kernel) {
 
 /// For each instruction, the scratch columns whose values nothing after it reads.
 fn endings(instructions: &[Instruction]) -> Vec<Vec<usize>> {
-    let (mut wanted, mut endings) = (HashSet::new(), vec![vec![]; instructions.len()]);
+    let mut wanted = HashSet::new();
+    let mut endings = vec![vec![]; instructions.len()];
     for (instruction, ending) in instructions.iter().zip(&mut endings).rev() {
         wanted.remove(&instruction.operands[0].offset);
         let sources = instruction.sources().iter().filter(|source| source.is_scratch());
@@ -126,7 +128,8 @@ impl Block<'_> {
     fn interpret(&mut self, instruction: &Instruction, end: usize) {
         use Register::{RAX, RCX, RDI, RDX, RSI};
         self.registers.save(self.code, |_| true);
-        (self.registers, self.in_rax) = (Registers::default(), None);
+        self.registers = Registers::default();
+        self.in_rax = None;
         // Twice, which keeps the stack aligned.
         (0..2).for_each(|_| emit!(self.code, Code::Push_r64, RSI));
         let function = super::interpret as *const () as usize;

@@ -55,9 +55,12 @@ pub fn compile(steps: Vec<Step>, Processor(level): Processor) -> Vec<Step> {
         }
         _ => false,
     };
-    let (mut steps, mut done, mut room) = (steps.into_iter().peekable(), vec![], MOST_CODE_BYTES);
+    let mut steps = steps.into_iter().peekable();
+    let mut done = vec![];
+    let mut room = MOST_CODE_BYTES;
     while steps.peek().is_some() {
-        let (mut code, mut taken) = (Assembler::new(), vec![]);
+        let mut code = Assembler::new();
+        let mut taken = vec![];
         SAVED.into_iter().for_each(|register| emit!(code, Code::Push_r64, register));
         emit!(code, Code::Mov_r64_rm64, ARENA, Register::RDI);
         emit!(code, Code::Mov_r64_rm64, CONSTANTS, Register::RSI);
@@ -89,7 +92,8 @@ impl Compiled {
         let (bytes, constants) = finished?;
         let mut pages = MmapMut::map_anon(bytes.len()).ok()?;
         pages.copy_from_slice(&bytes);
-        let (mut extent, mut instructions) = (0, vec![]);
+        let mut extent = 0;
+        let mut instructions = vec![];
         for step in steps {
             match step {
                 Step::Run(kernel) => {

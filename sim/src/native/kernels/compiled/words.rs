@@ -46,7 +46,8 @@ fn pick(table: Table, lane: Lane) -> Code {
 impl Block<'_> {
     /// Returns false, having written nothing, if there are no instructions for it.
     pub fn on_words(&mut self, instruction: &Instruction) -> bool {
-        let (lane, [result, a, b, _]) = (instruction.lane, &instruction.operands);
+        let lane = instruction.lane;
+        let [result, a, b, _] = &instruction.operands;
         let all = u64::MAX >> (64 - lane.bits());
         let (table, [first, second], distance, mask) = match instruction.operation {
             Operation::Read(_) | Operation::Write(_) => return false,
@@ -130,10 +131,12 @@ impl Block<'_> {
     }
 
     fn select(&mut self, instruction: &Instruction) -> bool {
-        let (lane, [result, test, set, clear]) = (instruction.lane, &instruction.operands);
+        let lane = instruction.lane;
+        let [result, test, set, clear] = &instruction.operands;
         for part in 0..self.parts(lane) {
             let mask = self.spread(self.address(test, 0), lane, part);
-            let (clear, set) = (self.load(clear, part), self.operand(set, part));
+            let clear = self.load(clear, part);
+            let set = self.operand(set, part);
             self.release(instruction, part);
             self.produce(result, part, |block, target| {
                 emit!(block.code, VEX_Vpblendvb_ymm_ymm_ymmm256_ymm, target, clear, set, mask);
@@ -144,7 +147,8 @@ impl Block<'_> {
 
     /// A register whose lanes are all ones where their bits are set.
     fn spread(&mut self, bits: Address, lane: Lane, part: usize) -> Register {
-        let (content, first) = (Content::Mask(bits, lane, part), part * 256 / lane.bits());
+        let content = Content::Mask(bits, lane, part);
+        let first = part * 256 / lane.bits();
         if let Some(mask) = self.registers.find(content) {
             return mask;
         }
@@ -171,10 +175,12 @@ impl Block<'_> {
     }
 
     fn compare(&mut self, instruction: &Instruction) -> bool {
-        let (lane, parts) = (instruction.lane, self.parts(instruction.lane));
+        let lane = instruction.lane;
+        let parts = self.parts(instruction.lane);
         // Sixteen-bit lanes give their signs two vectors at a time.
         let together = if lane == Lane::U16 { 2 } else { 1 };
-        let (signs, mut is_inverted) = (temporary(0), false);
+        let signs = temporary(0);
+        let mut is_inverted = false;
         for first in (0..parts).step_by(together) {
             for part in first..parts.min(first + together) {
                 is_inverted = self.compare_part(instruction, part, part - first);
@@ -199,14 +205,17 @@ impl Block<'_> {
 
     /// Compares one vector into a temporary. Returns whether that has the opposite of the result.
     fn compare_part(&mut self, instruction: &Instruction, part: usize, number: usize) -> bool {
-        let (lane, [_, a, b, _], target) =
-            (instruction.lane, &instruction.operands, temporary(number));
-        let (a, b) = (self.load(a, part), self.operand(b, part));
+        let lane = instruction.lane;
+        let [_, a, b, _] = &instruction.operands;
+        let target = temporary(number);
+        let a = self.load(a, part);
+        let b = self.operand(b, part);
         self.release(instruction, part);
         match instruction.operation {
             Operation::Equal => emit!(self.code, pick(EQUAL, lane), target, a, b),
             Operation::Less if lane == Lane::U64 => {
-                let (sign, other) = (self.repeated(lane, 1 << 63), temporary(2));
+                let sign = self.repeated(lane, 1 << 63);
+                let other = temporary(2);
                 emit!(self.code, VEX_Vmovups_ymm_ymmm256, other, sign);
                 emit!(self.code, XOR, target, other, b);
                 emit!(self.code, XOR, other, other, a);
@@ -226,7 +235,8 @@ impl Block<'_> {
     }
 
     fn convert(&mut self, instruction: &Instruction, from: Lane, mask: u64) -> bool {
-        let (lane, [result, a, ..]) = (instruction.lane, &instruction.operands);
+        let lane = instruction.lane;
+        let [result, a, ..] = &instruction.operands;
         for part in 0..self.parts(lane) {
             if from < lane {
                 let skipped = 32 * part * from.bits() / lane.bits();

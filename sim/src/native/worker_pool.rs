@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
+use super::barrier::Barrier;
 use super::kernels::Processor;
-use super::pace::Pace;
+use super::load_monitor::LoadMonitor;
 use super::program::{Context, Program, run};
-use super::team::Team;
 use crate::{Engine, SimError};
 
-/// The flags of the meetings that start and end a cycle.
+/// The flags of the barriers that start and end a cycle.
 const WANTS_PROBES: u8 = 1;
 const HAS_FAILED: u8 = 2;
 
@@ -34,22 +34,22 @@ struct Worker {
     thread: JoinHandle<()>,
 }
 
-pub struct Crew {
+pub struct WorkerPool {
     own: Program,
     processor: Processor,
-    team: Arc<Team>,
-    pace: Pace,
+    barrier: Arc<Barrier>,
+    monitor: LoadMonitor,
     inputs: Arc<RwLock<Vec<u64>>>,
     workers: Vec<Worker>,
     failures: Receiver<SimError>,
 }
 
-/// However a thread ends, nobody is left waiting for it.
-struct Member(Arc<Team>);
+/// Closes the barrier when a thread ends or panics, so that the others do not wait for it.
+struct CloseOnDrop(Arc<Barrier>);
 
-impl Drop for Member {
+impl Drop for CloseOnDrop {
     fn drop(&mut self) {
-        self.0.dismiss();
+        self.0.close();
     }
 }
 
@@ -60,7 +60,8 @@ fn lock(shard: &Mutex<Shard>) -> MutexGuard<'_, Shard> {
 /// Writes only what has changed, so that the rest stays in the other cores' caches.
 fn update(shared: &mut Vec<u64>, values: &[u64]) {
     shared.resize(values.len(), 0);
-    let ((old_lines, old_rest), (lines, rest)) = (shared.as_chunks_mut::<8>(), values.as_chunks());
+    let (old_lines, old_rest) = shared.as_chunks_mut::<8>();
+    let (lines, rest) = values.as_chunks();
     for (old, new) in old_lines.iter_mut().zip(lines) {
         if old.iter().zip(new).fold(0, |bits, (old, new)| bits | old ^ new) != 0 {
             *old = *new;
@@ -92,27 +93,38 @@ impl Shard {
     }
 }
 
-impl Crew {
+impl WorkerPool {
     pub fn start(
         Plan { mut programs, mailboxes }: Plan,
         processor: Processor,
         is_forced: bool,
     ) -> Result<Self, SimError> {
-        let ((fail, failures), team) = (channel(), Arc::new(Team::new(programs.len(), &mailboxes)));
-        let (own, pace) = (programs.remove(0), Pace::new(is_forced));
-        let mut crew =
-            Self { own, processor, team, pace, inputs: Arc::default(), workers: vec![], failures };
+        let (fail, failures) = channel();
+        let barrier = Arc::new(Barrier::new(programs.len(), &mailboxes));
+        let own = programs.remove(0);
+        let monitor = LoadMonitor::new(is_forced);
+        let mut pool = Self {
+            own,
+            processor,
+            barrier,
+            monitor,
+            inputs: Arc::default(),
+            workers: vec![],
+            failures,
+        };
         for mut program in programs {
             let places = [program.outputs.close_up(), program.probes.close_up()];
             let shard = Arc::new(Mutex::new(Shard {
                 program,
                 samples: places.each_ref().map(|some| vec![0; some.len()]),
             }));
-            let (member, own, inputs, fail) =
-                (Member(crew.team.clone()), shard.clone(), crew.inputs.clone(), fail.clone());
+            let guard = CloseOnDrop(pool.barrier.clone());
+            let own = shard.clone();
+            let inputs = pool.inputs.clone();
+            let fail = fail.clone();
             let work = move || {
-                let team = &*member.0;
-                while let Some(flags) = Some(team.meet(0)).filter(|_| !team.is_dismissed()) {
+                let barrier = &*guard.0;
+                while let Some(flags) = Some(barrier.wait(0)).filter(|_| !barrier.is_closed()) {
                     let mut shard = lock(&own);
                     let (program, samples) = shard.parts(flags & WANTS_PROBES != 0);
                     program.inputs.write(
@@ -120,9 +132,9 @@ impl Crew {
                         &inputs.read().unwrap_or_else(PoisonError::into_inner),
                     );
                     let outcome =
-                        cycle(program, Context { processor, team, is_alone: false }, samples);
+                        cycle(program, Context { processor, barrier, is_serial: false }, samples);
                     drop(shard);
-                    team.meet(
+                    barrier.wait(
                         outcome
                             .err()
                             .map_or(0, |failure| fail.send(failure).map_or(0, |()| HAS_FAILED)),
@@ -132,29 +144,33 @@ impl Crew {
             let thread = std::thread::Builder::new()
                 .spawn(work)
                 .map_err(|cause| stopped(&cause.to_string()))?;
-            crew.workers.push(Worker { shard, places, thread });
+            pool.workers.push(Worker { shard, places, thread });
         }
-        Ok(crew)
+        Ok(pool)
     }
 
-    fn together(&mut self, inputs: &[u64], samples: [&mut [u64]; 2]) -> Result<(), SimError> {
+    fn step_in_parallel(
+        &mut self,
+        inputs: &[u64],
+        samples: [&mut [u64]; 2],
+    ) -> Result<(), SimError> {
         update(&mut self.inputs.write().unwrap_or_else(PoisonError::into_inner), inputs);
-        self.team.meet(if samples[1].is_empty() { 0 } else { WANTS_PROBES });
+        self.barrier.wait(if samples[1].is_empty() { 0 } else { WANTS_PROBES });
         self.own.inputs.write(&mut self.own.arena, inputs);
         let outcome = cycle(
             &mut self.own,
-            Context { processor: self.processor, team: &self.team, is_alone: false },
+            Context { processor: self.processor, barrier: &self.barrier, is_serial: false },
             samples,
         );
-        if self.team.meet(0) & HAS_FAILED != 0 {
+        if self.barrier.wait(0) & HAS_FAILED != 0 {
             // Only a thread that holds an unsettled wire can name it.
             let failures = outcome.err().into_iter().chain(self.failures.try_iter());
             return failures.max_by_key(|failure| failure.to_string().len()).map_or(Ok(()), Err);
         }
-        if self.team.is_dismissed() { Err(stopped("a thread has stopped")) } else { outcome }
+        if self.barrier.is_closed() { Err(stopped("a thread has stopped")) } else { outcome }
     }
 
-    fn alone(&mut self, inputs: &[u64], samples: [&mut [u64]; 2]) -> Result<(), SimError> {
+    fn step_serially(&mut self, inputs: &[u64], samples: [&mut [u64]; 2]) -> Result<(), SimError> {
         let mut shards: Vec<_> = self.workers.iter().map(|worker| lock(&worker.shard)).collect();
         let wants_probes = !samples[1].is_empty();
         let others = shards.iter_mut().map(|shard| shard.parts(wants_probes));
@@ -164,7 +180,10 @@ impl Crew {
             .iter_mut()
             .map(|(program, _)| (&mut program.before_sample[..], &mut program.arena))
             .collect();
-        run(&mut lists, Context { processor: self.processor, team: &self.team, is_alone: true })?;
+        run(
+            &mut lists,
+            Context { processor: self.processor, barrier: &self.barrier, is_serial: true },
+        )?;
         all.into_iter().for_each(|(program, [outputs, probes])| {
             program.sample_and_clock(self.processor, outputs, probes)
         });
@@ -172,7 +191,7 @@ impl Crew {
     }
 }
 
-impl Engine for Crew {
+impl Engine for WorkerPool {
     fn step(
         &mut self,
         inputs: &[u64],
@@ -181,13 +200,15 @@ impl Engine for Crew {
     ) -> Result<(), SimError> {
         if self.workers.is_empty() {
             self.own.inputs.write(&mut self.own.arena, inputs);
-            let context = Context { processor: self.processor, team: &self.team, is_alone: true };
+            let context =
+                Context { processor: self.processor, barrier: &self.barrier, is_serial: true };
             return cycle(&mut self.own, context, [outputs, probes]);
         }
-        let (started, way) =
-            (Instant::now(), if self.pace.uses_threads() { Self::together } else { Self::alone });
-        way(self, inputs, [outputs, probes])?;
-        self.pace.record(started.elapsed());
+        let started = Instant::now();
+        let step =
+            if self.monitor.uses_threads() { Self::step_in_parallel } else { Self::step_serially };
+        step(self, inputs, [outputs, probes])?;
+        self.monitor.record(started.elapsed());
         for (kind, all) in
             [outputs, probes].into_iter().enumerate().filter(|list| !list.1.is_empty())
         {
@@ -202,9 +223,9 @@ impl Engine for Crew {
     }
 }
 
-impl Drop for Crew {
+impl Drop for WorkerPool {
     fn drop(&mut self) {
-        self.team.dismiss();
+        self.barrier.close();
         // A thread that failed has been reported by the step in which it did.
         self.workers.drain(..).for_each(|worker| _ = worker.thread.join());
     }
