@@ -4,19 +4,19 @@ use super::{Job, Problem, Settings, TwoLevels};
 use crate::noc::stir;
 
 /// A 32-bit xorshift generator.
-pub struct Dice(u32);
+pub struct Xorshift(u32);
 
-impl Dice {
+impl Xorshift {
     pub fn new(seed: u32, stream: usize) -> Self {
         Self(seed.wrapping_add(stir(stream as u64 + 1) as u32) | 1)
     }
 
-    pub fn roll(&mut self) -> u32 {
-        let rolled = self.0;
+    pub fn draw(&mut self) -> u32 {
+        let drawn = self.0;
         self.0 ^= self.0 << 13;
         self.0 ^= self.0 >> 17;
         self.0 ^= self.0 << 5;
-        rolled
+        drawn
     }
 }
 
@@ -107,7 +107,7 @@ pub struct Ant {
 pub struct Colony {
     pub top: usize,
     pub left: usize,
-    dice: Vec<Dice>,
+    generators: Vec<Xorshift>,
     /// If not empty, a row may take only a column of its own class.
     pub classes: Vec<usize>,
     /// The columns that are to be had: each with its weight and its shift.
@@ -116,12 +116,12 @@ pub struct Colony {
 
 impl Colony {
     pub fn new(number: usize, (top, left): (usize, usize), size: usize, seed: u32) -> Self {
-        let dice = (0..size).map(|row| Dice::new(seed, number << 8 | row)).collect();
-        Self { top, left, dice, classes: vec![], offers: vec![] }
+        let generators = (0..size).map(|row| Xorshift::new(seed, number << 8 | row)).collect();
+        Self { top, left, generators, classes: vec![], offers: vec![] }
     }
 
     pub fn ant(&self) -> Ant {
-        let size = self.dice.len();
+        let size = self.generators.len();
         Ant { items: Vec::with_capacity(size), left: (0..size).collect(), time: 0, score: 0 }
     }
 
@@ -134,7 +134,7 @@ impl Colony {
         levels: Option<TwoLevels>,
     ) {
         let row = ant.items.len();
-        let Some(random) = self.dice.get_mut(row).map(Dice::roll) else { return };
+        let Some(random) = self.generators.get_mut(row).map(Xorshift::draw) else { return };
         let taus = &on.0[self.top + row][self.left..];
         let allowed = |&&column: &&usize| self.classes.get(row) == self.classes.get(column);
         self.offers.clear();
@@ -159,7 +159,8 @@ impl Colony {
 type Offer = (usize, u32, u32);
 
 fn by_weight(offers: &[Offer], random: u32) -> Option<&Offer> {
-    let (drawn, mut sum) = (below(random, offers.iter().map(|offer| offer.1).sum()), 0);
+    let drawn = below(random, offers.iter().map(|offer| offer.1).sum());
+    let mut sum = 0;
     offers.iter().find(|offer| {
         sum += offer.1;
         drawn < sum

@@ -2,10 +2,10 @@
 //! the pheromone as the ants that have arrived by then left it.
 
 mod colony;
-mod judge;
 mod problem;
 mod regroup;
 mod search;
+mod selection;
 
 pub use problem::{Job, Matrix, Problem};
 pub use search::{Search, Solution};
@@ -35,7 +35,7 @@ pub enum Judge {
 /// How colonies share the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
-    /// This many colonies on one pheromone. Of the ants that arrive together, the best is judged.
+    /// This many colonies on one pheromone. Of the ants that arrive together, the best is compared.
     Slices(usize),
     /// This many blocks a side, each with its own ants.
     Blocks(usize),

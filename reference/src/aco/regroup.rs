@@ -1,11 +1,11 @@
 //! Which position each row stands for, and which item each column, when those are cut into blocks.
 
-use super::colony::{Dice, Pheromone, below};
+use super::colony::{Pheromone, Xorshift, below};
 
 pub struct Grouping {
     pub positions: Vec<usize>,
     pub items: Vec<usize>,
-    dice: Dice,
+    generator: Xorshift,
     shuffles: bool,
 }
 
@@ -19,26 +19,31 @@ fn scramble(position: u8, random: u32) -> u8 {
 
 impl Grouping {
     pub fn new(size: usize, seed: u32) -> Self {
-        let (positions, items) = ((0..size).collect(), (0..size).collect());
-        Self { positions, items, dice: Dice::new(seed, 0xffff), shuffles: false }
+        let positions = (0..size).collect();
+        let items = (0..size).collect();
+        Self { positions, items, generator: Xorshift::new(seed, 0xffff), shuffles: false }
     }
 
     /// Rotates or shuffles the positions, in turn, and puts the item that `elite` has at each on
     /// the diagonal. Returns `pheromone` with each value following its position and item.
     pub fn regroup(&mut self, elite: &[usize], pheromone: &Pheromone) -> Pheromone {
-        let (size, random) = (elite.len(), self.dice.roll());
+        let size = elite.len();
+        let random = self.generator.draw();
         let mut positions: Vec<usize> = (0..size).collect();
         match self.shuffles {
             true => positions.sort_by_key(|&position| scramble(position as u8, random)),
             false => positions.rotate_left(below(random, size as u32) as usize),
         }
         let items: Vec<usize> = positions.iter().map(|&position| elite[position]).collect();
-        let (rows, columns) = (inverse(&self.positions), inverse(&self.items));
+        let rows = inverse(&self.positions);
+        let columns = inverse(&self.items);
         let row = |&position: &usize| {
             items.iter().map(|&item| pheromone.0[rows[position]][columns[item]]).collect()
         };
         let moved = Pheromone(positions.iter().map(row).collect());
-        (self.positions, self.items, self.shuffles) = (positions, items, !self.shuffles);
+        self.positions = positions;
+        self.items = items;
+        self.shuffles = !self.shuffles;
         moved
     }
 }

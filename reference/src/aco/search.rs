@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use super::colony::{Ant, Colony, Heuristic, Pheromone};
-use super::judge::Panel;
 use super::regroup::{Grouping, inverse};
+use super::selection::Selector;
 use super::{Judge, Layout, Problem, Settings};
 
 /// A permutation, and its cost.
@@ -32,7 +32,7 @@ pub struct Search<'a> {
     grouping: Grouping,
     /// The ants that set out together, oldest first, with the beat in which they arrive.
     waves: VecDeque<(u64, Vec<Option<Ant>>)>,
-    panel: Panel<Path>,
+    selector: Selector<Path>,
     elite: (Solution, Path),
     stale: usize,
     waves_left: u64,
@@ -86,7 +86,7 @@ impl<'a> Search<'a> {
             pheromone: [size, count].map(Pheromone::fresh),
             grouping: Grouping::new(size, seed),
             waves: VecDeque::new(),
-            panel: Panel::new(&settings),
+            selector: Selector::new(&settings),
             elite: (none.clone(), Path::default()),
             stale: 0,
             waves_left: waves,
@@ -96,9 +96,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The beats from an ant's start until it is judged.
+    /// The beats from an ant's start until it is compared.
     fn latency(&self) -> usize {
-        let (size, widest) = (self.problem.size(), self.starts[1]);
+        let size = self.problem.size();
+        let widest = self.starts[1];
         match self.settings.layout {
             Layout::Slices(_) => size,
             Layout::Blocks(count) => widest + count - 1 + size,
@@ -117,7 +118,8 @@ impl<'a> Search<'a> {
         if self.waves_left > 0 && self.in_batch < batch {
             let ants = self.colonies.iter().map(|colony| colony.as_ref().map(Colony::ant));
             self.waves.push_back((self.beats + self.latency() as u64, ants.collect()));
-            (self.waves_left, self.in_batch) = (self.waves_left - 1, self.in_batch + 1);
+            self.waves_left -= 1;
+            self.in_batch += 1;
         }
         for (number, colony) in self.colonies.iter_mut().enumerate() {
             let Some(colony) = colony else { continue };
@@ -174,23 +176,25 @@ impl<'a> Search<'a> {
         vec![(self.solution(items), [rows, parts.iter().map(|part| part.0).collect()])]
     }
 
-    fn judge(&mut self, (solution, path): &(Solution, Path), is_closing: bool) {
+    fn take_arrival(&mut self, (solution, path): &(Solution, Path), is_closing: bool) {
         if solution.cost < self.best.cost {
             self.best = solution.clone();
         }
         self.stale += 1;
         if solution.cost < self.elite.0.cost {
-            (self.elite, self.stale) = ((solution.clone(), path.clone()), 0);
+            self.elite = (solution.clone(), path.clone());
+            self.stale = 0;
         }
-        if let Some(rewarded) = self.panel.hear(solution.cost, path, is_closing) {
+        if let Some(rewarded) = self.selector.select(solution.cost, path, is_closing) {
             for (layer, pheromone) in self.pheromone.iter_mut().enumerate() {
                 pheromone.update(&self.settings, [&rewarded[layer], &self.elite.1[layer]]);
             }
         }
         if self.stale == self.settings.restart {
             self.pheromone = self.sizes().map(Pheromone::fresh);
-            (self.elite.0.cost, self.stale) = (u64::MAX, 0);
-            self.panel.forget();
+            self.elite.0.cost = u64::MAX;
+            self.stale = 0;
+            self.selector.clear();
         }
     }
 
@@ -218,8 +222,9 @@ impl Iterator for Search<'_> {
                 continue;
             }
             let (_, ants) = self.waves.pop_front()?;
-            let (arrivals, is_closing) = (self.assemble(&ants), self.waves.is_empty());
-            self.judge(arrivals.iter().min_by_key(|arrival| arrival.0.cost)?, is_closing);
+            let arrivals = self.assemble(&ants);
+            let is_closing = self.waves.is_empty();
+            self.take_arrival(arrivals.iter().min_by_key(|arrival| arrival.0.cost)?, is_closing);
             if is_closing {
                 self.in_batch = 0;
                 if self.waves_left > 0 && !matches!(self.settings.layout, Layout::Slices(_)) {

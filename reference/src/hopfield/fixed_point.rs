@@ -34,7 +34,8 @@ impl<'a> FixedPoint<'a> {
 
     /// Iterates until every message that has a path is routed, or to the limit.
     pub fn route(&mut self, set: &MessageSet) -> Routing {
-        let (mut slices, mut possible) = (Vec::<Grid<Neuron>>::new(), 0);
+        let mut slices = Vec::<Grid<Neuron>>::new();
+        let mut possible = 0;
         for mut usable in self.network.all_usable(set) {
             possible += usable.pop().map_or(0, |last| last.len());
             let column = |ports: Vec<usize>| {

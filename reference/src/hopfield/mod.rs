@@ -1,6 +1,6 @@
 //! Routing in multistage networks, from Giles and Goudreau, "Routing in Optical Multistage
 //! Interconnection Networks: a Neural Network Solution" (1995). `docs/hopfield.md` defines the
-//! fixed-point and the repair rule; the rest are yardsticks.
+//! fixed-point and the repair rule; the rest are baselines.
 
 mod analogue;
 mod fixed_point;

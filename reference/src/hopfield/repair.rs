@@ -31,7 +31,8 @@ impl<'a> Repair<'a> {
     /// messages, and keeps first fit's routing only if it is larger.
     pub fn route(&mut self, set: &MessageSet) -> Routing {
         let network = self.network;
-        let (routes, users) = (vec![None; set.messages.len()], network.grid(0));
+        let routes = vec![None; set.messages.len()];
+        let users = network.grid(0);
         let mut attempt =
             Attempt { network, set, usable: network.all_usable(set), routes, users, iterations: 0 };
         attempt.place();
@@ -123,7 +124,8 @@ impl Attempt<'_> {
 
     /// The path of least `cost` over all stages but the last, the lowest of several.
     fn cheapest(&self, message: usize, cost: impl Fn(usize, usize) -> u32) -> Option<(u32, Route)> {
-        let (usable, links) = (&self.usable[message], &self.network.links);
+        let usable = &self.usable[message];
+        let links = &self.network.links;
         // The best way on from each port of a stage, which is the first of its route.
         let mut tails: Vec<(u32, Route)> =
             usable[usable.len() - 1].iter().map(|&port| (0, vec![port])).collect();

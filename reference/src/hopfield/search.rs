@@ -1,4 +1,4 @@
-//! Conventional routers, as yardsticks.
+//! Conventional routers, as baselines.
 
 use super::{Grid, MessageSet, Network, Route};
 
@@ -60,8 +60,8 @@ fn search(
 ) -> Option<bool> {
     let mut tightest: Option<(usize, Vec<Route>)> = None;
     for (index, usable) in waiting.iter().enumerate() {
-        let (mut paths, enough) =
-            (Vec::new(), tightest.as_ref().map_or(usize::MAX, |best| best.1.len()));
+        let mut paths = Vec::new();
+        let enough = tightest.as_ref().map_or(usize::MAX, |best| best.1.len());
         find_path(network, usable, taken, &mut vec![], &mut |path| {
             paths.push(path.clone());
             paths.len() >= enough || paths.len() as u64 > *budget

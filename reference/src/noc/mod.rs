@@ -84,7 +84,8 @@ impl Grid {
 
     /// The links on a shortest path.
     pub fn hops(self, from: usize, to: usize) -> usize {
-        let (from, to) = (self.place(from), self.place(to));
+        let from = self.place(from);
+        let to = self.place(to);
         from.0.abs_diff(to.0) + from.1.abs_diff(to.1)
     }
 }

@@ -98,7 +98,8 @@ pub struct Network {
 impl Network {
     /// An empty network, as after a reset.
     pub fn new(config: Config) -> Self {
-        let (grid, nodes) = (config.grid, 0..config.grid.nodes());
+        let grid = config.grid;
+        let nodes = 0..config.grid.nodes();
         let around = |node| Port::LINKS.map(|port| grid.neighbour(node, port));
         let neighbours: Vec<_> = nodes.clone().map(around).collect();
         Self {
@@ -129,12 +130,15 @@ impl Network {
     fn decide(&mut self, node: usize, ports: &mut Ports) {
         let router = &mut self.routers[node];
         ports.ready = router.buffers[LOCAL].len() < self.config.buffer_flits;
-        (ports.arrival, ports.links) = (None, 0);
+        ports.arrival = None;
+        ports.links = 0;
         let links = &mut self.links[node];
         for (link, owner) in links.iter_mut().zip(router.owners) {
-            (link.locked, link.refused) = (owner.is_some(), 0);
+            link.locked = owner.is_some();
+            link.refused = 0;
         }
-        let (mut requests, mut wanted) = ([0_u16; 5], 0);
+        let mut requests = [0_u16; 5];
+        let mut wanted = 0;
         for entry in members(router.occupied) {
             let flit = &router.buffers[entry as usize][0];
             let output = router.held[entry as usize].unwrap_or_else(|| {
@@ -151,7 +155,8 @@ impl Network {
             wanted |= 1 << output as usize;
         }
         for output in members(wanted) {
-            let (index, asking) = (output as usize, requests[output as usize]);
+            let index = output as usize;
+            let asking = requests[output as usize];
             let has_room = |link: &Link| usize::from(link.level) < self.config.buffer_flits;
             if !links.get(index).is_none_or(has_room) {
                 continue;
@@ -164,7 +169,9 @@ impl Network {
             });
             let Some(flit) = router.buffers[input as usize].front() else { continue };
             if output == Port::Local {
-                let (data, peer, last) = (flit.data, flit.source.into(), flit.last);
+                let data = flit.data;
+                let peer = flit.source.into();
+                let last = flit.last;
                 ports.arrival = Some(Transfer { data, peer, last });
             } else {
                 ports.links |= 1 << index;
@@ -181,13 +188,15 @@ impl Network {
         router.occupied ^= u8::from(router.buffers[input as usize].is_empty()) << input as usize;
         let was_head = router.held[input as usize].replace(output).is_none();
         if flit.last {
-            (router.held[input as usize], router.owners[output as usize]) = (None, None);
+            router.held[input as usize] = None;
+            router.owners[output as usize] = None;
         }
         let waited = std::mem::take(&mut router.waited[input as usize]);
         if let Some(&Some(behind)) = self.neighbours[node].get(input as usize) {
             self.links[behind][input.opposite() as usize].level -= 1;
             if was_head {
-                let (here, goal) = (self.places[behind], flit.goal());
+                let here = self.places[behind];
+                let goal = flit.goal();
                 self.selector.send_ant(behind, input.opposite(), (here, goal), waited - 1);
             }
         }
@@ -202,7 +211,8 @@ impl Network {
         let Some(Transfer { data, peer, last }) = ports.offer.filter(|_| ports.ready) else {
             return;
         };
-        let (router, goal) = (&mut self.routers[node], self.places.get(peer));
+        let router = &mut self.routers[node];
+        let goal = self.places.get(peer);
         let discarding = router.discarding.unwrap_or(goal.is_none());
         ports.dropped = discarding && router.discarding.is_none();
         router.discarding = (!last).then_some(discarding);
@@ -217,7 +227,8 @@ impl Network {
         let wait = |(node, input): (usize, Port)| {
             let router = &self.routers[node];
             let flit = router.buffers[input as usize].front()?;
-            let (source, goal) = (flit.source.into(), flit.goal());
+            let source = flit.source.into();
+            let goal = flit.goal();
             let outputs = match self.config.routing.hops(self.places[node], input, goal) {
                 _ if router.held[input as usize].is_some() => [router.held[input as usize], None],
                 [None, None] => [Some(Port::Local), None],

@@ -30,7 +30,8 @@ impl Routing {
     pub fn hops(self, here: Place, entry: Port, goal: Place) -> [Option<Port>; 2] {
         let nearer = towards(here, goal);
         let [Some(across), Some(along)] = nearer else { return nearer };
-        let (west, north) = (across == Port::West, along == Port::North);
+        let west = across == Port::West;
+        let north = along == Port::North;
         let is_even = |column: usize| column.is_multiple_of(2);
         let (horizontal, vertical) = match self {
             Self::Xy => (true, false),

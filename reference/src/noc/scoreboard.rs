@@ -30,9 +30,11 @@ impl<Payload: Fn(&Packet, usize) -> u64> Scoreboard<Payload> {
 
     /// `node` took `transfer`. Returns the packet that this completes, or what is wrong.
     pub fn receive(&mut self, node: usize, transfer: Transfer) -> Result<Option<Packet>, String> {
-        let (arrived, flying) = (&mut self.arriving[node], &mut self.flying[node]);
+        let arrived = &mut self.arriving[node];
+        let flying = &mut self.flying[node];
         arrived.push(transfer);
-        let (source, flits) = (arrived[0].peer, arrived.len());
+        let source = arrived[0].peer;
+        let flits = arrived.len();
         if transfer.peer != source {
             return Err(format!("a flit from {} is inside a packet from {source}", transfer.peer));
         }
@@ -71,7 +73,8 @@ mod tests {
 
     #[test]
     fn only_the_packet_that_was_sent_clears_the_board() {
-        let (head, tail) = ((0, 10, 1, false), (0, 11, 1, true));
+        let head = (0, 10, 1, false);
+        let tail = (0, 11, 1, true);
         assert_eq!(verdict(&[head, tail]), Ok(0));
         assert_eq!(verdict(&[head]), Ok(1));
         for (fault, arrivals) in [

@@ -115,7 +115,8 @@ impl Selector {
             [Some(across), Some(along)] => (across, along),
             [across, along] => return across.or(along).unwrap_or(Port::Local),
         };
-        let (memory, depth) = (&self.memories[head.node], self.config.buffer_flits);
+        let memory = &self.memories[head.node];
+        let depth = self.config.buffer_flits;
         let counts_slots = !matches!(self.config.selection, Selection::Aco(_) | Selection::Rca);
         let [horizontal, vertical] = [across, along].map(|hop| {
             let link = links[hop as usize];
@@ -164,7 +165,8 @@ impl Selector {
 
     /// Ends a cycle.
     pub fn learn(&mut self, links: &[[Link; 4]]) {
-        let (clear, depth) = (u16::from(CLEAR), self.config.buffer_flits);
+        let clear = u16::from(CLEAR);
+        let depth = self.config.buffer_flits;
         for memory in &mut self.memories {
             memory.coins = (memory.coins >> 1) ^ ((memory.coins & 1) * 0xb400);
         }
@@ -201,18 +203,22 @@ impl Selector {
     /// what to pass on.
     fn spread(&mut self, links: &[[Link; 4]], rule: impl Fn(u16, u16, u16, u16) -> (u16, u16)) {
         for (node, memory) in self.memories.iter_mut().enumerate() {
-            let (neighbours, mut heard, mut passed) = (&self.neighbours[node], [0; 8], [0; 8]);
+            let neighbours = &self.neighbours[node];
+            let mut heard = [0; 8];
+            let mut passed = [0; 8];
             for entry in 0..8 {
                 let neighbour = neighbours[HOPS[entry] as usize];
                 heard[entry] = neighbour.map_or(CLEAR, |next| self.told[next][entry / 2]).into();
             }
             for entry in 0..8 {
-                let (cost, delay) = (memory.costs[entry], memory.delays[entry]);
+                let cost = memory.costs[entry];
+                let delay = memory.delays[entry];
                 (memory.scores[entry], passed[entry]) =
                     rule(heard[entry], cost, delay, memory.scores[entry]);
             }
             for quadrant in 0..4 {
-                let (across, along) = (2 * quadrant, 2 * quadrant + 1);
+                let across = 2 * quadrant;
+                let along = 2 * quadrant + 1;
                 let exists = |entry: usize| neighbours[HOPS[entry] as usize].is_some();
                 self.telling[node][quadrant] = match (exists(across), exists(along)) {
                     (true, true) => ((passed[across] + passed[along]) / 2) as u8,

@@ -25,7 +25,8 @@ pub enum Pattern {
 impl Pattern {
     /// The one destination of `node`, if the pattern is a permutation. It must fit the grid.
     pub fn partner(self, grid: Grid, node: usize) -> Option<usize> {
-        let (top, (x, y)) = (grid.nodes().ilog2().saturating_sub(1), grid.place(node));
+        let top = grid.nodes().ilog2().saturating_sub(1);
+        let (x, y) = grid.place(node);
         Some(match self {
             Self::Uniform | Self::Hotspot => return None,
             Self::Transpose => (grid.rows - 1 - x) * grid.columns + grid.columns - 1 - y,
@@ -86,7 +87,8 @@ impl Synthetic {
             state ^= state << 13;
             state ^= state >> 7;
             state ^= state << 17;
-            let (destination, flits) = (self.destination(node, state), self.packet_flits);
+            let destination = self.destination(node, state);
+            let flits = self.packet_flits;
             (created < self.until).then_some(Packet { created, source: node, destination, flits })
         }))
     }

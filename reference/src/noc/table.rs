@@ -26,7 +26,8 @@ impl Table {
         let flows = self.0[source].clone();
         let most =
             [0, 1].map(|kind| flows.iter().map(|flow| flow.probabilities[kind]).sum::<f64>());
-        let (key, mut follows) = (stir(stir(seed) ^ source as u64), false);
+        let key = stir(stir(seed) ^ source as u64);
+        let mut follows = false;
         let cycles = 0..if flows.is_empty() { 0 } else { until };
         Box::new(cycles.filter_map(move |created| {
             let mut draw = stir(stir(key.wrapping_add(created))) as f64 / 2_f64.powi(64);

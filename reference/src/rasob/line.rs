@@ -55,20 +55,23 @@ fn buffer(group: &[Processor], bit: u32, value: u64) -> Vec<u64> {
 }
 
 fn merged(group: &mut [Processor], bit: u32) -> u64 {
-    let (zeros, ones) = (buffer(group, bit, 0), buffer(group, bit, 1));
+    let zeros = buffer(group, bit, 0);
+    let ones = buffer(group, bit, 1);
     for (position, processor) in (group[0].start..).zip(group) {
         if let Some(&key) = zeros.get(position - processor.start) {
-            (processor.key, processor.end) = (key, processor.start + zeros.len() - 1);
+            processor.key = key;
+            processor.end = processor.start + zeros.len() - 1;
         } else {
-            (processor.key, processor.start) =
-                (ones[processor.end - position], processor.start + zeros.len());
+            processor.key = ones[processor.end - position];
+            processor.start += zeros.len();
         }
     }
     1
 }
 
 fn published(group: &mut [Processor], bit: u32) -> u64 {
-    let (start, end) = (group[0].start, group[0].end);
+    let start = group[0].start;
+    let end = group[0].end;
     let mut cycles = 0;
 
     // Steps 1 to 5. The flag marks a type II replacement.

@@ -5,29 +5,36 @@ use std::collections::VecDeque;
 use super::{Judge, Settings};
 
 /// Remembers as much of earlier ants as its rule needs. `Path` is whatever an update needs.
-pub struct Panel<Path> {
+pub struct Selector<Path> {
     rule: Judge,
     size: usize,
     ranking: Vec<u64>,
     /// The newest first.
     recent: VecDeque<(u64, Path)>,
-    champion: Option<(u64, Path)>,
+    generation_best: Option<(u64, Path)>,
 }
 
-impl<Path: Clone> Panel<Path> {
+impl<Path: Clone> Selector<Path> {
     pub fn new(settings: &Settings) -> Self {
-        let (rule, size) = (settings.judge, settings.generation);
-        Self { rule, size, ranking: vec![], recent: VecDeque::new(), champion: None }
+        let rule = settings.judge;
+        let size = settings.generation;
+        Self { rule, size, ranking: vec![], recent: VecDeque::new(), generation_best: None }
     }
 
     /// The path to reward now that this ant has arrived, if any.
-    pub fn hear(&mut self, cost: u64, path: &Path, ends_generation: bool) -> Option<Path> {
+    pub fn select(&mut self, cost: u64, path: &Path, ends_generation: bool) -> Option<Path> {
         match self.rule {
             Judge::Generation => {
-                if self.champion.as_ref().is_none_or(|champion| cost < champion.0) {
-                    self.champion = Some((cost, path.clone()));
+                if self
+                    .generation_best
+                    .as_ref()
+                    .is_none_or(|generation_best| cost < generation_best.0)
+                {
+                    self.generation_best = Some((cost, path.clone()));
                 }
-                self.champion.take_if(|_| ends_generation).map(|champion| champion.1)
+                self.generation_best
+                    .take_if(|_| ends_generation)
+                    .map(|generation_best| generation_best.1)
             }
             Judge::Ranking => {
                 let rank =
@@ -48,7 +55,7 @@ impl<Path: Clone> Panel<Path> {
         }
     }
 
-    pub fn forget(&mut self) {
+    pub fn clear(&mut self) {
         self.ranking.clear();
         self.recent.clear();
     }
