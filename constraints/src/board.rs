@@ -67,7 +67,8 @@ impl Board {
 
     /// The extension and the text of the family's pin file: PCF or LPF.
     pub fn pin_file(&self, pins: &[(&str, &str)]) -> (&'static str, String) {
-        let (pins, rate) = (pins.iter(), self.clock_mhz);
+        let pins = pins.iter();
+        let rate = self.clock_mhz;
         match self.family {
             Family::Ice40 => {
                 let lines: String =

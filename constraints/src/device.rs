@@ -135,7 +135,8 @@ impl Device {
     /// A number below [`Device::site_numbers`] that no other site has.
     #[inline]
     pub fn number_of(&self, site: Site) -> usize {
-        let ([x, y, z, subblock], side) = (site.coordinates().map(usize::from), self.grid + 2);
+        let [x, y, z, subblock] = site.coordinates().map(usize::from);
+        let side = self.grid + 2;
         ((subblock * self.layers + z) * side + y) * side + x
     }
 
@@ -146,7 +147,8 @@ impl Device {
     /// A pad's place among those of its layer: the bottom side, then the top, the left and the
     /// right, each from the lowest coordinate.
     pub fn pad_number(&self, site: Site) -> usize {
-        let (x, y) = (usize::from(site.x), usize::from(site.y));
+        let x = usize::from(site.x);
+        let y = usize::from(site.y);
         let (side, along) = match (x, y) {
             (_, 0) => (0, x),
             _ if y > self.grid => (1, x),

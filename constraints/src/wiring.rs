@@ -33,7 +33,8 @@ impl Segment {
 
 impl Device {
     pub fn corners(&self) -> impl Iterator<Item = Corner> + use<> {
-        let (far, layers) = (self.grid as u16, self.layers as u16);
+        let far = self.grid as u16;
+        let layers = self.layers as u16;
         (0..layers)
             .flat_map(move |z| (0..=far).flat_map(move |y| (0..=far).map(move |x| [x, y, z])))
     }
@@ -54,14 +55,15 @@ impl Device {
     /// A bit for each track that `segment` has, or 0 if there is no such segment. The TSVs of
     /// neighbouring boxes serve different tracks, in turn, so that every track can change layers.
     pub fn tracks(&self, Segment { axis, at }: Segment) -> u64 {
-        let ([x, y, z], width) = (at.map(usize::from), self.channel_width);
+        let [x, y, z] = at.map(usize::from);
+        let width = self.channel_width;
         match axis {
             _ if x.max(y) > self.grid || z >= self.layers => 0,
             Axis::X if x > 0 => u64::MAX >> (64 - width),
             Axis::Y if y > 0 => u64::MAX >> (64 - width),
             Axis::Z if z + 1 < self.layers => self.turn(x, y).map_or(0, |turn| {
-                let (count, first) =
-                    (self.tsvs_per_switch_box, turn % width.div_ceil(self.tsvs_per_switch_box));
+                let count = self.tsvs_per_switch_box;
+                let first = turn % width.div_ceil(self.tsvs_per_switch_box);
                 (first * count..(first + 1) * count)
                     .fold(0, |tracks, track| tracks | 1 << (track % width))
             }),
@@ -85,7 +87,8 @@ impl Device {
     /// The channel of one of a site's pins. A logic block's inputs 0 to 3 are at the bottom, left,
     /// top and right, and its output shares the channel of the first. A pad has one channel.
     pub fn channel(&self, site: Site, pin: usize) -> Segment {
-        let (Site { x, y, z, .. }, far) = (site, self.grid as u16 + 1);
+        let Site { x, y, z, .. } = site;
+        let far = self.grid as u16 + 1;
         let facing = [y == far, x == far, y == 0, x == 0].iter().position(|&is_rim| is_rim);
         match facing.unwrap_or(pin) {
             0 => Segment { axis: Axis::X, at: [x, y - 1, z] },

@@ -34,8 +34,8 @@ impl Bitstream {
         let mut set = |at: [u16; 3], word: usize, bits: u64| {
             words[1 + device.frame_of(at) * device.frame_words() + word] |= bits
         };
-        let (place, is_pad) =
-            (|site: Site| [site.x, site.y, site.z], |site| device.is_pad(site) == Some(true));
+        let place = |site: Site| [site.x, site.y, site.z];
+        let is_pad = |site| device.is_pad(site) == Some(true);
         for (tree, &source) in routing.iter().zip(sites) {
             for branch in tree {
                 match (branch.parent.map(|parent| tree[parent].resource), branch.resource) {
@@ -173,12 +173,14 @@ impl Bitstream {
         } else if self.words.len() != needed
             || self.words.iter().any(|word| word.leading_zeros() < 64 - device.word_bits() as u32)
         {
-            let (count, bits) = (self.words.len(), device.word_bits());
+            let count = self.words.len();
+            let bits = device.word_bits();
             return Err(refuse(format!(
                 "it has {count} words, and the device takes {needed} of {bits} bits"
             )));
         } else if self.words[0] != device.signature().into() {
-            let (made, given) = (self.words[0], device.signature());
+            let made = self.words[0];
+            let given = device.signature();
             return Err(refuse(format!(
                 "it is for another TSV map: its signature is {made:04x}, and the device's {given:04x}"
             )));
@@ -197,7 +199,8 @@ impl Bitstream {
 /// The words that have a bit set when `from` drives `to`, each with its switch box.
 fn switch(device: &Device, from: Segment, to: Segment) -> impl Iterator<Item = ([u16; 3], usize)> {
     let corner = to.ends()[usize::from(from.ends().contains(&to.ends()[1]))];
-    let (sides, count) = (device.sides(corner), device.side_count(corner[0], corner[1]));
+    let sides = device.sides(corner);
+    let count = device.side_count(corner[0], corner[1]);
     let [source, own] =
         [from, to].map(|segment| sides.iter().take_while(|side| **side != Some(segment)).count());
     let turns = (source + count - own) % count;

@@ -107,7 +107,8 @@ impl<'a> Estimator<'a> {
     /// The wires and the TSVs on the shortest way.
     pub fn hops(&self, from: Site, to: Site) -> [u16; 2] {
         let gap = |a: [u16; 2], b: [u16; 2]| a[0].abs_diff(b[0]) + a[1].abs_diff(b[1]);
-        let (start, end) = ([from.x, from.y], [to.x, to.y]);
+        let start = [from.x, from.y];
+        let end = [to.x, to.y];
         if from.z == to.z {
             // An output is at the bottom of its block, where the block below has an input.
             return [(gap(start, end) + u16::from(to.y >= from.y)).max(1), 0];

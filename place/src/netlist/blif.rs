@@ -65,16 +65,20 @@ enum Within {
 
 /// The models, of which there is at least one, and warnings.
 pub fn read(file: &TextFile) -> Result<(Vec<Model<'_>>, Vec<String>), InputError> {
-    let (mut models, mut warnings, mut within) = (Vec::<Model>::new(), Vec::new(), Within::Nothing);
+    let mut models = Vec::<Model>::new();
+    let mut warnings = Vec::new();
+    let mut within = Within::Nothing;
     for Statement { line, words, is_continued } in statements(file) {
-        let (keyword, rest) = (words[0].to_lowercase(), &words[1..]);
+        let keyword = words[0].to_lowercase();
+        let rest = &words[1..];
         let refuse = |cause: &str, fix: &str| Err(file.at(line).refuse(cause, fix));
         if keyword == ".model" || models.is_empty() {
             let name = rest.first().filter(|_| keyword == ".model").unwrap_or(&"");
             models.push(Model { name, line, ..Model::default() });
             within = Within::Model;
         }
-        let (last, listed) = (models.len() - 1, rest.iter().map(|&name| (name, line)));
+        let last = models.len() - 1;
+        let listed = rest.iter().map(|&name| (name, line));
         let model = &mut models[last];
         match (&*keyword, model.parts.last_mut()) {
             (".model", _) => continue,

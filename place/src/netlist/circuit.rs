@@ -84,7 +84,8 @@ impl Circuit {
                 return Err(file.at(model.line).refuse(cause, "rename one"));
             }
         }
-        let (top, mut scope) = (&models[0], Scope::new());
+        let top = &models[0];
+        let mut scope = Scope::new();
         check_size(file, builder.size_of(top, 0, &mut HashMap::new())?)?;
         let is_new = |clock: &&(&str, usize)| top.inputs.iter().all(|input| input.0 != clock.0);
         for &(name, line) in top.inputs.iter().chain(top.clocks.iter().take(2).filter(is_new)) {
@@ -275,7 +276,8 @@ impl<'a> Builder<'a> {
                     self.add_flip_flop(flop, joined, line)?;
                 }
                 Part::Alias(from, to) => {
-                    let (from, to) = (net(from), net(to));
+                    let from = net(from);
+                    let to = net(to);
                     self.alias(from, to, line)?;
                 }
                 Part::Instance(name, ports) => {
@@ -294,7 +296,8 @@ impl<'a> Builder<'a> {
         line: usize,
     ) -> Result<(), InputError> {
         self.instances += 1;
-        let (prefix, mut scope) = (format!("{}~{}/", model.name, self.instances), Scope::new());
+        let prefix = format!("{}~{}/", model.name, self.instances);
+        let mut scope = Scope::new();
         let inputs: HashSet<&str> =
             model.inputs.iter().chain(&model.clocks).map(|port| port.0).collect();
         let outputs: HashSet<&str> = model.outputs.iter().map(|port| port.0).collect();
@@ -357,7 +360,8 @@ impl<'a> Builder<'a> {
             self.circuit.latches[index].clock =
                 clock.map(|net| *roots.entry(net).or_insert_with(|| self.root(net)));
         }
-        let (circuit, mut is_live) = (&mut self.circuit, vec![false; self.drivers.len()]);
+        let circuit = &mut self.circuit;
+        let mut is_live = vec![false; self.drivers.len()];
         let mut pending = circuit.outputs.clone();
         while let Some((net, used_on)) = pending.pop() {
             match self.drivers[net] {

@@ -16,8 +16,10 @@ const CLOCK_PIN: usize = LUT_INPUTS + 1;
 type Pins<'a> = (Vec<&'a str>, usize);
 
 pub fn read(file: &TextFile) -> Result<Netlist, InputError> {
-    let (mut graph, mut pins) = (Graph::new(), Vec::<Pins>::new());
-    let (mut globals, mut lines) = (HashSet::new(), HashMap::new());
+    let mut graph = Graph::new();
+    let mut pins = Vec::<Pins>::new();
+    let mut globals = HashSet::new();
+    let mut lines = HashMap::new();
     for Statement { line, words, .. } in statements(file) {
         let refuse = |cause: String, fix: &str| Err(file.at(line).refuse(cause, fix));
         let kind = match (&*words[0].to_lowercase(), &words[1..]) {
@@ -86,8 +88,8 @@ fn connect(
         if net == OPEN {
             continue;
         }
-        (block.net, block.is_global) =
-            (net.to_owned(), block.kind != Kind::Output && globals.contains(net));
+        block.net = net.to_owned();
+        block.is_global = block.kind != Kind::Output && globals.contains(net);
         if block.kind != Kind::Output
             && let Some(first) = drivers.insert(net, index)
         {

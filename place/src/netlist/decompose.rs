@@ -37,7 +37,8 @@ pub fn to_luts(file: &TextFile, circuit: &Circuit) -> Result<Unpacked, InputErro
     let mut mapper = Mapper { graph: Graph::new(), taken, origin: ("", 0) };
     let mut drivers = vec![NodeIndex::end(); circuit.names.len()];
     let block = |net: usize, kind, line| {
-        let (name, is_global) = (circuit.names[net].clone(), circuit.clock == Some(net));
+        let name = circuit.names[net].clone();
+        let is_global = circuit.clock == Some(net);
         Block { net: name.clone(), name, kind, is_global, line }
     };
     for &(net, line) in &circuit.inputs {
@@ -114,7 +115,8 @@ impl Mapper<'_> {
         };
         let table = Some((0..16).map(|pattern| u16::from(output(pattern)) << pattern).sum());
         let name = self.unique(format!("{}~{}", self.origin.0, self.graph.node_count()));
-        let (kind, line) = (Kind::Logic { table, flop: None }, self.origin.1);
+        let kind = Kind::Logic { table, flop: None };
+        let line = self.origin.1;
         let block =
             self.graph.add_node(Block { net: name.clone(), name, kind, is_global: false, line });
         inputs.iter().zip(0..).for_each(|(&input, pin)| _ = self.graph.add_edge(input, block, pin));

@@ -26,7 +26,8 @@ pub fn pack(
         }
     }
     let is_kept = |block: &NodeIndex| homes[block.index()] == *block;
-    let (mut packed, mut numbers) = (Graph::new(), homes.clone());
+    let mut packed = Graph::new();
+    let mut numbers = homes.clone();
     for block in graph.node_indices().filter(is_kept) {
         numbers[block.index()] = packed.add_node(graph[block].clone());
     }

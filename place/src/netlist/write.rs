@@ -42,15 +42,15 @@ impl Netlist {
         let clock = self.clock.map(|clock| format!(" re {}", self[clock].net)).unwrap_or_default();
         let unique = self.namer();
         for (index, block) in self.blocks().enumerate() {
-            let (inputs, net): (Vec<&str>, _) =
-                (self.input_nets(index).into_iter().flatten().collect(), &block.net);
+            let inputs: Vec<&str> = self.input_nets(index).into_iter().flatten().collect();
+            let net = &block.net;
             let Kind::Logic { table, flop } = block.kind else {
                 let other_name = inputs.first().filter(|driver| *driver != net);
                 text.extend(other_name.map(|driver| format!(".names {driver} {net}\n1 1\n")));
                 continue;
             };
-            let (table, output) =
-                (table?, flop.map_or(net.clone(), |_| unique(&format!("{net}~next"))));
+            let table = table?;
+            let output = flop.map_or(net.clone(), |_| unique(&format!("{net}~next")));
             text += &format!(".names {}\n", [&inputs[..], &[&output]].concat().join(" "));
             let gives = table != 0 || inputs.is_empty();
             for pattern in
@@ -80,7 +80,9 @@ impl Netlist {
             text += &format!(".global {clock}\n");
         }
         for (index, block) in self.blocks().enumerate() {
-            let (inputs, name, own) = (self.input_nets(index), &block.name, Some(&*block.net));
+            let inputs = self.input_nets(index);
+            let name = &block.name;
+            let own = Some(&*block.net);
             text += &match block.kind {
                 Kind::Input => format!("\n.input {name}\npinlist: {}\n", pin(own)),
                 Kind::Output => format!("\n.output {name}\npinlist: {}\n", pin(inputs[0].or(own))),

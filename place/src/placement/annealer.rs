@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::moves::{MOVES_IN_A_SWEEP, Strip, Sweep};
 use super::nets::Nets;
-use super::springs::Pulls;
+use super::springs::CriticalityHistory;
 use super::{Placement, Progress, Task, wirelength};
 use crate::timing::Estimator;
 
@@ -18,7 +18,7 @@ const ANALYSES: f32 = 300.0;
 
 /// A stretch of cooling.
 #[derive(Clone, Copy)]
-pub struct Course {
+pub struct Schedule {
     pub temperatures: [f32; 2],
     /// Of all the moves.
     pub share: f32,
@@ -30,7 +30,7 @@ pub struct Course {
 #[derive(Clone)]
 pub struct State {
     pub sites: Placement,
-    pub pulls: Pulls,
+    pub history: CriticalityHistory,
 }
 
 pub struct Annealer<'a> {
@@ -56,35 +56,40 @@ impl<'a> Annealer<'a> {
         wirelength(netlist, device, sites) * f64::from(delay).sqrt()
     }
 
-    /// `part` tells this run's random numbers from others'. `done` hears of each share of the work.
+    /// `part` tells this run's random numbers from others'. `done` is called with each share of the work.
     pub fn cool(
         &self,
-        State { sites, pulls }: &mut State,
-        course: Course,
+        State { sites, history }: &mut State,
+        schedule: Schedule,
         part: usize,
         done: Progress,
     ) {
-        let (task, [hot, cold]) = (self.task, course.temperatures);
+        let task = self.task;
+        let [hot, cold] = schedule.temperatures;
         let workers = 1 << [400, 10_000, 40_000].partition_point(|&size| size <= sites.len());
-        let count = (workers / course.ants).max(1);
+        let count = (workers / schedule.ants).max(1);
         let mut strips: Vec<Strip> = std::iter::repeat_with(Strip::default).take(count).collect();
-        let sweeps = (course.share * self.moves / MOVES_IN_A_SWEEP as f32).ceil().max(2.0) as usize;
+        let sweeps =
+            (schedule.share * self.moves / MOVES_IN_A_SWEEP as f32).ceil().max(2.0) as usize;
         let period = (self.moves / MOVES_IN_A_SWEEP as f32 / ANALYSES).ceil().max(3.0) as usize;
         let within_grid = |range: f32| range.min(task.device.grid as f32).max(1.5);
-        let (mut range, mut springs, mut best) = (within_grid(1.5 * hot.powf(1.5)), None, None);
+        let mut range = within_grid(1.5 * hot.powf(1.5));
+        let mut springs = None;
+        let mut best = None;
         let is_constrained = task.regions.iter().any(|region| *region != Region::ANYWHERE);
         let mut random = crate::random(task.seed, [1, part, 0]);
         for index in 0..sweeps {
             let share = index as f32 / (sweeps - 1) as f32;
             let temperature = hot * (cold / hot).powf(share);
             if let Some(estimator) = self.estimator.as_ref().filter(|_| index % period == 0) {
-                springs = Some(pulls.renew(
+                springs = Some(history.renew(
                     task.netlist,
                     &estimator.analyse(task.netlist, sites),
                     temperature,
                 ));
             }
-            let (cuts_x, is_quench) = (index % 2 == 0, course.ants == 1 && share > 0.98);
+            let cuts_x = index % 2 == 0;
+            let is_quench = schedule.ants == 1 && share > 0.98;
             let sweep = Sweep {
                 task,
                 nets: &self.nets,
@@ -113,7 +118,7 @@ impl<'a> Annealer<'a> {
             range = within_grid(range * (1.0 - ACCEPTANCE + taken / tried.max(1.0)));
             // The critical path jumps about from sweep to sweep, so the last is seldom the best.
             if springs.is_some()
-                && course.ants == 1
+                && schedule.ants == 1
                 && share > 0.8
                 && (sweeps - 1 - index).is_multiple_of(period)
             {
@@ -122,7 +127,7 @@ impl<'a> Annealer<'a> {
                     .filter(|best: &(f64, _)| best.0 <= score)
                     .or_else(|| Some((score, sites.clone())));
             }
-            done(f64::from(course.share) / sweeps as f64);
+            done(f64::from(schedule.share) / sweeps as f64);
         }
         best.into_iter().for_each(|best| *sites = best.1);
     }

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::annealer::{Annealer, Course, State};
+use super::annealer::{Annealer, Schedule, State};
 use super::trails::Trails;
 use super::{Placement, Progress, Task, tsv_demand};
 use crate::timing::Estimator;
@@ -60,7 +60,8 @@ fn attempt(
     (sites, pitch): (Placement, f32),
     progress: Progress,
 ) -> Placement {
-    let (size, is_timing_driven) = (sites.len().max(1) as f32, search.is_timing_driven);
+    let size = sites.len().max(1) as f32;
+    let is_timing_driven = search.is_timing_driven;
     let annealer =
         Annealer::new(task, is_timing_driven, search.effort * usual_moves(size), pitch as i16);
     let spent = Mutex::new(0.0);
@@ -71,28 +72,30 @@ fn attempt(
         }
     };
     let side = (size / task.device.layers as f32).sqrt().max(8.0);
-    let (hot, warm) = ((side * HOT).max(1.5 * pitch), side * WARM);
-    let (mut trails, mut state) =
-        (Trails::new(sites.len()), State { sites, pulls: Default::default() });
+    let hot = (side * HOT).max(1.5 * pitch);
+    let warm = side * WARM;
+    let mut trails = Trails::new(sites.len());
+    let mut state = State { sites, history: Default::default() };
     for generation in 0..GENERATIONS {
         let temperature =
             |end: usize| hot * (warm / hot).powf((generation + end) as f32 / GENERATIONS as f32);
         let share = SHARE / (ANTS * GENERATIONS) as f32;
-        let course = Course { temperatures: [0, 1].map(temperature), share, ants: ANTS };
+        let schedule = Schedule { temperatures: [0, 1].map(temperature), share, ants: ANTS };
         let walk = |ant: usize| {
-            let (part, mut own) = (1 + generation * ANTS + ant, state.clone());
+            let part = 1 + generation * ANTS + ant;
+            let mut own = state.clone();
             if search.has_pheromone {
                 own.sites =
                     trails.construct(task, own.sites, &mut crate::random(task.seed, [1, part, 1]));
             }
-            annealer.cool(&mut own, course, part, &done);
+            annealer.cool(&mut own, schedule, part, &done);
             (annealer.score(&own.sites), own)
         };
         let walked: Vec<(f64, State)> = (0..ANTS).into_par_iter().map(walk).collect();
         state = walked.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(state, |best| best.1);
         trails.deposit(&state.sites);
     }
-    let course = Course { temperatures: [warm, COLD], share: 1.0 - SHARE, ants: 1 };
-    annealer.cool(&mut state, course, 0, &done);
+    let schedule = Schedule { temperatures: [warm, COLD], share: 1.0 - SHARE, ants: 1 };
+    annealer.cool(&mut state, schedule, 0, &done);
     state.sites
 }

@@ -83,7 +83,8 @@ pub fn list(file: &TextFile, netlist: &Netlist) -> Result<Listing, InputError> {
     let has_layer_last = has_layer_last(file);
     let blocks: HashMap<&str, usize> =
         netlist.blocks().map(|block| &*block.name).zip(0..).collect();
-    let (mut listing, mut lines) = (Listing { size: None, rows: vec![] }, HashMap::new());
+    let mut listing = Listing { size: None, rows: vec![] };
+    let mut lines = HashMap::new();
     for Statement { line, words, .. } in statements(file) {
         let refuse = |cause: String, fix: &str| file.at(line).refuse(cause, fix);
         match &*words[..words.len().min(2)].join(" ").to_lowercase() {
@@ -142,7 +143,8 @@ impl Listing {
         let mut occupants = HashMap::<Site, &Row>::new();
         let mut sites = Vec::new();
         for row in &self.rows {
-            let (block, at) = (&netlist[row.block], file.at(row.line));
+            let block = &netlist[row.block];
+            let at = file.at(row.line);
             let site = match row.numbers[..] {
                 [x, y, subblock] if device.layers == 1 => Site { x, y, z: 0, subblock },
                 [x, y, z, subblock] => Site { x, y, z, subblock },
@@ -154,7 +156,9 @@ impl Listing {
                 }
             };
             if device.is_pad(site) != Some(block.is_pad()) {
-                let (grid, top, last) = (device.grid, device.layers - 1, PADS_PER_SITE - 1);
+                let grid = device.grid;
+                let top = device.layers - 1;
+                let last = PADS_PER_SITE - 1;
                 let fix = match block.is_pad() {
                     true => format!(
                         "put a pad on a side, at 0 or {}, with a subblock up to {last}",
@@ -191,7 +195,9 @@ impl Listing {
         }
         let site = |(site, block): (Option<Site>, &crate::netlist::Block)| {
             site.ok_or_else(|| {
-                let (listed, all, name) = (self.rows.len(), netlist.len(), quoted(&block.name));
+                let listed = self.rows.len();
+                let all = netlist.len();
+                let name = quoted(&block.name);
                 let cause =
                     format!("it places {listed} of the netlist's {all} blocks, and not {name}");
                 file.whole().refuse(cause, "check that it is whole, and was made for this netlist")

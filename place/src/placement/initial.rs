@@ -13,15 +13,16 @@ pub struct Crowded(pub usize);
 
 /// Blocks with the least room choose first.
 pub fn scatter(task: Task) -> Result<Placement, Crowded> {
-    let (Task { netlist, device, regions, .. }, mut random) =
-        (task, crate::random(task.seed, [0; 3]));
+    let Task { netlist, device, regions, .. } = task;
+    let mut random = crate::random(task.seed, [0; 3]);
     let mut alike = BTreeMap::<(bool, Region), Vec<usize>>::new();
     for (block, &region) in regions.iter().enumerate() {
         alike.entry((netlist[block].is_pad(), region)).or_default().push(block);
     }
     let mut groups: Vec<_> = alike.into_iter().collect();
     groups.sort_by_cached_key(|&((is_pad, region), _)| device.sites(is_pad, region).count());
-    let (mut sites, mut occupants) = (vec![Site::default(); netlist.len()], HashMap::new());
+    let mut sites = vec![Site::default(); netlist.len()];
+    let mut occupants = HashMap::new();
     for ((is_pad, region), blocks) in groups {
         let mut free: Vec<Site> =
             device.sites(is_pad, region).filter(|site| !occupants.contains_key(site)).collect();
@@ -47,7 +48,8 @@ fn make_room(
     occupants: &HashMap<Site, usize>,
 ) -> Result<Vec<(usize, Site)>, Crowded> {
     let is_pad = task.netlist[first].is_pad();
-    let (mut pending, mut searched) = (VecDeque::from([first]), HashSet::new());
+    let mut pending = VecDeque::from([first]);
+    let mut searched = HashSet::new();
     // For each block, the move that would displace it.
     let mut displaced = HashMap::<usize, (usize, Site)>::new();
     while let Some(block) = pending.pop_front() {

@@ -45,7 +45,8 @@ fn crossings(pins: usize) -> f64 {
         ..4 => 1.0,
         4..=10 => FEW[pins - 4],
         11..50 => {
-            let (below, above) = (BY_FIVES[pins / 5 - 2], BY_FIVES[pins / 5 - 1]);
+            let below = BY_FIVES[pins / 5 - 2];
+            let above = BY_FIVES[pins / 5 - 1];
             below + (above - below) * (pins % 5) as f64 / 5.0
         }
         _ => BY_FIVES[8] + 0.02616 * (pins - 50) as f64,
@@ -60,7 +61,9 @@ pub fn wirelength(netlist: &Netlist, device: &Device, sites: &[Site]) -> f64 {
         [x.clamp(1, device.grid as u16), y.clamp(1, device.grid as u16), z]
     };
     let length = |driver: usize| {
-        let (mut low, mut high, mut pins) = (point(driver), point(driver), 1);
+        let mut low = point(driver);
+        let mut high = point(driver);
+        let mut pins = 1;
         for other in netlist.sinks(driver).map(|(_, sink)| point(sink)) {
             low = std::array::from_fn(|axis| low[axis].min(other[axis]));
             high = std::array::from_fn(|axis| high[axis].max(other[axis]));

@@ -67,9 +67,11 @@ impl Strip {
         for round in 0..VISITS {
             for index in 0..self.blocks.len() {
                 let block = self.blocks[index] as usize;
-                let (links, from, here) =
-                    (&sweep.nets.links[block], self.sites[block], self.points[block]);
-                let (mut boxes, mut before) = ([i16x8::ZERO; SLOTS], i32x4::ZERO);
+                let links = &sweep.nets.links[block];
+                let from = self.sites[block];
+                let here = self.points[block];
+                let mut boxes = [i16x8::ZERO; SLOTS];
+                let mut before = i32x4::ZERO;
                 for (slot, without) in boxes.iter_mut().enumerate() {
                     let bounds = self.bounds[links.nets[slot] as usize];
                     *without = bounds.without(here);
@@ -90,10 +92,10 @@ impl Strip {
                 let window = Window::new(sweep.task.device, links.is_pad, centre, range);
                 for _ in 0..TRIES {
                     let mut bits = Bits(random.next_u64());
-                    let (to, allowance) =
-                        (window.draw(&mut bits), allowances[usize::from(bits.below(256, 8)) % 256]);
-                    let (there, other) =
-                        (sweep.nets.point(to), self.occupants[sweep.task.device.number_of(to)]);
+                    let to = window.draw(&mut bits);
+                    let allowance = allowances[usize::from(bits.below(256, 8)) % 256];
+                    let there = sweep.nets.point(to);
+                    let other = self.occupants[sweep.task.device.number_of(to)];
                     let mut sum = self.pull(sweep, other, [there, here]) - before;
                     for (without, &weight) in boxes.iter().zip(&links.weights) {
                         sum += without.max(there).dot(i16x8::splat(weight));
@@ -114,7 +116,8 @@ impl Strip {
     }
 
     fn refresh(&mut self, sweep: &Sweep, own: u8, all: &[Site]) {
-        let (nets, device) = (sweep.nets, sweep.task.device);
+        let nets = sweep.nets;
+        let device = sweep.task.device;
         self.occupants.resize(device.site_numbers(), NOBODY);
         for &block in &self.blocks {
             self.occupants[device.number_of(self.sites[block as usize])] = NOBODY;
@@ -141,7 +144,8 @@ impl Strip {
     /// How the cost of the nets of `block`, if there is one, changes when it alone moves.
     #[inline(always)]
     fn pull(&self, sweep: &Sweep, block: u32, [from, to]: [i16x8; 2]) -> i32x4 {
-        let (links, mut sum) = (sweep.nets.links_of(block), i32x4::ZERO);
+        let links = sweep.nets.links_of(block);
+        let mut sum = i32x4::ZERO;
         for slot in 0..SLOTS {
             let bounds = self.bounds[links.nets[slot] as usize];
             sum += (bounds.without(from).max(to) - bounds.outer)
@@ -157,8 +161,8 @@ impl Strip {
         let mut sum = i32x4::ZERO;
         for own in (0..2).filter(|&own| blocks[own] != NOBODY) {
             for &(end, weight) in springs.of(blocks[own] as usize) {
-                let (point, weight) =
-                    (self.points[end as usize], weight * i16::from(end != blocks[1 - own]));
+                let point = self.points[end as usize];
+                let weight = weight * i16::from(end != blocks[1 - own]);
                 sum +=
                     (point.max(points[1 - own]) - point.max(points[own])).dot(i16x8::splat(weight));
             }
@@ -175,8 +179,11 @@ impl Strip {
         to: Site,
         mut slack: i32,
     ) -> bool {
-        let (from, here, there) = (self.sites[block], self.points[block], sweep.nets.point(to));
-        let (own, theirs) = (&sweep.nets.links[block], sweep.nets.links_of(other));
+        let from = self.sites[block];
+        let here = self.points[block];
+        let there = sweep.nets.point(to);
+        let own = &sweep.nets.links[block];
+        let theirs = sweep.nets.links_of(other);
         for (net, weight) in own.nets.into_iter().zip(own.weights).take(own.count.into()) {
             if theirs.nets.iter().fold(false, |found, &one| found | (one == net)) {
                 let bounds = self.bounds[net as usize];
@@ -212,7 +219,8 @@ impl Strip {
             *bounds = if retreats.any() {
                 sweep.nets.bounds(net as usize, &self.points)
             } else {
-                let (outer, rest) = (bounds.outer.max(point), bounds.without(old));
+                let outer = bounds.outer.max(point);
+                let rest = bounds.without(old);
                 Bounds { outer, second: bounds.second.max(rest.min(point)) }
             };
         }

@@ -56,7 +56,8 @@ pub struct Lists<T> {
 
 impl<T> Lists<T> {
     pub fn new(lists: impl Iterator<Item = impl IntoIterator<Item = T>>) -> Self {
-        let (mut starts, mut items) = (vec![0], vec![]);
+        let mut starts = vec![0];
+        let mut items = vec![];
         for list in lists {
             items.extend(list);
             starts.push(items.len() as u32);
@@ -99,9 +100,10 @@ impl Nets {
             blocks.dedup();
             if blocks.len() > 1 {
                 for &block in &blocks {
-                    let (own, slot) = (block as usize, usize::from(links[block as usize].count));
-                    (links[own].nets[slot], links[own].weights[slot]) =
-                        (members.len() as u32, weight);
+                    let own = block as usize;
+                    let slot = usize::from(links[block as usize].count);
+                    links[own].nets[slot] = members.len() as u32;
+                    links[own].weights[slot] = weight;
                     links[own].count += 1;
                 }
                 members.push(blocks);
@@ -124,7 +126,8 @@ impl Nets {
 
     #[inline(always)]
     pub fn point(&self, site: Site) -> i16x8 {
-        let (x, y) = (site.x.max(1).min(self.grid) as i16, site.y.max(1).min(self.grid) as i16);
+        let x = site.x.max(1).min(self.grid) as i16;
+        let y = site.y.max(1).min(self.grid) as i16;
         let z = site.z as i16 * self.layer_pitch;
         i16x8::new([x, y, z, 0, -x, -y, -z, 0])
     }

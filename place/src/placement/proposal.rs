@@ -28,12 +28,14 @@ pub struct Window {
 impl Window {
     #[inline(always)]
     pub fn new(device: &Device, is_pad: bool, centre: Site, range: u16) -> Self {
-        let (grid, pad) = (device.grid as u16, u16::from(is_pad));
+        let grid = device.grid as u16;
+        let pad = u16::from(is_pad);
         let span = |at: u16, least: u16, most: u16| {
             let low = at.saturating_sub(range + pad).max(least);
             (low, (at + range + pad).min(most) + 1 - low)
         };
-        let (x, y) = (span(centre.x, 1 - pad, grid + pad), span(centre.y, 1 - pad, grid + pad));
+        let x = span(centre.x, 1 - pad, grid + pad);
+        let y = span(centre.y, 1 - pad, grid + pad);
         let z = span(centre.z, 0, device.layers as u16 - 1);
         Self { low: [x.0, y.0, z.0], sizes: [x.1, y.1, z.1], rim: is_pad.then_some(grid) }
     }
@@ -59,7 +61,8 @@ pub fn median(boxes: &[i16x8], bits: &mut Bits) -> [u16; 3] {
     let mut edges = [i16x8::splat(i16::MAX); 2 * SLOTS];
     for (pair, &high) in edges.chunks_exact_mut(2).zip(boxes) {
         let [_, _, _, _, x, y, z, _] = (-high).to_array();
-        (pair[0], pair[1]) = (high, i16x8::new([x, y, z, 0, 0, 0, 0, 0]));
+        pair[0] = high;
+        pair[1] = i16x8::new([x, y, z, 0, 0, 0, 0, 0]);
     }
     for next in 1..edges.len() {
         for at in (0..next).rev() {
@@ -67,7 +70,8 @@ pub fn median(boxes: &[i16x8], bits: &mut Bits) -> [u16; 3] {
                 (edges[at].min(edges[at + 1]), edges[at].max(edges[at + 1]));
         }
     }
-    let (low, high) = (edges[boxes.len() - 1].to_array(), edges[boxes.len()].to_array());
+    let low = edges[boxes.len() - 1].to_array();
+    let high = edges[boxes.len()].to_array();
     std::array::from_fn(|axis| {
         low[axis] as u16 + bits.below((high[axis] - low[axis]) as u16 + 1, 12)
     })

@@ -27,8 +27,8 @@ impl<'a> Rules<'a> {
     }
 
     fn confine(&mut self, block: usize, region: Region, origin: Location) {
-        (self.regions[block], self.origins[block]) =
-            (self.regions[block].and(region), Some(origin));
+        self.regions[block] = self.regions[block].and(region);
+        self.origins[block] = Some(origin);
     }
 
     /// A placement file that lists only the blocks to fix.
@@ -45,7 +45,8 @@ impl<'a> Rules<'a> {
     /// A placement file of which only the layers count, or lines of `name layer`.
     pub fn assign_layers(&mut self, file: &TextFile) -> Result<(), InputError> {
         for row in list(file, self.netlist)?.rows {
-            let (at, top) = (file.at(row.line), self.device.layers - 1);
+            let at = file.at(row.line);
+            let top = self.device.layers - 1;
             let ([z] | [_, _, z, _]) = row.numbers[..] else {
                 return Err(at.refuse(
                     "this gives no layer",
@@ -131,9 +132,11 @@ impl<'a> Rules<'a> {
 
 /// The grid that a map is for, and its values.
 pub fn tsv_map(file: &TextFile) -> Result<(usize, Vec<bool>), InputError> {
-    let (mut map, mut lines) = (Vec::new(), Vec::new());
+    let mut map = Vec::new();
+    let mut lines = Vec::new();
     for record in file.records(&["#"]) {
-        let (record, before) = (record?, map.len());
+        let record = record?;
+        let before = map.len();
         for field in &record.fields {
             let digits = field.strip_suffix(".0").unwrap_or(field);
             if digits.contains(|digit| digit != '0' && digit != '1')

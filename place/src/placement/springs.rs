@@ -17,9 +17,9 @@ pub type Springs = Lists<(u32, i16)>;
 
 /// For each connection, how critical it has lately been.
 #[derive(Clone, Default)]
-pub struct Pulls(Vec<f32>);
+pub struct CriticalityHistory(Vec<f32>);
 
-impl Pulls {
+impl CriticalityHistory {
     pub fn renew(&mut self, netlist: &Netlist, timing: &Timing, temperature: f32) -> Springs {
         // While it is hot, any path may yet turn out to be the longest.
         let exponent = (20.0 / (1.0 + temperature / 4.0)).ceil() as i32;

@@ -88,7 +88,8 @@ pub fn first_fault(
         wanted.sort_unstable();
         reached.sort_unstable();
         if wanted != reached {
-            let (wanted, reached) = (wanted.len(), reached.len());
+            let wanted = wanted.len();
+            let reached = reached.len();
             return Some((
                 net,
                 format!("does not end at its sinks: it has {wanted}, and reaches {reached} pins"),

@@ -84,7 +84,8 @@ pub fn write(netlist: &Netlist, device: &Device, sites: &[Site], routing: &Routi
     let nets = (0..netlist.len())
         .filter(|&block| netlist[block].drives_a_net() || netlist[block].is_global);
     for (number, net) in nets.enumerate() {
-        let (name, Site { x, y, .. }) = (&netlist[net].net, sites[net]);
+        let name = &netlist[net].net;
+        let Site { x, y, .. } = sites[net];
         if netlist[net].is_global {
             let source =
                 format!("Block {} (#{net}) at ({x}, {y}), Pin class -1.", netlist[net].name);
@@ -121,10 +122,12 @@ pub fn read(
     crate::later_vpr::refuse_its_files(file)?;
     let mismatched = "check that it was made for this netlist, placement and device";
     let nets: HashMap<&str, usize> = netlist.nets().map(|net| (&*netlist[net].net, net)).collect();
-    let (mut routing, mut lines) =
-        (vec![Vec::<Branch>::new(); netlist.len()], vec![1; netlist.len()]);
-    let (mut net, mut places, mut last, mut width) =
-        (None, HashMap::<Resource, usize>::new(), None, 1);
+    let mut routing = vec![Vec::<Branch>::new(); netlist.len()];
+    let mut lines = vec![1; netlist.len()];
+    let mut net = None;
+    let mut places = HashMap::<Resource, usize>::new();
+    let mut last = None;
+    let mut width = 1;
     for (number, line) in (1..).zip(file.text.lines().map(str::trim)) {
         let refuse = |cause: String| file.at(number).refuse(cause, mismatched);
         let words: Vec<&str> = line.split_whitespace().collect();
@@ -144,7 +147,10 @@ pub fn read(
                 let &found = nets
                     .get(name)
                     .ok_or_else(|| refuse(format!("the netlist has no net {}", quoted(name))))?;
-                (net, places, last, lines[found]) = (Some(found), HashMap::new(), None, number);
+                net = Some(found);
+                places = HashMap::new();
+                last = None;
+                lines[found] = number;
             }
             first
                 if first.starts_with('#')

@@ -34,7 +34,8 @@ impl<'a> Graph<'a> {
         let mut graph = Self { device, links: vec![] };
         let link = |number: usize| {
             let segment = graph.segment(number);
-            let ([x, y, z], tracks) = (segment.at.map(|at| 2 * at as i16), device.tracks(segment));
+            let [x, y, z] = segment.at.map(|at| 2 * at as i16);
+            let tracks = device.tracks(segment);
             let (centre, delay) = match segment.axis {
                 Axis::X => ([x, y + 1, z], 1.0),
                 Axis::Y => ([x + 1, y, z], 1.0),
@@ -60,12 +61,14 @@ impl<'a> Graph<'a> {
     }
 
     pub fn number(&self, Segment { axis, at }: Segment) -> usize {
-        let ([x, y, z], side) = (at.map(usize::from), self.device.grid + 1);
+        let [x, y, z] = at.map(usize::from);
+        let side = self.device.grid + 1;
         ((z * side + y) * side + x) * self.axes() + axis as usize
     }
 
     pub fn segment(&self, number: usize) -> Segment {
-        let (place, side) = (number / self.axes(), self.device.grid + 1);
+        let place = number / self.axes();
+        let side = self.device.grid + 1;
         let at = [place % side, place / side % side, place / side / side].map(|at| at as u16);
         Segment { axis: [Axis::X, Axis::Y, Axis::Z][number % self.axes()], at }
     }

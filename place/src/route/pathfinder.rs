@@ -6,16 +6,16 @@ use std::collections::BTreeMap;
 use meshwright_constraints::{Device, Segment, Site};
 
 use super::graph::{Graph, centre_of};
-use super::search::{Goal, NONE, Searcher, Twig};
+use super::search::{Goal, NONE, Searcher, TreeNode};
 use super::{Branch, Resource, Routing};
 use crate::netlist::Netlist;
 use crate::placement::tsv_demand;
 use crate::timing::{Estimator, analyse};
 
 const MOST_ITERATIONS: usize = 400;
-/// Nets with more sinks than this keep the branches that are not in trouble.
+/// Nets with more sinks than this keep the branches that cross no overused node.
 const SMALL_NET: usize = 6;
-/// But not once in this many iterations, or their trees would grow crooked.
+/// But not once in this many iterations, or their trees would gather detours.
 const AFRESH: usize = 8;
 /// What sharing a node costs. A slow rise gives nets the time to make way.
 const FIRST_PRESSURE: f32 = 0.3;
@@ -32,7 +32,7 @@ struct Router<'a> {
     netlist: &'a Netlist,
     sites: &'a [Site],
     searcher: Searcher<'a>,
-    trees: Vec<Vec<Twig>>,
+    trees: Vec<Vec<TreeNode>>,
     /// For each connection: its delay in picoseconds, the least that it has had, and how critical.
     wiring: Vec<f32>,
     least: Vec<f32>,
@@ -98,29 +98,34 @@ impl Router<'_> {
         let mut sinks: Vec<(usize, usize)> = self.netlist.sinks(net).collect();
         let late: Vec<usize> =
             sinks.iter().filter(|sink| is_late(self, sink.0)).map(|sink| sink.1).collect();
-        let is_crowded =
-            self.trees[net].iter().any(|twig| self.searcher.nodes[twig.node as usize].users > 1);
+        let is_crowded = self.trees[net]
+            .iter()
+            .any(|tree_node| self.searcher.nodes[tree_node.node as usize].users > 1);
         if iteration > 1 && !is_crowded && late.is_empty() {
             return true;
         }
         let keeps_some =
             iteration > 1 && sinks.len() > SMALL_NET && !(iteration + net).is_multiple_of(AFRESH);
         let mut tree = self.prune(net, keeps_some.then_some(&late));
-        let mut reached: Vec<usize> =
-            tree.iter().filter_map(|twig| Some(self.searcher.parts(twig.node).err()?.0)).collect();
+        let mut reached: Vec<usize> = tree
+            .iter()
+            .filter_map(|tree_node| Some(self.searcher.parts(tree_node.node).err()?.0))
+            .collect();
         reached.sort_unstable();
         // A block that has the net on several inputs has as many pins in the tree.
         sinks.retain(|sink| reached.binary_search(&sink.1).map(|at| reached.remove(at)).is_err());
         sinks.sort_by(|a, b| self.criticalities[b.0].total_cmp(&self.criticalities[a.0]));
 
-        let (device, bounds) = (self.searcher.graph.device, self.bounds(net, iteration));
+        let device = self.searcher.graph.device;
+        let bounds = self.bounds(net, iteration);
         let channel = |site, pin| self.searcher.graph.number(device.channel(site, pin));
         let goal = |&(connection, sink): &(usize, usize)| {
             let pin = |pin| match self.netlist[sink].is_pad() && pin > 0 {
                 true => (NONE, NONE),
                 false => (channel(self.sites[sink], pin) as u32, self.searcher.pin(sink, pin)),
             };
-            let (source, centre) = (channel(self.sites[net], 0), centre_of(self.sites[sink]));
+            let source = channel(self.sites[net], 0);
+            let centre = centre_of(self.sites[sink]);
             Goal {
                 source,
                 pins: std::array::from_fn(pin),
@@ -161,51 +166,58 @@ impl Router<'_> {
 
     /// Frees the net's tree. With a list of sinks to give up, the paths to all others stay unless
     /// they cross an overused node.
-    fn prune(&mut self, net: usize, given_up: Option<&Vec<usize>>) -> Vec<Twig> {
-        let (old, searcher) = (std::mem::take(&mut self.trees[net]), &mut self.searcher);
-        let (mut is_clear, mut is_kept) = (Vec::<bool>::new(), vec![false; old.len()]);
-        for twig in &old {
-            let is_shared = searcher.nodes[twig.node as usize].users > 1;
-            is_clear
-                .push(!is_shared && is_clear.get(twig.parent as usize).is_none_or(|&clear| clear));
+    fn prune(&mut self, net: usize, given_up: Option<&Vec<usize>>) -> Vec<TreeNode> {
+        let old = std::mem::take(&mut self.trees[net]);
+        let searcher = &mut self.searcher;
+        let mut is_clear = Vec::<bool>::new();
+        let mut is_kept = vec![false; old.len()];
+        for tree_node in &old {
+            let is_shared = searcher.nodes[tree_node.node as usize].users > 1;
+            is_clear.push(
+                !is_shared && is_clear.get(tree_node.parent as usize).is_none_or(|&clear| clear),
+            );
         }
-        for (index, twig) in old.iter().enumerate().rev() {
-            if let Err((sink, _)) = searcher.parts(twig.node) {
+        for (index, tree_node) in old.iter().enumerate().rev() {
+            if let Err((sink, _)) = searcher.parts(tree_node.node) {
                 is_kept[index] =
                     is_clear[index] && given_up.is_some_and(|sinks| !sinks.contains(&sink));
             }
             if !is_kept[index] {
-                searcher.nodes[twig.node as usize].users -= 1;
-            } else if twig.parent != NONE {
-                is_kept[twig.parent as usize] = true;
+                searcher.nodes[tree_node.node as usize].users -= 1;
+            } else if tree_node.parent != NONE {
+                is_kept[tree_node.parent as usize] = true;
             }
         }
-        let (mut tree, mut places) = (Vec::new(), vec![NONE; old.len()]);
-        for (index, twig) in old.into_iter().enumerate().filter(|twig| is_kept[twig.0]) {
+        let mut tree = Vec::new();
+        let mut places = vec![NONE; old.len()];
+        for (index, tree_node) in
+            old.into_iter().enumerate().filter(|tree_node| is_kept[tree_node.0])
+        {
             places[index] = tree.len() as u32;
-            tree.push(Twig {
-                parent: places.get(twig.parent as usize).copied().unwrap_or(NONE),
-                ..twig
+            tree.push(TreeNode {
+                parent: places.get(tree_node.parent as usize).copied().unwrap_or(NONE),
+                ..tree_node
             });
         }
         tree
     }
 
     fn routing(&self) -> Routing {
-        let branch = |twig: &Twig| Branch {
-            resource: match self.searcher.parts(twig.node) {
+        let branch = |tree_node: &TreeNode| Branch {
+            resource: match self.searcher.parts(tree_node.node) {
                 Ok((segment, track)) => {
                     Resource::Wire(self.searcher.graph.segment(segment), track as u8)
                 }
                 Err((block, pin)) => Resource::Pin(self.sites[block], pin as u8),
             },
-            parent: (twig.parent != NONE).then_some(twig.parent as usize),
+            parent: (tree_node.parent != NONE).then_some(tree_node.parent as usize),
         };
         self.trees.iter().map(|tree| tree.iter().map(branch).collect()).collect()
     }
 
     fn congestion(&self) -> Congestion {
-        let (graph, mut excess) = (&self.searcher.graph, BTreeMap::<Segment, usize>::new());
+        let graph = &self.searcher.graph;
+        let mut excess = BTreeMap::<Segment, usize>::new();
         for (node, own) in (0..).zip(&self.searcher.nodes).filter(|node| node.1.users > 1) {
             let segment = match self.searcher.parts(node) {
                 Ok((segment, _)) => graph.segment(segment),

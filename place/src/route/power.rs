@@ -20,7 +20,8 @@ fn activities(netlist: &Netlist) -> Option<Vec<f64>> {
     let first =
         |kind| if matches!(kind, Kind::Logic { flop: Some(true), .. }) { u64::MAX } else { 0 };
     let mut values: Vec<u64> = netlist.blocks().map(|block| first(block.kind)).collect();
-    let (mut random, mut transitions) = (crate::random(1, [0; 3]), vec![0; netlist.len()]);
+    let mut random = crate::random(1, [0; 3]);
+    let mut transitions = vec![0; netlist.len()];
     let output = |values: &[u64], block: usize, table: u16| {
         let minterm = |pattern: usize| {
             let literal = |(connection, driver): (usize, usize)| {

@@ -42,10 +42,8 @@ fn axis(branch: &Branch) -> Option<Axis> {
 }
 
 pub fn usage(tree: &[Branch]) -> Usage {
-    let (segments, tsvs) = (
-        tree.iter().filter_map(axis).count(),
-        tree.iter().filter(|one| axis(one) == Some(Axis::Z)).count(),
-    );
+    let segments = tree.iter().filter_map(axis).count();
+    let tsvs = tree.iter().filter(|one| axis(one) == Some(Axis::Z)).count();
     let bends = |branch: &&Branch| {
         axis(branch)
             .zip(branch.parent.and_then(|parent| axis(&tree[parent])))
@@ -81,8 +79,8 @@ impl Report {
                 times
             })
         };
-        let (times, pins): (Vec<_>, _) =
-            (routing.iter().map(arrivals).collect(), pins(netlist, sites, routing));
+        let times: Vec<_> = routing.iter().map(arrivals).collect();
+        let pins = pins(netlist, sites, routing);
         let connections: Vec<(usize, usize)> = netlist.connections().collect();
         let wiring: Vec<f32> =
             connections.iter().zip(&pins).map(|(ends, &pin)| times[ends.0][pin]).collect();

@@ -10,7 +10,7 @@ use super::graph::Graph;
 pub const NONE: u32 = u32::MAX;
 /// Above 1 the search is far quicker, and its paths are hardly longer.
 const HASTE: f32 = 1.2;
-/// In a large tree, only twigs that are at most this much further than the nearest are tried.
+/// In a large tree, only nodes that are at most this much further than the nearest are tried.
 const SLACK: f32 = 5.0;
 
 /// A wire or a pin. Wires come first, by track and then segment, and then each block's inputs.
@@ -26,7 +26,7 @@ pub struct Node {
 }
 
 #[derive(Clone, Copy)]
-pub struct Twig {
+pub struct TreeNode {
     pub node: u32,
     pub parent: u32,
     /// From the source, in wires' delays.
@@ -99,27 +99,32 @@ impl<'a> Searcher<'a> {
         let crowding = own.history * (1.0 + self.pressure * f32::from(own.users));
         let cost = cost + goal.criticality * delay + (1.0 - goal.criticality) * crowding;
         if own.visit != self.visit || cost < own.cost {
-            (own.visit, own.cost, own.previous) = (self.visit, cost, previous);
+            own.visit = self.visit;
+            own.cost = cost;
+            own.previous = previous;
             self.frontier
                 .push(Reverse(u64::from((cost + HASTE * rest).to_bits()) << 32 | u64::from(node)));
         }
     }
 
     /// Returns the delay to the sink, or `None` if no path lies within the bounds.
-    pub fn extend(&mut self, tree: &mut Vec<Twig>, goal: &Goal) -> Option<f32> {
+    pub fn extend(&mut self, tree: &mut Vec<TreeNode>, goal: &Goal) -> Option<f32> {
         self.visit += 1;
         self.frontier.clear();
         self.start(tree, goal);
-        let ([low, high], first_pin) = (goal.bounds, self.pin(0, 0));
+        let [low, high] = goal.bounds;
+        let first_pin = self.pin(0, 0);
         let pin = loop {
             let Reverse(entry) = self.frontier.pop()?;
-            let (node, estimate) = (entry as u32, f32::from_bits((entry >> 32) as u32));
+            let node = entry as u32;
+            let estimate = f32::from_bits((entry >> 32) as u32);
             if node >= first_pin {
                 break node;
             }
-            let (segment, track) = (node as usize % (1 << self.shift), node >> self.shift);
-            let (cost, rest) =
-                (self.nodes[node as usize].cost.abs(), self.remaining(segment, goal));
+            let segment = node as usize % (1 << self.shift);
+            let track = node >> self.shift;
+            let cost = self.nodes[node as usize].cost.abs();
+            let rest = self.remaining(segment, goal);
             if estimate > cost + HASTE * rest {
                 continue;
             }
@@ -142,21 +147,23 @@ impl<'a> Searcher<'a> {
     }
 
     /// The tree's own nodes get a cost below zero, which no new path can beat.
-    fn start(&mut self, tree: &[Twig], goal: &Goal) {
-        let estimate = |searcher: &Self, twig: &Twig| {
-            let (segment, _) = searcher.parts(twig.node).ok()?;
-            Some(goal.criticality * twig.delay + HASTE * searcher.remaining(segment, goal))
+    fn start(&mut self, tree: &[TreeNode], goal: &Goal) {
+        let estimate = |searcher: &Self, tree_node: &TreeNode| {
+            let (segment, _) = searcher.parts(tree_node.node).ok()?;
+            Some(goal.criticality * tree_node.delay + HASTE * searcher.remaining(segment, goal))
         };
-        let nearest = tree.iter().filter_map(|twig| estimate(self, twig)).fold(f32::MAX, f32::min);
-        for (index, twig) in tree.iter().enumerate() {
-            let own = &mut self.nodes[twig.node as usize];
-            (own.visit, own.cost, own.previous) =
-                (self.visit, -(goal.criticality * twig.delay), index as u32);
-            if let Some(estimate) = estimate(self, twig)
+        let nearest =
+            tree.iter().filter_map(|tree_node| estimate(self, tree_node)).fold(f32::MAX, f32::min);
+        for (index, tree_node) in tree.iter().enumerate() {
+            let own = &mut self.nodes[tree_node.node as usize];
+            own.visit = self.visit;
+            own.cost = -(goal.criticality * tree_node.delay);
+            own.previous = index as u32;
+            if let Some(estimate) = estimate(self, tree_node)
                 .filter(|&own| tree.len() < 64 || own <= nearest + SLACK + 0.2 * self.pressure)
             {
                 self.frontier
-                    .push(Reverse(u64::from(estimate.to_bits()) << 32 | u64::from(twig.node)));
+                    .push(Reverse(u64::from(estimate.to_bits()) << 32 | u64::from(tree_node.node)));
             }
         }
         for track in 0..self.graph.device.channel_width {
@@ -166,18 +173,19 @@ impl<'a> Searcher<'a> {
     }
 
     /// Adds the path that ends at `pin` to the tree, and returns its delay.
-    fn graft(&mut self, tree: &mut Vec<Twig>, pin: u32) -> f32 {
-        let (mut path, mut at) = (vec![], pin);
+    fn graft(&mut self, tree: &mut Vec<TreeNode>, pin: u32) -> f32 {
+        let mut path = vec![];
+        let mut at = pin;
         while at != NONE && self.nodes[at as usize].cost.is_sign_positive() {
             path.push(at);
             at = self.nodes[at as usize].previous;
         }
         let mut parent = self.nodes.get(at as usize).map_or(NONE, |joint| joint.previous);
-        let mut delay = tree.get(parent as usize).map_or(0.0, |twig| twig.delay);
+        let mut delay = tree.get(parent as usize).map_or(0.0, |tree_node| tree_node.delay);
         for node in path.into_iter().rev() {
             delay += self.parts(node).map_or(0.0, |(segment, _)| self.graph.links[segment].delay);
             self.nodes[node as usize].users += 1;
-            tree.push(Twig { node, parent, delay });
+            tree.push(TreeNode { node, parent, delay });
             parent = tree.len() as u32 - 1;
         }
         delay

@@ -10,7 +10,7 @@ use crate::placement::{tsv_demand, wirelength};
 const HEADROOM: f64 = 1.7;
 
 /// A width above `too_few` at which the circuit routes, and one less at which it did not. Fails if
-/// even the widest channels will not do. `trying` hears of each width.
+/// even the widest channels will not do. `trying` is called with each width.
 pub fn least_width(
     (netlist, device, sites): (&Netlist, &Device, &[Site]),
     mut too_few: usize,
@@ -23,7 +23,8 @@ pub fn least_width(
         // No width can help, and one try shows where it is short.
         too_few = MOST_TRACKS - 1;
     }
-    let (mut best, mut step) = (None::<(usize, Routing)>, 1);
+    let mut best = None::<(usize, Routing)>;
+    let mut step = 1;
     loop {
         width = width.max(too_few + 1).min(MOST_TRACKS);
         trying(width);

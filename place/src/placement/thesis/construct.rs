@@ -72,8 +72,8 @@ impl<'a> Builder<'a> {
             (1..=device.grid).map(|other| other.abs_diff(at.into())).sum::<usize>() as f64 + 0.5
         };
         let spreads: Vec<f64> = (0..device.grid as u16 + 2).map(spread).collect();
-        let (mut pools, mut places) =
-            (<[Pool; 2]>::default(), vec![NOWHERE; device.site_numbers()]);
+        let mut pools = <[Pool; 2]>::default();
+        let mut places = vec![NOWHERE; device.site_numbers()];
         for (pool, is_pad) in pools.iter_mut().zip([false, true]) {
             for site in device.sites(is_pad, Region::ANYWHERE) {
                 places[device.number_of(site)] = pool.centralities.len() as u32;
@@ -121,16 +121,17 @@ impl<'a> Builder<'a> {
 
     /// `None` if a confined block finds its region full.
     pub fn construct(&self, pheromone: &Pheromone, random: &mut Random) -> Option<Placement> {
-        let (device, mut others) = (self.task.device, self.others.clone());
-        let (mut pools, mut places) = (self.pools.clone(), self.places.clone());
-        let (mut sites, mut gaps, mut weights) =
-            (vec![Site::default(); self.task.netlist.len()], vec![], vec![]);
+        let device = self.task.device;
+        let mut others = self.others.clone();
+        let mut pools = self.pools.clone();
+        let mut places = self.places.clone();
+        let mut sites = vec![Site::default(); self.task.netlist.len()];
+        let mut gaps = vec![];
+        let mut weights = vec![];
         others.shuffle(random);
         for &(block, previous) in self.chained.iter().chain(&others) {
-            let (pool, region) = (
-                &mut pools[usize::from(self.task.netlist[block].is_pad())],
-                self.task.regions[block],
-            );
+            let pool = &mut pools[usize::from(self.task.netlist[block].is_pad())];
+            let region = self.task.regions[block];
             let marks = pheromone.marked[block]
                 .iter()
                 .map(|&(site, tau)| (places[device.number_of(site)], tau));

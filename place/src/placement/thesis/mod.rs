@@ -71,7 +71,8 @@ pub fn place(task: Task, settings: Settings, start: Placement, progress: Progres
 
 impl Colony<'_> {
     fn score(&self, sites: Placement) -> Scored {
-        let (Task { netlist, device, .. }, lambda) = (self.task, self.settings.lambda);
+        let Task { netlist, device, .. } = self.task;
+        let lambda = self.settings.lambda;
         let cost = match self.settings.cost {
             Cost::Hops => {
                 let hops = netlist
@@ -99,11 +100,14 @@ impl Colony<'_> {
 
     /// The squared lengths between all pairs of a net's k pins, each weighing 1 / (k − 1).
     fn quadratic(&self, net: usize, sites: &[Site]) -> f64 {
-        let (mut count, mut sums, mut squares) = (0.0, [0.0; 3], 0.0);
+        let mut count = 0.0;
+        let mut sums = [0.0; 3];
+        let mut squares = 0.0;
         for block in self.task.netlist.sinks(net).map(|sink| sink.1).chain([net]) {
             count += 1.0;
             for (sum, at) in sums.iter_mut().zip(sites[block].coordinates().map(f64::from)) {
-                (*sum, squares) = (*sum + at, squares + at * at);
+                *sum += at;
+                squares += at * at;
             }
         }
         (count * squares - sums.iter().map(|sum| sum * sum).sum::<f64>())
@@ -123,10 +127,10 @@ impl Colony<'_> {
             false => self.score(start.clone()),
         };
         let most = 1.0 / (rho * FORECAST * best.0);
-        let (least, mut pheromone) =
-            (most / self.settings.tau_min_divisor, Pheromone::new(start.len(), most));
+        let least = most / self.settings.tau_min_divisor;
+        let mut pheromone = Pheromone::new(start.len(), most);
         for iteration in 1..=iterations {
-            let champion = if xi == 0.0 {
+            let iteration_best = if xi == 0.0 {
                 (0..ants)
                     .into_par_iter()
                     .map(|ant| walk(&pheromone, iteration, ant))
@@ -140,10 +144,13 @@ impl Colony<'_> {
                 };
                 (0..ants).map(walk_and_fade).reduce(better)
             };
-            let champion = champion.unwrap_or_else(|| best.clone());
-            best = better(best, champion.clone());
-            let (cost, sites) =
-                if iteration % self.settings.iteration_best_step == 0 { &champion } else { &best };
+            let iteration_best = iteration_best.unwrap_or_else(|| best.clone());
+            best = better(best, iteration_best.clone());
+            let (cost, sites) = if iteration % self.settings.iteration_best_step == 0 {
+                &iteration_best
+            } else {
+                &best
+            };
             if self.settings.uses_acs {
                 pheromone.change_on(sites, |tau| (1.0 - rho) * tau + rho / cost);
             } else {
