@@ -2,7 +2,7 @@
 
 use meshwright_constraints::Site;
 use rand::RngCore;
-use wide::{i16x8, i32x4};
+use wide::{CmpGt, i16x8, i32x4};
 
 use super::Task;
 use super::nets::{Bounds, NO_NET, Nets, SLOTS, UNIT};
@@ -215,7 +215,7 @@ impl Strip {
         for net in sweep.nets.links[block].nets.into_iter().take_while(|&net| net != NO_NET) {
             let bounds = &mut self.bounds[net as usize];
             // Only a block that leaves one of the two outermost places calls for a new count.
-            let retreats = old.simd_gt(point) & !bounds.second.simd_gt(old);
+            let retreats = old.cmp_gt(point) & !bounds.second.cmp_gt(old);
             *bounds = if retreats.any() {
                 sweep.nets.bounds(net as usize, &self.points)
             } else {

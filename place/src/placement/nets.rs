@@ -5,7 +5,7 @@
 //! gives the box without any one block at once, however large the net.
 
 use meshwright_constraints::{LUT_INPUTS, Site};
-use wide::i16x8;
+use wide::{CmpEq, i16x8};
 
 use super::{Task, crossings};
 
@@ -33,7 +33,7 @@ impl Bounds {
 
     #[inline]
     pub fn without(self, point: i16x8) -> i16x8 {
-        self.outer.simd_eq(point).select(self.second, self.outer)
+        self.outer.cmp_eq(point).blend(self.second, self.outer)
     }
 }
 
