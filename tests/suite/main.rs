@@ -2,6 +2,7 @@
 
 mod aco;
 mod buses;
+mod cell_examples;
 mod cells;
 mod checks;
 mod circuits;
