@@ -140,3 +140,129 @@ pub use meshwright_hdl_rasob::SortStep;
 /// # The hardware
 ///
 pub use meshwright_hdl_rasob::Switch;
+
+/// Input 1 is given the output, and keeps it until its packet ends.
+///
+/// ```
+/// use meshwright::cells::Arbiter;
+/// use meshwright::prelude::*;
+///
+/// let circuit = Circuit::new(&Part::cell(|| Arbiter::new(2)))?;
+/// let test = circuit.test(4, 1, |cycle| {
+///     let now = cycle.number();
+///     for port in ["ready", "allowed", "offered_0", "offered_1"] {
+///         cycle.set(port, 1);
+///     }
+///     cycle.set("request_1", (now == 1).into());
+///     cycle.set("last_1", (now == 2).into());
+///     cycle.set("request_0", (now >= 2).into());
+///     cycle.expect("take_1", [0, 1, 1, 0][now]);
+///     cycle.expect("take_0", [0, 0, 0, 1][now]);
+/// })?;
+/// circuit.check(&test, EngineKind::Native, None)?;
+/// # Ok::<(), meshwright::Error>(())
+/// ```
+pub use meshwright_hdl_noc::Arbiter;
+
+/// A queue of two flits fills up, and shows the first that came.
+///
+/// ```
+/// use meshwright::cells::FlitFifo;
+/// use meshwright::prelude::*;
+///
+/// let circuit = Circuit::new(&Part::cell(|| FlitFifo::<8>::new(2)))?;
+/// let test = circuit.test(5, 1, |cycle| {
+///     cycle.set("in_valid", 1);
+///     cycle.set("in_data", 10 * cycle.number() as u64);
+///     cycle.set("pop", 0);
+///     if cycle.number() >= 3 {
+///         cycle.expect("in_ready", 0);
+///         cycle.expect("level", 2);
+///         cycle.expect("data", 10);
+///     }
+/// })?;
+/// circuit.check(&test, EngineKind::Native, None)?;
+/// # Ok::<(), meshwright::Error>(())
+/// ```
+pub use meshwright_hdl_noc::FlitFifo;
+
+/// A packet of one flit crosses a line of three routers in three clocks.
+///
+/// ```
+/// use meshwright::cells::{FlitLink, Router, RouterOptions};
+/// use meshwright::prelude::*;
+///
+/// let mut mesh = Mesh::new("line");
+/// let routers = mesh.line("router", 3, &Router::<8>::new(&RouterOptions::default())?);
+/// Router::<8>::connect_grid(&mut mesh, &routers);
+/// let sent = mesh.declare::<FlitLink<In, 8>>("sent");
+/// let received = mesh.declare::<FlitLink<Out, 8>>("received");
+/// mesh.connect(sent, routers[0].local_in);
+/// mesh.connect(routers[2].local_out, received);
+/// mesh.tie_off([routers[1].local_in, routers[2].local_in]);
+/// mesh.tie_off([routers[0].local_out, routers[1].local_out]);
+///
+/// let circuit = Circuit::new(&mesh.finish()?)?;
+/// let test = circuit.test(5, 1, |cycle| {
+///     cycle.set("sent_valid", (cycle.number() == 1).into());
+///     cycle.set("sent_last", 1);
+///     cycle.set("sent_goal", 2);
+///     cycle.set("sent_data", 42);
+///     cycle.expect("received_valid", (cycle.number() == 4).into());
+///     if cycle.number() == 4 {
+///         cycle.expect("received_data", 42);
+///     }
+/// })?;
+/// circuit.check(&test, EngineKind::Native, None)?;
+/// # Ok::<(), meshwright::Error>(())
+/// ```
+pub use meshwright_hdl_noc::Router;
+pub use meshwright_hdl_noc::{Colony, FlitLink, GridPorts, RouterOptions, Routing, Selection};
+
+/// With the table 0x6996, the block gives the parity of its pins.
+///
+/// ```
+/// use meshwright::cells::LookupBlock;
+/// use meshwright::prelude::*;
+///
+/// let circuit = Circuit::new(&Part::cell(LookupBlock::<16>::new))?;
+/// let test = circuit.test(50, 1, |cycle| {
+///     cycle.set("truth", 0x6996);
+///     cycle.set("flags", 0);
+///     let ones: u64 = (0..4).map(|pin| cycle.input(&format!("pin_{pin}"))).sum();
+///     cycle.expect("result", ones % 2);
+/// })?;
+/// circuit.check(&test, EngineKind::Native, None)?;
+/// # Ok::<(), meshwright::Error>(())
+/// ```
+pub use meshwright_hdl_fpga3d::LookupBlock;
+
+/// A box with eight tracks is set to send two of them from the west to the layer above.
+/// `examples/switch_box_ring.rs` wires twelve boxes together.
+///
+/// ```
+/// use meshwright::cells::{SwitchBox, SwitchBoxOptions};
+/// use meshwright::prelude::*;
+///
+/// let options = SwitchBoxOptions::new(8).with_tsvs(0, 0b11);
+/// let words = options.config_words(&[(Heading::West, Heading::Up, 0b11)])?;
+/// let circuit = Circuit::new(&SwitchBox::<8>::new(&options)?.into_part())?;
+/// let test = circuit.test(50, 1, |cycle| {
+///     let write = words.get(cycle.number());
+///     cycle.set("own_frame", 0);
+///     cycle.set("config_frame", 0);
+///     cycle.set("config_write", write.is_some().into());
+///     cycle.set("configured", write.is_none().into());
+///     if let Some(&(word, data)) = write {
+///         cycle.set("config_word", word);
+///         cycle.set("config_data", data);
+///     } else {
+///         let west = cycle.input("from_west");
+///         cycle.expect("to_above", west & 0b11);
+///     }
+/// })?;
+/// circuit.check(&test, EngineKind::Native, None)?;
+/// # Ok::<(), meshwright::Error>(())
+/// ```
+pub use meshwright_hdl_fpga3d::SwitchBox;
+pub use meshwright_hdl_fpga3d::{ConfigBus, SwitchBoxOptions};
