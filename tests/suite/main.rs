@@ -13,6 +13,7 @@ mod fpga3d;
 mod frozen_modules;
 mod hopfield;
 mod inputs;
+mod interconnect_cells;
 mod interrupts;
 mod language;
 mod lowering;
