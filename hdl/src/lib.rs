@@ -3,6 +3,7 @@
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
 pub mod language;
+pub mod limbs;
 mod live;
 mod mesh;
 mod part;

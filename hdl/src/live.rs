@@ -3,9 +3,11 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use num_bigint::BigUint;
 use rust_hdl_core::prelude::*;
 
 use crate::language::{Watch, take_broken};
+use crate::limbs::{from_limbs, limb_count};
 use crate::ports::{PortSignal, Ports};
 use crate::reflect::{self, BlockInfo};
 
@@ -21,7 +23,7 @@ pub enum CellFault {
     HiddenPorts,
     /// An enum port was driven with a code that names no variant.
     #[error("an input was driven with {0}, which is no value of its type")]
-    NoSuchValue(u64),
+    NoSuchValue(BigUint),
     /// Its signals keep changing.
     #[error("its signals do not settle")]
     Unsettled,
@@ -48,7 +50,7 @@ enum Role {
     Ignored,
 }
 
-/// A running instance of a cell. Inputs and outputs are in port order, without the clock.
+/// A running instance of a cell. Inputs and outputs are limbs in port order, without the clock.
 pub struct LiveCell {
     block: Box<dyn AnyCell>,
     roles: Vec<Role>,
@@ -78,13 +80,13 @@ impl LiveCell {
     }
 
     /// Applies `inputs` and lets the logic settle.
-    pub fn drive(&mut self, inputs: &[u64]) -> Result<(), CellFault> {
-        let mut words = inputs.iter().copied();
+    pub fn drive(&mut self, mut inputs: &[u64]) -> Result<(), CellFault> {
         let mut refused = None;
         self.each(Role::Input, |port| {
-            let word = words.next().unwrap_or(0);
-            if !port.write(word) {
-                refused = Some(word);
+            let limbs;
+            (limbs, inputs) = inputs.split_at(limb_count(port.bits() as u32));
+            if !port.write(limbs) {
+                refused = Some(from_limbs(limbs));
             }
         });
         refused.map_or_else(|| self.settle(), |word| Err(CellFault::NoSuchValue(word)))
@@ -94,7 +96,7 @@ impl LiveCell {
     pub fn tick(&mut self) -> Result<(), CellFault> {
         if self.roles.contains(&Role::Clock) {
             for level in [1, 0] {
-                self.each(Role::Clock, |port| _ = port.write(level));
+                self.each(Role::Clock, |port| _ = port.write(&[level]));
                 self.settle()?;
             }
         }
@@ -106,13 +108,13 @@ impl LiveCell {
         self.broken
     }
 
-    /// Passes each output's value to `take`.
+    /// Passes each limb of each output to `take`.
     pub fn outputs(&mut self, mut take: impl FnMut(u64)) {
-        self.each(Role::Output, |port| take(port.read()));
+        self.each(Role::Output, |port| port.read(&mut take));
     }
 
     /// The path and value of every signal inside the cell, always in the same order.
-    pub fn signals(&self) -> Vec<(String, u64)> {
+    pub fn signals(&self) -> Vec<(String, BigUint)> {
         reflect::values(&*self.block)
     }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use heck::ToSnakeCase;
+use num_bigint::BigUint;
 use rust_hdl_core::prelude::{AtomKind, Block};
 
 use crate::Warning;
@@ -102,6 +103,8 @@ pub struct Wiring {
     pub instances: Vec<Placed>,
     /// What drives each of its outputs, in port order.
     pub outputs: Vec<Source>,
+    /// The fixed values in it that do not fit 64 bits.
+    pub wide_constants: Vec<BigUint>,
     /// Its wiring is circular on purpose.
     pub allows_loops: bool,
     /// What looks like a mistake in it, or in a mesh inside it.
@@ -129,6 +132,8 @@ pub enum Source {
     Output(usize, usize),
     /// A fixed value.
     Constant(u64),
+    /// One of [`Wiring::wide_constants`].
+    WideConstant(usize),
 }
 
 impl Part {

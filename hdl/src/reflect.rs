@@ -26,8 +26,8 @@ pub struct AtomInfo {
     pub descriptor: TypeDescriptor,
     /// Its width in bits.
     pub width: usize,
-    /// Its present value, or 0 if that does not fit 64 bits.
-    pub value: u64,
+    /// Its present value.
+    pub value: BigUint,
 }
 
 impl AtomInfo {
@@ -72,7 +72,7 @@ pub fn unraw(name: &str) -> &str {
 }
 
 /// The path of every signal in `block` and its sub-blocks, with its present value.
-pub(crate) fn values(block: &dyn Block) -> Vec<(String, u64)> {
+pub(crate) fn values(block: &dyn Block) -> Vec<(String, BigUint)> {
     let mut reader = Reader::default();
     block.accept("", &mut reader);
     reader.values
@@ -85,8 +85,8 @@ pub(crate) fn literal_value(literal: &VerilogLiteral) -> BigUint {
     BigUint::parse_bytes(digits.as_bytes(), 16).unwrap_or_default()
 }
 
-fn value_of(atom: &dyn Atom) -> u64 {
-    literal_value(&atom.verilog()).try_into().unwrap_or(0)
+fn value_of(atom: &dyn Atom) -> BigUint {
+    literal_value(&atom.verilog())
 }
 
 fn path(outer: &[String], name: &str) -> String {
@@ -138,7 +138,7 @@ impl Probe for Walker<'_> {
 #[derive(Default)]
 struct Reader {
     open: Vec<String>,
-    values: Vec<(String, u64)>,
+    values: Vec<(String, BigUint)>,
 }
 
 impl Probe for Reader {

@@ -38,7 +38,7 @@ impl Asserting {
         Ok(Box::new(Self {
             engine: start(&[probes, &wires].concat())?,
             assertions: wires.iter().map(describe).collect(),
-            probes: vec![0; probes.len() + wires.len()],
+            probes: vec![0; netlist.limb_count(probes) + wires.len()],
             cycle: 0,
         }))
     }

@@ -1,5 +1,6 @@
 //! Runs a test on a simulation. The benches only feed ports and read ports.
 
+use meshwright_gen::netlist::limbs::show;
 use meshwright_gen::testbench::{CycleTest, Stream, StreamTest};
 use meshwright_hdl::RESET;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -51,10 +52,12 @@ impl Simulation {
             self.inputs.copy_from_slice(inputs);
             self.step()?;
             while let Some(wanted) = expected.next_if(|wanted| wanted.cycle == cycle) {
-                let found = self.outputs[wanted.output];
-                if found != wanted.value {
-                    let place = format!("cycle {cycle}, `{}`", self.output_names[wanted.output]);
-                    return Ok(Some(Mismatch::new(place, found, wanted.value, test.seed())));
+                let found = self.limbs_of(Output(wanted.output));
+                let value = test.value_of(wanted);
+                if found != value {
+                    let place =
+                        format!("cycle {cycle}, `{}`", self.output_ports[wanted.output].name);
+                    return Ok(Some(Mismatch::new(place, show(found), show(value), test.seed())));
                 }
             }
         }
@@ -147,7 +150,8 @@ impl<'a> StreamBench<'a> {
     }
 
     fn sample(&mut self, simulation: &Simulation) -> Result<(), Mismatch> {
-        let (sink, item) = (&self.test.sink, self.received.transfers());
+        let sink = &self.test.sink;
+        let item = self.received.transfers();
         let differ = |what: &str, found: &dyn ToString, expected: &dyn ToString| {
             let place =
                 format!("item {item} of {} (cycle {}){what}", sink.name, simulation.cycles() - 1);
@@ -155,7 +159,9 @@ impl<'a> StreamBench<'a> {
         };
         self.idle += 1;
         if self.offering && simulation.get(self.source.1) == 1 {
-            (self.sent, self.offering, self.idle) = (self.sent + 1, false, 0);
+            self.sent += 1;
+            self.offering = false;
+            self.idle = 0;
         }
         let valid = simulation.get(self.sink.0) == 1;
         if valid {
@@ -163,8 +169,9 @@ impl<'a> StreamBench<'a> {
                 return differ("", &"a transfer", &"none");
             };
             for ((name, port), expected) in sink.ports.iter().zip(&self.sink.2).zip(expected) {
-                if simulation.get(*port) != *expected {
-                    return differ(&format!(", `{name}`"), &simulation.get(*port), expected);
+                let found = simulation.limbs_of(*port);
+                if found[0] != *expected || found[1..].iter().any(|limb| *limb != 0) {
+                    return differ(&format!(", `{name}`"), &show(found), expected);
                 }
             }
             if self.accepting {

@@ -4,16 +4,16 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use meshwright_gen::netlist::{Netlist, SignalPath};
+use meshwright_gen::netlist::{Netlist, SignalPath, Split};
 
-use crate::SimError;
 use crate::assertions::Asserting;
 use crate::external::{Icarus, Verilator};
 use crate::native::{self, VectorLevel};
-use crate::plain::Plain;
 use crate::rust_hdl::RustHdl;
+use crate::{SimError, plain};
 
 /// A running design. Values are in the order of the top module's inputs and outputs.
+/// Each takes a `u64` for every 64 bits of its width, the lowest first.
 pub trait Engine {
     /// Runs one cycle: applies `inputs`, lets the logic settle, samples, and raises the clock.
     /// `probes` is empty, or takes every signal that the engine was started to watch.
@@ -41,7 +41,8 @@ pub trait Engine {
         inputs: &[u64],
         outputs: &mut [u64],
     ) -> Result<(), SimError> {
-        let (taken, given) = (inputs.len() / cycles.max(1), outputs.len() / cycles.max(1));
+        let taken = inputs.len() / cycles.max(1);
+        let given = outputs.len() / cycles.max(1);
         (0..cycles).try_for_each(|cycle| {
             self.step(
                 &inputs[cycle * taken..][..taken],
@@ -130,8 +131,11 @@ impl EngineOptions {
     ) -> Result<Box<dyn Engine>, SimError> {
         let start = |probes: &[SignalPath]| -> Result<Box<dyn Engine>, SimError> {
             Ok(match self.kind {
-                EngineKind::Native => Box::new(native::start(netlist, probes, self)?),
-                EngineKind::Plain => Box::new(Plain::start(netlist, probes)?),
+                EngineKind::Native => {
+                    let split = Split::new(netlist, probes);
+                    Box::new(native::start(&split.netlist, &split.probes, self)?)
+                }
+                EngineKind::Plain => plain::start(netlist, probes)?,
                 EngineKind::RustHdl => Box::new(RustHdl::start(netlist, probes)?),
                 EngineKind::Verilator => Box::new(Verilator::start(netlist, probes, self)?),
                 EngineKind::Icarus => Box::new(Icarus::start(netlist, probes)?),

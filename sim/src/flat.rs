@@ -5,6 +5,7 @@ use std::ops::Range;
 use meshwright_gen::netlist::{
     Expr, Module, ModuleId, Netlist, SignalId, SignalKind, SignalPath, Statement,
 };
+use num_bigint::BigUint;
 
 use crate::SimError;
 
@@ -12,7 +13,7 @@ use crate::SimError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Net {
     Constant(u64),
-    /// One of the top module's inputs.
+    /// One of the top module's inputs or, after those, of [`Flat::wide_constants`].
     Input(u32),
     /// A leaf, and an output of its module.
     Leaf(u32, u32),
@@ -54,16 +55,12 @@ pub struct Flat<'a> {
     pub leaves: Vec<Leaf>,
     /// What drives each of the top module's outputs.
     pub outputs: Vec<Net>,
+    /// The fixed values that do not fit 64 bits.
+    pub wide_constants: Vec<BigUint>,
+    input_count: usize,
     scopes: Vec<Scope>,
     wires: Vec<Wire>,
     arguments: Vec<Wire>,
-}
-
-fn wire_of(expr: &Expr, first_wire: usize) -> Wire {
-    match expr.as_signal() {
-        Some(id) => Wire::Same(first_wire + id.0),
-        None => Wire::Known(Net::Constant(expr.as_constant().unwrap_or(0))),
-    }
 }
 
 fn ids(module: &Module, kind: SignalKind) -> impl Iterator<Item = usize> {
@@ -78,6 +75,8 @@ impl<'a> Flat<'a> {
             is_leaf,
             leaves: vec![],
             outputs: vec![],
+            wide_constants: vec![],
+            input_count: ids(netlist.top(), SignalKind::Input).count(),
             scopes: vec![],
             wires: vec![],
             arguments: vec![],
@@ -150,23 +149,38 @@ impl<'a> Flat<'a> {
         }
     }
 
+    fn wire_of(&mut self, expr: &Expr, first_wire: usize) -> Wire {
+        match (expr.as_signal(), expr.as_constant()) {
+            (Some(id), _) => Wire::Same(first_wire + id.0),
+            (_, Some(value)) => Wire::Known(Net::Constant(value)),
+            _ => {
+                let number = self.input_count + self.wide_constants.len();
+                self.wide_constants.push(expr.as_literal().cloned().unwrap_or_default());
+                Wire::Known(Net::Input(number as u32))
+            }
+        }
+    }
+
     fn dissolve(&mut self, id: ModuleId, parent: Option<(usize, usize)>) -> usize {
-        let (netlist, scope, first_wire) = (self.netlist, self.scopes.len(), self.wires.len());
+        let netlist = self.netlist;
+        let scope = self.scopes.len();
+        let first_wire = self.wires.len();
         let module = &netlist[id];
         self.scopes.push(Scope { module: id, first_wire, parent, children: vec![] });
         self.wires.extend((first_wire..).take(module.signals.len()).map(Wire::Same));
         for statement in &module.body {
             if let Statement::Assign(target, value) = statement {
-                self.wires[first_wire + target.0] = wire_of(value, first_wire);
+                self.wires[first_wire + target.0] = self.wire_of(value, first_wire);
             }
         }
         for (index, instance) in module.instances.iter().enumerate() {
             let child = &netlist[instance.module];
             let given = instance.inputs.iter().chain(&instance.parameters);
-            let given = given.map(|expr| wire_of(expr, first_wire));
+            let given = Vec::from_iter(given.map(|expr| self.wire_of(expr, first_wire)));
             let outputs = ids(child, SignalKind::Output).zip(&instance.outputs);
             let place = if self.is_leaf[instance.module.0] {
-                let (leaf, start) = (self.leaves.len(), self.arguments.len());
+                let leaf = self.leaves.len();
+                let start = self.arguments.len();
                 self.arguments.extend(given);
                 let arguments = start..self.arguments.len();
                 self.leaves.push(Leaf {

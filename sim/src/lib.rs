@@ -11,6 +11,7 @@ mod flat;
 mod memory;
 mod native;
 mod plain;
+mod ports;
 mod rust_hdl;
 mod simulation;
 mod trace;

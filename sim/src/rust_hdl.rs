@@ -1,25 +1,28 @@
 //! The engine that runs each cell's own `update()`, and so never sees the lowered logic.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 
+use meshwright_gen::netlist::limbs::{limb_count, to_limbs};
 use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
 use meshwright_hdl::reflect::SEPARATOR;
 use meshwright_hdl::{Body, Cell, CellFault, LiveCell, Part};
 
 use crate::flat::{Flat, Net, Place};
+use crate::ports::ports;
 use crate::{Engine, SimError, assertions};
 
 pub struct RustHdl {
     cells: Vec<Running>,
-    /// The design's inputs, then the cells' outputs, then constants.
+    /// The limbs of the design's inputs, then the cells' outputs, then constants.
     values: Vec<u64>,
     /// The cells that read each value.
     readers: Vec<Vec<usize>>,
     outputs: Vec<usize>,
-    /// Each probe that is a value, and which.
+    /// Each limb of a probe that is a value, and which.
     wire_probes: Vec<(usize, usize)>,
-    /// For each watched cell, its probes and their places among its signals.
-    cell_probes: BTreeMap<usize, Vec<(usize, usize)>>,
+    /// For each watched cell, the limbs of its probes and their places among its signals.
+    cell_probes: BTreeMap<usize, Vec<(Range<usize>, usize)>>,
     stale: VecDeque<usize>,
     cycle: u64,
 }
@@ -56,7 +59,7 @@ impl RustHdl {
         let flat =
             Flat::new(netlist, netlist.modules.iter().map(|module| !module.is_mesh).collect())?;
 
-        let mut values = vec![0; netlist.top().signals_of(SignalKind::Input).count()];
+        let mut values = vec![0; netlist.top().limb_count(SignalKind::Input)];
         let mut cells = Vec::new();
         for (leaf, source) in sources.into_iter().enumerate() {
             let name = flat.leaf_name(leaf);
@@ -68,34 +71,46 @@ impl RustHdl {
                 first_output: values.len(),
                 queued: true,
             });
-            values.extend(
-                netlist[flat.leaves[leaf].module].signals_of(SignalKind::Output).map(|_| 0),
-            );
+            let outputs = netlist[flat.leaves[leaf].module].limb_count(SignalKind::Output);
+            values.resize(values.len() + outputs, 0);
         }
         let first_outputs: Vec<usize> = cells.iter().map(|cell| cell.first_output).collect();
-        let mut place_of = |net: Net| match net {
-            Net::Input(number) => number as usize,
-            Net::Leaf(leaf, port) => {
-                let outputs =
-                    netlist[flat.leaves[leaf as usize].module].signals_of(SignalKind::Output);
-                first_outputs[leaf as usize]
-                    + outputs.take_while(|(id, _)| id.0 < port as usize).count()
+        let input_ports = ports(netlist.top(), SignalKind::Input);
+        let mut places_of = |net: Net, width: u32| {
+            let mut first = values.len();
+            match net {
+                Net::Input(number) => match (number as usize).checked_sub(input_ports.len()) {
+                    Some(index) => values.extend(to_limbs(&flat.wide_constants[index], width)),
+                    None => first = input_ports[number as usize].limbs.start,
+                },
+                Net::Leaf(leaf, port) => {
+                    let outputs =
+                        netlist[flat.leaves[leaf as usize].module].signals_of(SignalKind::Output);
+                    let earlier = outputs.take_while(|(id, _)| id.0 < port as usize);
+                    let offset: usize = earlier.map(|(_, output)| limb_count(output.width)).sum();
+                    first = first_outputs[leaf as usize] + offset;
+                }
+                Net::Constant(value) => values.extend(to_limbs(&value.into(), width)),
             }
-            Net::Constant(value) => {
-                values.push(value);
-                values.len() - 1
-            }
+            first..first + limb_count(width)
         };
         for (leaf, cell) in cells.iter_mut().enumerate() {
-            let count = netlist[flat.leaves[leaf].module].signals_of(SignalKind::Input).count();
-            cell.inputs = (0..count).map(|input| place_of(flat.argument(leaf, input))).collect();
+            let inputs = netlist[flat.leaves[leaf].module].signals_of(SignalKind::Input);
+            for (input, (_, port)) in inputs.enumerate() {
+                cell.inputs.extend(places_of(flat.argument(leaf, input), port.width));
+            }
         }
-        let outputs = flat.outputs.iter().map(|net| place_of(*net)).collect();
+        let outputs = flat.outputs.iter().zip(netlist.top().signals_of(SignalKind::Output));
+        let outputs = outputs.flat_map(|(net, (_, port))| places_of(*net, port.width)).collect();
 
-        let (mut wire_probes, mut watched) = (Vec::new(), BTreeMap::<usize, Vec<_>>::new());
-        for (probe, path) in probes.iter().enumerate() {
+        let mut wire_probes = Vec::new();
+        let mut watched = BTreeMap::<usize, Vec<_>>::new();
+        let mut limbs = 0..0;
+        for path in probes {
+            let width = netlist.width_of(path);
+            limbs = limbs.end..limbs.end + limb_count(width);
             match flat.locate(path) {
-                Place::Net(net) => wire_probes.push((probe, place_of(net))),
+                Place::Net(net) => wire_probes.extend(limbs.clone().zip(places_of(net, width))),
                 Place::Inside(leaf, instances, signal) => {
                     let mut module = &netlist[flat.leaves[leaf].module];
                     let mut origin = String::new();
@@ -103,10 +118,8 @@ impl RustHdl {
                         origin += &format!("{}{SEPARATOR}", module.instances[index].origin);
                         module = &netlist[module.instances[index].module];
                     }
-                    watched
-                        .entry(leaf)
-                        .or_default()
-                        .push((probe, origin + module[signal].source_name()));
+                    let path = origin + module[signal].source_name();
+                    watched.entry(leaf).or_default().push((limbs.clone(), path));
                 }
             }
         }
@@ -149,7 +162,8 @@ impl RustHdl {
     fn settle(&mut self) -> Result<(), SimError> {
         // A change moves at least one wire further in each sweep of the queue, so without a loop
         // there are no more sweeps than wires.
-        let (mut sweeps, mut buffer) = (0, Vec::new());
+        let mut sweeps = 0;
+        let mut buffer = Vec::new();
         while let Some(&first) = self.stale.front() {
             sweeps += 1;
             if sweeps > self.values.len() + 2 {
@@ -184,7 +198,10 @@ impl Engine for RustHdl {
             self.wire_probes.iter().for_each(|&(probe, place)| probes[probe] = self.values[place]);
             for (leaf, wanted) in &self.cell_probes {
                 let signals = self.cells[*leaf].cell.signals();
-                wanted.iter().for_each(|&(probe, place)| probes[probe] = signals[place].1);
+                for (limbs, place) in wanted {
+                    let mut digits = signals[*place].1.iter_u64_digits();
+                    probes[limbs.clone()].fill_with(|| digits.next().unwrap_or(0));
+                }
             }
         }
         let failure = self.cells.iter().find_map(|running| {

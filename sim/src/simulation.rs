@@ -2,18 +2,21 @@
 
 use std::collections::HashMap;
 
+use meshwright_gen::netlist::limbs::{LIMB_BITS, to_bits, to_limbs};
 use meshwright_gen::netlist::{Netlist, SignalKind, mask};
+use meshwright_hdl::prelude::Bits;
 
+use crate::ports::{Port, ports};
 use crate::trace::{Recorder, Trace, TraceSummary};
 use crate::{Engine, EngineOptions, SimError};
 
 /// An input of a simulated design.
 #[derive(Clone, Copy, Debug)]
-pub struct Input(usize);
+pub struct Input(pub(crate) usize);
 
 /// An output of a simulated design.
 #[derive(Clone, Copy, Debug)]
-pub struct Output(usize);
+pub struct Output(pub(crate) usize);
 
 type Observer = Box<dyn FnMut(&[u64], &[u64])>;
 
@@ -21,10 +24,12 @@ type Observer = Box<dyn FnMut(&[u64], &[u64])>;
 pub struct Simulation {
     engine: Box<dyn Engine>,
     input_by_name: HashMap<String, usize>,
-    input_masks: Vec<u64>,
     output_by_name: HashMap<String, usize>,
-    pub(crate) output_names: Vec<String>,
+    pub(crate) input_ports: Vec<Port>,
+    pub(crate) output_ports: Vec<Port>,
+    /// The limbs of all the inputs.
     pub(crate) inputs: Vec<u64>,
+    /// The limbs of all the outputs.
     pub(crate) outputs: Vec<u64>,
     probes: Vec<u64>,
     recorder: Option<Recorder>,
@@ -42,22 +47,25 @@ impl Simulation {
         let mut recorder = trace.map(|trace| Recorder::start(netlist, trace)).transpose()?;
         let paths = recorder.as_mut().map_or(vec![], |one| std::mem::take(&mut one.probes));
         let simulation = Self::on(netlist, engine.start(netlist, &paths)?);
-        Ok(Self { recorder, probes: vec![0; paths.len()], ..simulation })
+        Ok(Self { recorder, probes: vec![0; netlist.limb_count(&paths)], ..simulation })
     }
 
     /// Anything that has the ports of `netlist`.
     #[doc(hidden)]
     pub fn on(netlist: &Netlist, engine: Box<dyn Engine>) -> Self {
-        let ports = |kind| netlist.top().signals_of(kind).map(|(_, signal)| signal);
-        let names = |kind| ports(kind).map(|port| port.source_name().to_owned());
+        let top = netlist.top();
+        let input_ports = ports(top, SignalKind::Input);
+        let output_ports = ports(top, SignalKind::Output);
+        let by_name =
+            |ports: &[Port]| ports.iter().map(|port| port.name.clone()).zip(0..).collect();
         Self {
             engine,
-            input_by_name: names(SignalKind::Input).zip(0..).collect(),
-            input_masks: ports(SignalKind::Input).map(|port| mask(port.width)).collect(),
-            output_by_name: names(SignalKind::Output).zip(0..).collect(),
-            output_names: names(SignalKind::Output).collect(),
-            inputs: ports(SignalKind::Input).map(|_| 0).collect(),
-            outputs: ports(SignalKind::Output).map(|_| 0).collect(),
+            input_by_name: by_name(&input_ports),
+            output_by_name: by_name(&output_ports),
+            input_ports,
+            output_ports,
+            inputs: vec![0; top.limb_count(SignalKind::Input)],
+            outputs: vec![0; top.limb_count(SignalKind::Output)],
             probes: vec![],
             recorder: None,
             observer: None,
@@ -78,9 +86,21 @@ impl Simulation {
     }
 
     /// Gives `input` the low bits of `value`, until it is set again. Inputs start at 0.
+    /// An input of more than 64 bits gets zeros above `value`.
     #[inline]
     pub fn set(&mut self, input: Input, value: u64) {
-        self.inputs[input.0] = value & self.input_masks[input.0];
+        let Port { width, limbs, .. } = &self.input_ports[input.0];
+        if *width > LIMB_BITS {
+            self.inputs[limbs.clone()].fill(0);
+        }
+        self.inputs[limbs.start] = value & mask(LIMB_BITS.min(*width));
+    }
+
+    /// The same for a value of any width. `N` need not be the input's.
+    pub fn set_bits<const N: usize>(&mut self, input: Input, value: Bits<N>) {
+        let Port { width, limbs, .. } = &self.input_ports[input.0];
+        self.inputs[limbs.clone()]
+            .copy_from_slice(&Vec::from_iter(to_limbs(&value.into(), *width)));
     }
 
     /// Runs one cycle: the logic settles, the outputs are sampled, and the clock rises.
@@ -109,7 +129,8 @@ impl Simulation {
         if self.recorder.is_none() {
             return self.engine.replay(cycles, inputs, outputs);
         }
-        let (taken, given) = (self.inputs.len(), self.outputs.len());
+        let taken = self.inputs.len();
+        let given = self.outputs.len();
         (0..cycles).try_for_each(|cycle| {
             self.inputs.copy_from_slice(&inputs[cycle * taken..][..taken]);
             self.step().map(|()| outputs[cycle * given..][..given].copy_from_slice(&self.outputs))
@@ -129,9 +150,40 @@ impl Simulation {
     }
 
     /// The value that `output` had just before the last step's clock edge.
+    ///
+    /// # Panics
+    ///
+    /// If that value does not fit 64 bits. Read such an output with [`Simulation::get_bits`].
     #[inline]
     pub fn get(&self, output: Output) -> u64 {
-        self.outputs[output.0]
+        let limbs = self.limbs_of(output);
+        if limbs[1..].iter().any(|limb| *limb != 0) {
+            self.too_narrow(output);
+        }
+        limbs[0]
+    }
+
+    /// The same for a value of any width. `N` need not be the output's.
+    ///
+    /// # Panics
+    ///
+    /// If the value does not fit `N` bits.
+    pub fn get_bits<const N: usize>(&self, output: Output) -> Bits<N> {
+        to_bits(self.limbs_of(output)).unwrap_or_else(|| self.too_narrow(output))
+    }
+
+    #[inline]
+    pub(crate) fn limbs_of(&self, output: Output) -> &[u64] {
+        &self.outputs[self.output_ports[output.0].limbs.clone()]
+    }
+
+    #[cold]
+    fn too_narrow(&self, output: Output) -> ! {
+        let Port { name, width, .. } = &self.output_ports[output.0];
+        panic!(
+            "the output `{name}` has {width} bits, and its value does not fit the type that it is \
+             read into; use `get_bits::<{width}>`"
+        )
     }
 
     /// How many cycles have run.
@@ -139,7 +191,7 @@ impl Simulation {
         self.cycles
     }
 
-    /// Calls `observer` with the inputs and outputs of every cycle from now on.
+    /// Calls `observer` with the limbs of the inputs and outputs of every cycle from now on.
     #[doc(hidden)]
     pub fn observe(&mut self, observer: impl FnMut(&[u64], &[u64]) + 'static) {
         self.observer = Some(Box::new(observer));

@@ -138,11 +138,11 @@ fn values_that_do_not_fit() {
         self.y.next = self.a.val() + 16;
     });
     assert_refused::<Large>("the literal 16 does not fit 4 bits");
-    cell!(TooWide { y: Signal<Out, Bit>, inside: Signal<Local, Bits<65>>, } #[hdl_gen] fn update(&mut self) {
+    cell!(TooWide { y: Signal<Out, Bit>, inside: Signal<Local, Bits<4097>>, } #[hdl_gen] fn update(&mut self) {
         self.inside.next = 0.into();
         self.y.next = self.inside.val().any();
     });
-    assert_refused::<TooWide>("a value has 65 bits");
+    assert_refused::<TooWide>("a value has 4097 bits, and a signal may have 1 to 4096");
 }
 
 #[test]

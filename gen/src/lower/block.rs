@@ -6,6 +6,7 @@ use heck::ToShoutySnakeCase;
 use meshwright_hdl::Element;
 use meshwright_hdl::language::{Answer, ask};
 use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR, width_of};
+use num_bigint::BigUint;
 use rust_hdl_core::ast::Verilog;
 use rust_hdl_core::prelude::{AtomKind, Block, TypeDescriptor, TypeKind};
 
@@ -14,7 +15,7 @@ use super::types::{Type, checked_width, display};
 use super::versions::Versions;
 use super::{Lowering, cell, tidy};
 use crate::names::Namer;
-use crate::netlist::{Expr, Module, SignalId, SignalKind, mask};
+use crate::netlist::{Expr, Module, SignalId, SignalKind};
 
 /// A struct's doc comments. Only a cell has them; reflection gives none for a sub-block.
 #[derive(Clone, Copy, Default)]
@@ -48,7 +49,7 @@ pub struct Scope {
     pub versions: Versions,
     pub paths: BTreeMap<String, Access>,
     /// This instance's value for each parameter, in order.
-    pub values: Vec<u64>,
+    pub values: Vec<BigUint>,
     /// Each register, and the wire that stands for its `d`.
     pub registers: Vec<(SignalId, SignalId)>,
     pub loops: Vec<(String, i128)>,
@@ -125,7 +126,7 @@ impl Scope {
         let width = checked_width(atom.width)
             .map_err(|cause| format!("for `{}`, {cause}", display(path)))?;
         self.learn_variants(&atom.descriptor);
-        let id = self.module.add_signal(self.namer.claim(name), width, kind);
+        let id = self.module.add_signal(self.namer.claim(name), width, kind.clone());
         let signal = &mut self.module.signals[id.0];
         signal.origin = Some(path.to_owned());
         signal.element = Element::at(name);
@@ -158,7 +159,8 @@ impl Scope {
     }
 
     fn declare(&mut self, atom: &AtomInfo) -> Lowering<()> {
-        let (name, kind) = (&atom.name, Type::of(&atom.descriptor));
+        let name = &atom.name;
+        let kind = Type::of(&atom.descriptor);
         let access = match atom.kind {
             AtomKind::InputParameter if atom.is_clock() => {
                 if self.module.clock.replace(self.namer.claim(name)).is_some() {
@@ -177,7 +179,7 @@ impl Scope {
                 Access::Sequential(self.add_atom(name, name, atom, SignalKind::Wire)?, kind)
             }
             AtomKind::Constant => {
-                self.values.push(atom.value);
+                self.values.push(atom.value.clone());
                 let id = self.add_atom(name, &name.to_uppercase(), atom, SignalKind::Parameter)?;
                 Access::ReadOnly(id, kind)
             }
@@ -212,7 +214,7 @@ impl Scope {
     pub fn label_for(&mut self, name: &str, width: u32, value: u64) -> Expr {
         let id = *self.labels.entry((name.to_owned(), width, value)).or_insert_with(|| {
             let name = self.namer.claim(&name.to_shouty_snake_case());
-            self.module.add_signal(name, width, SignalKind::Constant(value))
+            self.module.add_signal(name, width, SignalKind::Constant(value.into()))
         });
         self.module.read(id)
     }
@@ -303,7 +305,7 @@ impl Scope {
     }
 
     fn is_assigned(&self, id: SignalId) -> bool {
-        self.versions.assigned.get(&id) == Some(&mask(self.module[id].width))
+        self.versions.assigned.get(&id) == Some(&BigUint::ZERO)
     }
 
     fn check_complete(&self) -> Lowering<()> {

@@ -3,6 +3,7 @@
 use meshwright_hdl::Element;
 use meshwright_hdl::language::{Answer, ask};
 use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR};
+use num_bigint::BigUint;
 use rust_hdl_core::prelude::{AtomKind, Block};
 
 use super::Lowering;
@@ -10,6 +11,7 @@ use super::block::{self, Access, Docs, Scope};
 use super::library::Library;
 use super::primitive::{Primitive, Table, recognise};
 use super::types::Type;
+use crate::netlist::limbs::low_limb;
 use crate::netlist::{Expr, ExprKind, Instance, Memory, MemoryId, SignalId, SignalKind, Statement};
 
 const MAX_ADDRESS_BITS: u32 = 20;
@@ -26,8 +28,9 @@ impl Scope {
             Answer::Foreign(behaviour) => recognise(child, &behaviour),
             _ => None,
         };
-        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        let mut power_up = 0;
+        let mut inputs = Vec::new();
+        let mut outputs = Vec::new();
+        let mut power_up = BigUint::ZERO;
         for atom in &child.atoms {
             match self.add_port(child, atom, primitive.as_ref())? {
                 Some(id) if atom.kind == AtomKind::InputParameter => {
@@ -35,7 +38,7 @@ impl Scope {
                 }
                 Some(id) => {
                     outputs.push(id);
-                    power_up = atom.value;
+                    power_up.clone_from(&atom.value);
                 }
                 None => {}
             }
@@ -46,7 +49,7 @@ impl Scope {
                 self.registers.extend(inputs[0].as_signal().map(|next| (outputs[0], next)));
             }
             Some(Primitive::Rom(table) | Primitive::ClockedRom(table)) => {
-                self.add_table(inputs.remove(0), outputs[0], &table, power_up);
+                self.add_table(inputs.remove(0), outputs[0], table, power_up);
             }
             Some(Primitive::Ram(table)) => {
                 self.add_memory(child, &inputs, outputs[0], table, power_up)?
@@ -73,9 +76,11 @@ impl Scope {
             }
             (AtomKind::OutputParameter, false) => {
                 let (name, role) = match primitive {
-                    Some(Primitive::Register) => (&child.name, SignalKind::Register(atom.value)),
+                    Some(Primitive::Register) => {
+                        (&child.name, SignalKind::Register(atom.value.clone()))
+                    }
                     Some(Primitive::Rom(_)) | None => (&path, SignalKind::Wire),
-                    Some(_) => (&path, SignalKind::Register(atom.value)),
+                    Some(_) => (&path, SignalKind::Register(atom.value.clone())),
                 };
                 let id = self.add_atom(&path, name, atom, role)?;
                 // An instance's own port is traced, so this wire need not be.
@@ -124,11 +129,11 @@ impl Scope {
         Ok(())
     }
 
-    fn add_table(&mut self, address: Expr, data: SignalId, table: &Table, missing: u64) {
+    fn add_table(&mut self, address: Expr, data: SignalId, table: Table, missing: BigUint) {
         let width = self.module[data].width;
-        let give = |value| vec![Statement::Assign(data, Expr::constant(value, width))];
+        let give = |value| vec![Statement::Assign(data, Expr::literal(value, width))];
         let arms =
-            table.iter().map(|&(at, value)| (Expr::constant(at, address.width), give(value)));
+            table.into_iter().map(|(at, value)| (Expr::literal(at, address.width), give(value)));
         self.module.body.push(Statement::Case(address.clone(), arms.collect(), give(missing)));
     }
 
@@ -138,7 +143,7 @@ impl Scope {
         inputs: &[Expr],
         read_data: SignalId,
         contents: Table,
-        fill: u64,
+        fill: BigUint,
     ) -> Lowering<()> {
         let [read_address, address, data, enable] =
             std::array::from_fn(|port| inputs[port].clone());
@@ -148,6 +153,7 @@ impl Scope {
         let kind = ExprKind::Read(MemoryId(self.module.memories.len()), Box::new(read_address));
         self.module.body.push(Statement::Assign(read_data, Expr { width: data.width, kind }));
         let name = self.namer.claim(&child.name);
+        let contents = contents.into_iter().map(|(at, word)| (low_limb(&at), word)).collect();
         self.module.memories.push(Memory { name, fill, contents, enable, address, data });
         Ok(())
     }

@@ -5,6 +5,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use num_bigint::BigUint;
+
 use crate::names::Namer;
 use crate::netlist::{Expr, Module, ModuleId, Signal, SignalId, SignalKind};
 
@@ -12,7 +14,7 @@ use crate::netlist::{Expr, Module, ModuleId, Signal, SignalId, SignalKind};
 #[derive(Clone, Debug)]
 pub struct Use {
     pub module: ModuleId,
-    pub values: Vec<u64>,
+    pub values: Vec<BigUint>,
 }
 
 #[derive(Default)]
@@ -20,7 +22,7 @@ pub struct Library {
     modules: Vec<Module>,
     by_shape: HashMap<Module, ModuleId>,
     /// For each parameter of each module, its value if every use so far has the same.
-    agreed: Vec<Vec<Option<u64>>>,
+    agreed: Vec<Vec<Option<BigUint>>>,
     pub warnings: BTreeSet<String>,
 }
 
@@ -31,14 +33,14 @@ impl Library {
 
     /// Adds `module` unless it is known. A sub-block has no name of its own but that of its
     /// field, so with `any_name` an equal module of another name will do.
-    pub fn intern(&mut self, module: Module, values: Vec<u64>, any_name: bool) -> Use {
+    pub fn intern(&mut self, module: Module, values: Vec<BigUint>, any_name: bool) -> Use {
         let mut shape = module.clone();
         if any_name {
             shape.name.clear();
         }
         let id = *self.by_shape.entry(shape).or_insert_with(|| {
             self.modules.push(module);
-            self.agreed.push(values.iter().copied().map(Some).collect());
+            self.agreed.push(values.iter().cloned().map(Some).collect());
             ModuleId(self.modules.len() - 1)
         });
         for (agreed, value) in self.agreed[id.0].iter_mut().zip(&values) {
@@ -70,17 +72,17 @@ impl Library {
     }
 }
 
-fn bind(module: &mut Module, agreed: &[Option<u64>]) {
+fn bind(module: &mut Module, agreed: &[Option<BigUint>]) {
     let parameters =
         module.signals.iter_mut().filter(|signal| signal.kind == SignalKind::Parameter);
     for (signal, value) in parameters.zip(agreed) {
-        signal.kind = value.map_or(SignalKind::Parameter, SignalKind::Constant);
+        signal.kind = value.clone().map_or(SignalKind::Parameter, SignalKind::Constant);
     }
     for argument in module.instances.iter_mut().flat_map(|instance| &mut instance.parameters) {
         if let Some(id) = argument.as_signal()
-            && let SignalKind::Constant(value) = module.signals[id.0].kind
+            && let Some(value) = module.signals[id.0].kind.constant()
         {
-            *argument = Expr::constant(value, argument.width);
+            *argument = Expr::literal(value, argument.width);
         }
     }
     let read = read_signals(module);

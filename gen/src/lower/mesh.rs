@@ -20,6 +20,13 @@ pub fn lower(
     let child_modules: Vec<&Module> =
         children.iter().map(|child| &library.modules()[child.module.0]).collect();
     let clocked = is_top || child_modules.iter().any(|child| child.clock.is_some());
+    let tied = |source: Source, width| match source {
+        Source::Constant(value) => Some(Expr::constant(value, width)),
+        Source::WideConstant(index) => {
+            Some(Expr::literal(wiring.wide_constants[index].clone(), width))
+        }
+        Source::Input(_) | Source::Output(..) => None,
+    };
     let mut namer = Namer::default();
     let mut module = Module {
         name: part.name().to_owned(),
@@ -54,10 +61,8 @@ pub fn lower(
 
     // An instance drives an output directly, with no wire between, if it drives only one.
     for (&output, &source) in outputs.iter().zip(&wiring.outputs) {
-        if let Source::Constant(value) = source {
-            module
-                .body
-                .push(Statement::Assign(output, Expr::constant(value, module[output].width)));
+        if let Some(value) = tied(source, module[output].width) {
+            module.body.push(Statement::Assign(output, value));
             continue;
         }
         let carrier = *carriers.entry(source).or_insert(output);
@@ -81,7 +86,8 @@ pub fn lower(
     }
 
     for (index, (name, outputs)) in names.into_iter().zip(driven).enumerate() {
-        let (placed, child) = (&wiring.instances[index], child_modules[index]);
+        let placed = &wiring.instances[index];
+        let child = child_modules[index];
         for ((_, port), source) in child.signals_of(SignalKind::Input).zip(&placed.inputs) {
             if let Source::Input(_) = source {
                 let enums = &mut module.signals[carriers[source].0].enums;
@@ -91,12 +97,12 @@ pub fn lower(
             }
         }
         let ports = child.signals_of(SignalKind::Input).zip(&placed.inputs);
-        let inputs = ports.map(|((_, port), source)| match source {
-            Source::Constant(value) => Expr::constant(*value, port.width),
-            _ => module.read(carriers[source]),
+        let inputs = ports.map(|((_, port), source)| {
+            tied(*source, port.width).unwrap_or_else(|| module.read(carriers[source]))
         });
         let parameters = child.signals_of(SignalKind::Parameter).zip(&children[index].values);
-        let parameters = parameters.map(|((_, port), value)| Expr::constant(*value, port.width));
+        let parameters =
+            parameters.map(|((_, port), value)| Expr::literal(value.clone(), port.width));
         module.instances.push(Instance {
             name,
             origin: placed.name.clone(),

@@ -3,10 +3,11 @@
 //! One is recognised by its whole text, so that other hand-written Verilog is never taken for it.
 
 use meshwright_hdl::reflect::BlockInfo;
+use num_bigint::BigUint;
 use rust_hdl_core::ast::Verilog;
 
 /// Addresses and their values.
-pub type Table = Vec<(u64, u64)>;
+pub type Table = Vec<(BigUint, BigUint)>;
 
 pub enum Primitive {
     /// `DFF` or `EdgeDFF`.
@@ -30,7 +31,8 @@ const CLOCKED_ROM_LOGIC: &str = "always@(posedgeclock)begindata<=mem[address];en
 pub fn recognise(block: &BlockInfo, behaviour: &Verilog) -> Option<Primitive> {
     let Verilog::Custom(text) = behaviour else { return None };
     let (shape, literals) = split_literals(text)?;
-    let table = |count: usize| literals.chunks_exact(2).take(count).map(|p| (p[0], p[1])).collect();
+    let entry = |pair: &[BigUint]| (pair[0].clone(), pair[1].clone());
+    let table = |count: usize| literals.chunks_exact(2).take(count).map(entry).collect();
     let entries = literals.len() / 2;
     let ports: Vec<&str> = block.atoms.iter().map(|atom| atom.name.as_str()).collect();
     let memory = |logic: &str| {
@@ -60,15 +62,17 @@ pub fn recognise(block: &BlockInfo, behaviour: &Verilog) -> Option<Primitive> {
 }
 
 /// `text` without white space and with `#` for each sized literal, and those literals.
-fn split_literals(text: &str) -> Option<(String, Vec<u64>)> {
-    let (mut shape, mut literals) = (String::new(), Vec::new());
+fn split_literals(text: &str) -> Option<(String, Vec<BigUint>)> {
+    let mut shape = String::new();
+    let mut literals = Vec::new();
     let in_word = |letter: char| letter.is_alphanumeric() || letter == '\'';
     for piece in text.split_inclusive(|letter| !in_word(letter)) {
         let word = piece.trim_end_matches(|letter| !in_word(letter));
         match word.split_once('\'') {
             Some((_, number)) => {
                 let (base, digits) = number.split_at_checked(1)?;
-                literals.push(u64::from_str_radix(digits, if base == "b" { 2 } else { 16 }).ok()?);
+                let radix = if base == "b" { 2 } else { 16 };
+                literals.push(BigUint::parse_bytes(digits.as_bytes(), radix)?);
                 shape.push('#');
             }
             None => shape += word,

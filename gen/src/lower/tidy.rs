@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use num_bigint::BigUint;
+
 use super::library::{read_signals, remove_signals};
 use crate::netlist::{Expr, Module, SignalId, SignalKind, Statement, drivers, project};
 
@@ -11,8 +13,8 @@ pub fn tidy(
     module: &mut Module,
     spare: &[SignalId],
     registers: &[(SignalId, SignalId)],
-    values: Vec<u64>,
-) -> Vec<u64> {
+    values: Vec<BigUint>,
+) -> Vec<BigUint> {
     let mut dropped = vec![false; module.signals.len()];
     spare.iter().for_each(|id| dropped[id.0] = true);
 

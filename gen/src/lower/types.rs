@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use meshwright_hdl::limbs::WIDEST;
 use meshwright_hdl::reflect::{SEPARATOR, width_of};
 use rust_hdl_core::prelude::{TypeDescriptor, TypeKind};
 
@@ -78,9 +79,11 @@ impl Type {
 }
 
 pub fn checked_width(width: usize) -> Lowering<u32> {
-    match width {
-        1..=64 => Ok(width as u32),
-        _ => Err(format!("a value has {width} bits, and a signal may have 1 to 64; split it")),
+    match u32::try_from(width) {
+        Ok(width @ 1..=WIDEST) => Ok(width),
+        _ => {
+            Err(format!("a value has {width} bits, and a signal may have 1 to {WIDEST}; split it"))
+        }
     }
 }
 

@@ -5,12 +5,16 @@
 //! chain of versions, each starting from the one before; the last is the signal itself.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+
+use num_bigint::BigUint;
 
 use crate::names::Namer;
+use crate::netlist::limbs::ones;
 use crate::netlist::{Block, Expr, Module, SignalId, SignalKind, Statement};
 
-/// The bits of each signal that are assigned on every path to this point.
-pub type Assigned = BTreeMap<SignalId, u64>;
+/// The signals that every path to this point assigns to, each with the bits that some path leaves out.
+pub type Assigned = BTreeMap<SignalId, BigUint>;
 
 #[derive(Default)]
 pub struct Versions {
@@ -34,11 +38,12 @@ impl Versions {
     }
 
     /// The version that takes an assignment of `bits` now.
-    pub fn write(&mut self, module: &mut Module, signal: SignalId, bits: u64) -> SignalId {
-        *self.assigned.entry(signal).or_default() |= bits;
+    pub fn write(&mut self, module: &mut Module, signal: SignalId, bits: Range<u32>) -> SignalId {
+        let width = module[signal].width;
+        let missing = self.assigned.entry(signal).or_insert_with(|| ones(width));
+        *missing &= ones(width) ^ ones(bits.end) ^ ones(bits.start);
         let chain = self.chains.entry(signal).or_default();
         if std::mem::take(&mut chain.sealed) || chain.versions.is_empty() {
-            let width = module[signal].width;
             chain.versions.push(module.add_signal(String::new(), width, SignalKind::Wire));
         }
         chain.versions[chain.versions.len() - 1]
@@ -72,6 +77,6 @@ impl Versions {
 
 /// What is assigned whichever of two branches is taken.
 pub fn on_both(first: &Assigned, second: &Assigned) -> Assigned {
-    let common = |(id, bits): (&SignalId, &u64)| Some((*id, bits & second.get(id)?));
+    let common = |(id, missing): (&SignalId, &BigUint)| Some((*id, missing | second.get(id)?));
     first.iter().filter_map(common).collect()
 }

@@ -1,11 +1,15 @@
 //! Expressions. Unless an operation says otherwise, its operands are as wide as its result.
 
+use num_bigint::BigUint;
+
+use super::evaluate::wrapped;
+use super::limbs::ones;
 use super::{MemoryId, SignalId};
 
 /// A value and its width.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Expr {
-    /// 1 to 64 bits.
+    /// At least one bit.
     pub width: u32,
     /// How it is computed.
     pub kind: ExprKind,
@@ -15,7 +19,7 @@ pub struct Expr {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ExprKind {
     /// A literal, which fits the width.
-    Constant(u64),
+    Constant(BigUint),
     /// A signal's value.
     Signal(SignalId),
     /// An operation on one value.
@@ -73,7 +77,7 @@ pub enum Relation {
     GreaterOrEqual,
 }
 
-/// The largest value of `width` bits.
+/// The largest value of `width` bits, where that is 1 to 64.
 pub fn mask(width: u32) -> u64 {
     u64::MAX >> (64 - width)
 }
@@ -95,7 +99,17 @@ impl Relation {
 impl Expr {
     /// The low `width` bits of `value`.
     pub fn constant(value: u64, width: u32) -> Self {
-        Self { width, kind: ExprKind::Constant(value & mask(width)) }
+        Self::literal(value.into(), width)
+    }
+
+    /// The same for a value of any size.
+    pub fn literal(value: BigUint, width: u32) -> Self {
+        Self { width, kind: ExprKind::Constant(wrapped(value, width)) }
+    }
+
+    /// The literal whose every bit is set.
+    pub fn ones(width: u32) -> Self {
+        Self::literal(ones(width), width)
     }
 
     /// A signal of this width.
@@ -104,11 +118,21 @@ impl Expr {
     }
 
     /// Its value, if it is a literal.
-    pub fn as_constant(&self) -> Option<u64> {
-        match self.kind {
+    pub fn as_literal(&self) -> Option<&BigUint> {
+        match &self.kind {
             ExprKind::Constant(value) => Some(value),
             _ => None,
         }
+    }
+
+    /// Its value, if it is a literal below 2⁶⁴.
+    pub fn as_constant(&self) -> Option<u64> {
+        self.as_literal()?.try_into().ok()
+    }
+
+    /// Whether it is the literal whose every bit is set.
+    pub fn is_ones(&self) -> bool {
+        self.as_literal().is_some_and(|value| value.count_ones() == u64::from(self.width))
     }
 
     /// The signal, if it is nothing more.
@@ -128,9 +152,9 @@ impl Expr {
     /// `op` applied to it and `right`.
     pub fn binary(self, op: BinaryOp, right: Self) -> Self {
         if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight) {
-            match right.as_constant() {
+            match right.as_literal().map(|places| u32::try_from(places).unwrap_or(u32::MAX)) {
                 Some(0) => return self,
-                Some(far) if far >= u64::from(self.width) => return Self::constant(0, self.width),
+                Some(far) if far >= self.width => return Self::constant(0, self.width),
                 _ => {}
             }
         } else {
@@ -157,14 +181,14 @@ impl Expr {
         let part = match self.kind {
             _ if inside == 0 => return Self::constant(0, width),
             _ if inside == self.width => self,
-            ExprKind::Constant(value) => Self::constant(value >> offset, inside),
+            ExprKind::Constant(value) => Self::literal(value >> offset, inside),
             ExprKind::Slice(whole, base) => whole.slice(base + offset, inside),
             ExprKind::ZeroExtend(narrow) => narrow.slice(offset, inside),
             _ => Self { width: inside, kind: ExprKind::Slice(Box::new(self), offset) },
         };
         match part.kind {
             _ if part.width == width => part,
-            ExprKind::Constant(value) => Self::constant(value, width),
+            ExprKind::Constant(value) => Self::literal(value, width),
             ExprKind::ZeroExtend(_) => Self { width, ..part },
             _ => Self { width, kind: ExprKind::ZeroExtend(Box::new(part)) },
         }

@@ -1,5 +1,6 @@
 //! Names for the signals of every instance in a design.
 
+use super::limbs::limb_count;
 use super::{Module, Netlist, Signal, SignalId, SignalKind};
 
 /// One signal of one instance.
@@ -28,6 +29,17 @@ impl Netlist {
             module = &self[module.instances[index].module];
         }
         (scopes, &module[path.signal])
+    }
+
+    /// The width of the signal at `path`.
+    pub fn width_of(&self, path: &SignalPath) -> u32 {
+        let enter = |module: &Module, &index: &usize| &self[module.instances[index].module];
+        path.instances.iter().fold(self.top(), enter)[path.signal].width
+    }
+
+    /// How many limbs the signals at `paths` have together.
+    pub fn limb_count(&self, paths: &[SignalPath]) -> usize {
+        paths.iter().map(|path| limb_count(self.width_of(path))).sum()
     }
 
     /// The dotted name of `path`, below the top module.

@@ -1,5 +1,6 @@
 //! One module with all of its instances dissolved into it.
 
+use num_bigint::BigUint;
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -20,14 +21,14 @@ pub struct Inlined {
 }
 
 /// What a signal of an inlined module is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Role {
     /// One of the root's inputs, or after those, of its parameters.
     Argument(usize),
     /// A fixed value.
-    Constant(u64),
+    Constant(BigUint),
     /// State, with its value at power-up.
-    Register(u64),
+    Register(BigUint),
     /// A function of other signals.
     Wire,
 }
@@ -65,7 +66,8 @@ impl Inlined {
     }
 
     fn add(&mut self, modules: &[Module], id: ModuleId) -> usize {
-        let (first_signal, first_memory) = (self.signals.len(), self.memories.len());
+        let first_signal = self.signals.len();
+        let first_memory = self.memories.len();
         let scope = self.scopes.len();
         self.scopes.push(Scope { module: id, first_signal, children: vec![] });
 
@@ -78,7 +80,7 @@ impl Inlined {
                 }
             });
         });
-        self.signals.extend(module.signals.iter().map(|signal| match signal.kind {
+        self.signals.extend(module.signals.iter().map(|signal| match signal.kind.clone() {
             SignalKind::Register(initial) => (signal.width, Role::Register(initial)),
             SignalKind::Constant(value) => (signal.width, Role::Constant(value)),
             _ => (signal.width, Role::Wire),

@@ -1,6 +1,6 @@
 //! The typed, word-level netlist that every back end reads.
 //!
-//! Values are unsigned words of 1 to 64 bits, and every operation wraps at its own width. There is
+//! Values are unsigned words of any width, and every operation wraps at its own width. There is
 //! one implicit clock. Statements are concurrent: reading a signal gives its settled value for
 //! this cycle wherever the read stands, and of several assignments to one signal the last wins.
 
@@ -8,14 +8,19 @@ mod evaluate;
 mod expr;
 mod hierarchy;
 mod inline;
+mod split;
 mod statement;
 
+pub use evaluate::low_bits;
 pub use expr::{BinaryOp, Expr, ExprKind, Relation, UnaryOp, mask};
 pub use hierarchy::SignalPath;
 pub use inline::{CombinationalLoop, Inlined, Role};
+pub use meshwright_hdl::limbs;
+pub use split::Split;
 pub use statement::{Block, Statement, assigns_on_every_path, drivers, project};
 
 use meshwright_hdl::{Element, Part, Warning};
+use num_bigint::BigUint;
 
 /// A module's place in [`Netlist::modules`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -94,15 +99,21 @@ pub struct EnumField {
 }
 
 impl EnumField {
-    /// `word` with a code in this field that names a variant.
-    pub fn made_valid(self, word: u64) -> u64 {
-        let code = word >> self.offset & (self.variants.next_power_of_two() - 1);
-        word ^ (code ^ (code % self.variants)) << self.offset
+    /// Gives this field of the word `limbs` a code that names a variant.
+    pub fn make_valid(self, limbs: &mut [u64]) {
+        let places =
+            (self.offset as usize..).take(self.variants.next_power_of_two().ilog2() as usize);
+        let bit = |place: usize| limbs[place / 64] >> (place % 64) & 1;
+        let code: u64 = places.clone().zip(0..).map(|(place, rank)| bit(place) << rank).sum();
+        let wrong_bits = code ^ (code % self.variants);
+        for (rank, place) in places.enumerate() {
+            limbs[place / 64] ^= (wrong_bits >> rank & 1) << (place % 64);
+        }
     }
 }
 
 /// What a signal is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum SignalKind {
     /// An input port.
     Input,
@@ -111,9 +122,9 @@ pub enum SignalKind {
     /// Driven by the body or by an instance.
     Wire,
     /// State, with its value at power-up. It holds unless it is assigned.
-    Register(u64),
+    Register(BigUint),
     /// The same in every instance.
-    Constant(u64),
+    Constant(BigUint),
     /// A constant that each instance sets.
     Parameter,
 }
@@ -124,9 +135,9 @@ pub struct Memory {
     /// Its Verilog name.
     pub name: String,
     /// The value at power-up of every word that `contents` leaves out.
-    pub fill: u64,
+    pub fill: BigUint,
     /// Addresses and their values at power-up.
-    pub contents: Vec<(u64, u64)>,
+    pub contents: Vec<(u64, BigUint)>,
     /// Whether to write at the next clock edge.
     pub enable: Expr,
     /// Where. There is a word for every value of its width.
@@ -184,9 +195,9 @@ impl std::ops::Index<SignalId> for Module {
 
 impl SignalKind {
     /// The value of a constant.
-    pub fn constant(self) -> Option<u64> {
+    pub fn constant(&self) -> Option<BigUint> {
         match self {
-            Self::Constant(value) => Some(value),
+            Self::Constant(value) => Some(value.clone()),
             _ => None,
         }
     }
@@ -223,6 +234,11 @@ impl Module {
     /// The signals of one kind, in order.
     pub fn signals_of(&self, kind: SignalKind) -> impl Iterator<Item = (SignalId, &Signal)> {
         self.all_signals().filter(move |(_, signal)| signal.kind == kind)
+    }
+
+    /// How many limbs the signals of one kind have together.
+    pub fn limb_count(&self, kind: SignalKind) -> usize {
+        self.signals_of(kind).map(|(_, signal)| limbs::limb_count(signal.width)).sum()
     }
 
     /// The value of a signal.

@@ -1,12 +1,16 @@
 //! Tests that fix the ports' values in every cycle.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use meshwright_hdl::{RESET, Warning};
+use num_bigint::BigUint;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use rust_hdl_core::prelude::Bits;
 
-use super::{Testbench, check_loaded, differs, fail_if, frame, narrowed, net_name, vectors};
+use super::{Testbench, Vectors, differs, fail_if, fitted, frame, net_name};
+use crate::netlist::limbs::{LIMB_BITS, limb_count, limb_spans, to_bits, to_limbs};
 use crate::netlist::{Module, Signal, SignalKind, mask};
 use crate::verilog::Text;
 
@@ -14,8 +18,10 @@ use crate::verilog::Text;
 #[derive(Clone, Debug)]
 pub struct CycleTest {
     cycles: usize,
+    /// The limbs of every input, cycle after cycle.
     inputs: Vec<u64>,
     expected: Vec<Expected>,
+    expected_limbs: Vec<u64>,
     seed: u64,
     warnings: Vec<Warning>,
     /// The names and widths of the inputs, and of the outputs, that it was made for.
@@ -23,28 +29,46 @@ pub struct CycleTest {
 }
 
 /// One output's value in one cycle.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Expected {
     /// The cycle, from 0.
     pub cycle: usize,
     /// Which of the design's outputs.
     pub output: usize,
-    /// Its value just before the clock edge that ends the cycle.
-    pub value: u64,
+    /// Where its value is in `expected_limbs`.
+    limbs: Range<usize>,
 }
 
-/// A model named a port that the design lacks.
+/// A model named a port that the design lacks, or read one into a type that is too narrow.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct UnknownPort(String);
 
+/// A port's place among those of its side.
+#[derive(Clone, Copy)]
+struct Place {
+    index: usize,
+    first_limb: usize,
+    width: u32,
+}
+
+impl Place {
+    fn limbs(self) -> Range<usize> {
+        self.first_limb..self.first_limb + limb_count(self.width)
+    }
+}
+
 /// One cycle of a test, as a model sees it.
+///
+/// The methods that end in `_bits` serve ports of any width. Their `N` need not be the port's.
 pub struct Cycle<'a> {
     number: usize,
-    ports: &'a [HashMap<&'a str, (usize, u32)>; 2],
+    inputs_by_name: &'a HashMap<&'a str, Place>,
+    outputs_by_name: &'a HashMap<&'a str, Place>,
     inputs: &'a mut [u64],
     expected: &'a mut Vec<Expected>,
-    unknown: &'a mut Option<UnknownPort>,
+    expected_limbs: &'a mut Vec<u64>,
+    mistake: &'a mut Option<UnknownPort>,
 }
 
 impl Cycle<'_> {
@@ -53,52 +77,113 @@ impl Cycle<'_> {
         self.number
     }
 
-    /// The value of an input.
+    /// The value of an input. If that does not fit 64 bits, making the test fails.
     pub fn input(&mut self, name: &str) -> u64 {
-        self.port(0, name).map_or(0, |(index, _)| self.inputs[index])
+        self.read(name, |limbs| limbs[1..].iter().all(|limb| *limb == 0).then_some(limbs[0]))
     }
 
-    /// Gives an input the low bits of `value` in place of random ones.
+    /// The value of an input. If that does not fit `N` bits, making the test fails.
+    pub fn input_bits<const N: usize>(&mut self, name: &str) -> Bits<N> {
+        self.read(name, to_bits)
+    }
+
+    /// Gives an input the low bits of `value` in place of random ones. An input of more than 64
+    /// bits gets zeros above them.
     pub fn set(&mut self, name: &str, value: u64) {
-        if let Some((index, width)) = self.port(0, name) {
-            self.inputs[index] = value & mask(width);
+        if let Some(port) = self.input_port(name) {
+            self.inputs[port.limbs()].fill(0);
+            self.inputs[port.first_limb] = value & mask(port.width.min(LIMB_BITS));
+        }
+    }
+
+    /// The same as [`Cycle::set`], for a value of any width.
+    pub fn set_bits<const N: usize>(&mut self, name: &str, value: Bits<N>) {
+        if let Some(port) = self.input_port(name) {
+            let limbs = Vec::from_iter(to_limbs(&value.into(), port.width));
+            self.inputs[port.limbs()].copy_from_slice(&limbs);
         }
     }
 
     /// Requires an output to have `value` just before the clock edge that ends this cycle. Give a
-    /// negative number as `-3_i64 as u64`. Any other value that is too wide never matches.
+    /// negative number as `-3_i64 as u64`. Any other value that is too wide never matches. An
+    /// output of more than 64 bits must have zeros above `value`, so that cannot be negative.
     pub fn expect(&mut self, name: &str, value: u64) {
-        if let Some((output, width)) = self.port(1, name) {
+        if let Some(port) = self.output_port(name) {
+            let width = port.width.min(LIMB_BITS);
             let is_negative = value as i64 >> (width - 1) == -1;
-            let value = if is_negative { value & mask(width) } else { value };
-            self.expected.push(Expected { cycle: self.number, output, value });
+            self.require(port, [if is_negative { value & mask(width) } else { value }]);
         }
     }
 
-    fn port(&mut self, side: usize, name: &str) -> Option<(usize, u32)> {
-        let found = self.ports[side].get(name).copied();
-        if found.is_none() {
-            let side = ["input", "output"][side];
-            self.unknown
-                .get_or_insert(UnknownPort(format!("the design has no {side} named `{name}`")));
+    /// Requires the whole of an output to be the unsigned number `value`, at the same moment as
+    /// [`Cycle::expect`]. A value that is too large for the output never matches.
+    pub fn expect_bits<const N: usize>(&mut self, name: &str, value: Bits<N>) {
+        if let Some(port) = self.output_port(name) {
+            self.require(port, BigUint::from(value).iter_u64_digits());
         }
-        found
     }
+
+    fn require(&mut self, port: Place, limbs: impl IntoIterator<Item = u64>) {
+        let start = self.expected_limbs.len();
+        self.expected_limbs.extend(limbs);
+        let end = self.expected_limbs.len().max(start + limb_count(port.width));
+        self.expected_limbs.resize(end, 0);
+        self.expected.push(Expected { cycle: self.number, output: port.index, limbs: start..end });
+    }
+
+    fn read<T: Default>(&mut self, name: &str, convert: fn(&[u64]) -> Option<T>) -> T {
+        let Some(port) = self.input_port(name) else { return T::default() };
+        convert(&self.inputs[port.limbs()]).unwrap_or_else(|| {
+            let width = port.width;
+            self.mistake.get_or_insert(UnknownPort(format!(
+                "the input `{name}` has {width} bits, and its value does not fit the type that it \
+                 is read into; use `input_bits::<{width}>`"
+            )));
+            T::default()
+        })
+    }
+
+    fn input_port(&mut self, name: &str) -> Option<Place> {
+        self.inputs_by_name.get(name).copied().or_else(|| self.lacks("input", name))
+    }
+
+    fn output_port(&mut self, name: &str) -> Option<Place> {
+        self.outputs_by_name.get(name).copied().or_else(|| self.lacks("output", name))
+    }
+
+    fn lacks(&mut self, side: &str, name: &str) -> Option<Place> {
+        self.mistake.get_or_insert(UnknownPort(format!("the design has no {side} named `{name}`")));
+        None
+    }
+}
+
+fn places<'a>(ports: &[&'a Signal]) -> impl Iterator<Item = (&'a str, Place)> {
+    let mut end = 0;
+    ports.iter().enumerate().map(move |(index, port)| {
+        let place = Place { index, first_limb: end, width: port.width };
+        end = place.limbs().end;
+        (port.source_name(), place)
+    })
 }
 
 fn ports(top: &Module, kind: SignalKind) -> Vec<&Signal> {
     top.signals_of(kind).map(|(_, signal)| signal).collect()
 }
 
-/// A random value that `port` can take.
-fn draw(port: &Signal, random: &mut Xoshiro256PlusPlus) -> u64 {
-    // Mistakes gather at the ends of a range, so those come up often.
-    let word = match random.next_u64() % 16 {
-        0 => 0,
-        1 => mask(port.width),
-        _ => random.next_u64() & mask(port.width),
-    };
-    port.enums.iter().fold(word, |word, field| field.made_valid(word))
+/// Appends the limbs of a random value that `port` can take.
+fn draw(port: &Signal, random: &mut Xoshiro256PlusPlus, limbs: &mut Vec<u64>) {
+    // Mistakes gather at the ends of a range, so those come up often, and in single limbs too.
+    let start = limbs.len();
+    let whole = random.next_u64() % 16;
+    for (_, width) in limb_spans(port.width) {
+        let style = if whole > 1 && port.width > LIMB_BITS { random.next_u64() % 8 } else { whole };
+        limbs.push(match style {
+            0 => 0,
+            1 => mask(width),
+            _ => random.next_u64() & mask(width),
+        });
+    }
+    port.enums.iter().for_each(|field| field.make_valid(&mut limbs[start..]));
 }
 
 fn outline(top: &Module) -> [Vec<(String, u32)>; 2] {
@@ -127,38 +212,46 @@ impl CycleTest {
         seed: u64,
         mut model: impl FnMut(&mut Cycle),
     ) -> Result<Self, UnknownPort> {
-        let sides = [SignalKind::Input, SignalKind::Output].map(|kind| ports(top, kind));
-        let by_name = sides.each_ref().map(|side| {
-            let numbered = side.iter().enumerate();
-            numbered.map(|(index, port)| (port.source_name(), (index, port.width))).collect()
-        });
+        let inputs = ports(top, SignalKind::Input);
+        let inputs_by_name = places(&inputs).collect();
+        let outputs_by_name = places(&ports(top, SignalKind::Output)).collect();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut test = Self {
             cycles,
             inputs: vec![],
             expected: vec![],
+            expected_limbs: vec![],
             seed,
             warnings: vec![],
             ports: outline(top),
         };
-        let mut unknown = None;
+        let mut mistake = None;
         for number in 0..cycles {
             let start = test.inputs.len();
-            test.inputs.extend(sides[0].iter().map(|port| match port.name == RESET {
-                true => u64::from(number == 0),
-                false => draw(port, &mut random),
-            }));
-            let (inputs, expected) = (&mut test.inputs[start..], &mut test.expected);
-            model(&mut Cycle { number, ports: &by_name, inputs, expected, unknown: &mut unknown });
+            for port in &inputs {
+                match port.name == RESET {
+                    true => test.inputs.push(u64::from(number == 0)),
+                    false => draw(port, &mut random, &mut test.inputs),
+                }
+            }
+            model(&mut Cycle {
+                number,
+                inputs_by_name: &inputs_by_name,
+                outputs_by_name: &outputs_by_name,
+                inputs: &mut test.inputs[start..],
+                expected: &mut test.expected,
+                expected_limbs: &mut test.expected_limbs,
+                mistake: &mut mistake,
+            });
         }
         if test.expected.is_empty() {
             let message = "the test compares no output, so any hardware passes it; call `expect`";
             test.warnings.push(Warning::new(message.to_owned()));
         }
-        unknown.map_or(Ok(test), Err)
+        mistake.map_or(Ok(test), Err)
     }
 
-    /// Each cycle's inputs, in port order.
+    /// The limbs of each cycle's inputs, in port order.
     #[doc(hidden)]
     pub fn inputs(&self) -> impl Iterator<Item = &[u64]> {
         self.inputs.chunks((self.inputs.len() / self.cycles.max(1)).max(1))
@@ -168,6 +261,12 @@ impl CycleTest {
     #[doc(hidden)]
     pub fn expected(&self) -> &[Expected] {
         &self.expected
+    }
+
+    /// The limbs of an expected value: as many as its output has, or more if it is too large.
+    #[doc(hidden)]
+    pub fn value_of(&self, expected: &Expected) -> &[u64] {
+        &self.expected_limbs[expected.limbs.clone()]
     }
 
     /// What looks like a mistake in it, such as that it compares nothing.
@@ -180,20 +279,23 @@ impl CycleTest {
         self.seed
     }
 
-    fn check_outputs(&self, text: &mut Text, outputs: &[&Signal]) {
+    /// `word_width` is that of the array `tb_expected`.
+    fn check_outputs(&self, text: &mut Text, outputs: &[&Signal], word_width: u32) {
         let count = self.expected.len();
+        let low = if word_width > LIMB_BITS { "[63:0]" } else { "" };
         text.line(format!(
-            "while (tb_next < {count} && tb_expected[3 * tb_next] == tb_cycle) begin"
+            "while (tb_next < {count} && tb_expected[3 * tb_next]{low} == tb_cycle) begin"
         ));
         text.indented(|text| {
             text.line("tb_value = tb_expected[3 * tb_next + 2];");
-            text.line("case (tb_expected[3 * tb_next + 1])");
+            text.line(format!("case (tb_expected[3 * tb_next + 1]{low})"));
             text.indented(|text| {
                 for (index, Signal { name, width, .. }) in outputs.iter().enumerate() {
                     text.line(format!("64'd{index}:"));
                     let net = net_name(name);
-                    let message = format!("{name} is %0d, expected %0d");
-                    let is_wrong = differs(&net, *width, "tb_value");
+                    let number = if *width > LIMB_BITS { "0x%0h" } else { "%0d" };
+                    let message = format!("{name} is {number}, expected {number}");
+                    let is_wrong = differs(&net, *width, "tb_value", word_width);
                     text.indented(|text| fail_if(text, &is_wrong, &message, &[&net, "tb_value"]));
                 }
                 text.line("default: ;");
@@ -209,32 +311,49 @@ impl Testbench for CycleTest {
     fn files(&self, top: &Module) -> Vec<(String, String)> {
         let purpose =
             "Applies each cycle's inputs, and compares the outputs with a software model's.";
-        let (inputs, outputs) = (ports(top, SignalKind::Input), ports(top, SignalKind::Output));
+        let inputs = ports(top, SignalKind::Input);
+        let outputs = ports(top, SignalKind::Output);
         let names: Vec<&str> = inputs.iter().map(|port| port.name.as_str()).collect();
-        let row = |one: &Expected| [one.cycle as u64, one.output as u64, one.value];
-        let expected: Vec<u64> = self.expected.iter().flat_map(row).collect();
+        let widest =
+            |ports: &[&Signal]| ports.iter().map(|port| port.width).fold(LIMB_BITS, u32::max);
+        let given =
+            Vectors { name: "inputs", width: widest(&inputs), length: self.cycles * inputs.len() };
+        let value_widths = self.expected.iter().map(|one| LIMB_BITS * one.limbs.len() as u32);
+        let width = value_widths.fold(widest(&outputs), u32::max);
+        let expected = Vectors { name: "expected", width, length: 3 * self.expected.len() };
+
+        let input_words =
+            self.inputs().flat_map(|row| places(&inputs).map(|(_, port)| &row[port.limbs()]));
+        let keys =
+            Vec::from_iter(self.expected.iter().map(|one| [one.cycle as u64, one.output as u64]));
+        let rows = keys.iter().zip(&self.expected);
+        let expected_words = rows.flat_map(|(key, one)| [&key[..1], &key[1..], self.value_of(one)]);
         let mut files = Vec::new();
         let bench = frame(top, purpose, |text| {
-            files.push(vectors(text, "inputs", &names, &self.inputs));
-            files.push(vectors(text, "expected", &["cycle", "output", "value"], &expected));
+            files.push(given.declare(text, &names, input_words));
+            files.push(expected.declare(text, &["cycle", "output", "value"], expected_words));
             text.line("integer tb_row = 0;");
             text.line("integer tb_next = 0;");
-            text.line("reg [63:0] tb_value;");
+            text.line(format!("reg [{}:0] tb_value;", expected.width - 1));
             text.gap();
             text.line("initial begin");
             text.indented(|text| {
                 text.line("#1;");
-                check_loaded(text, "inputs", self.inputs.len());
-                check_loaded(text, "expected", expected.len());
+                given.check_loaded(text);
+                expected.check_loaded(text);
                 text.line(format!("repeat ({}) begin", self.cycles));
                 text.indented(|text| {
                     for (index, port) in inputs.iter().enumerate() {
-                        let word = narrowed(&format!("tb_inputs[tb_row + {index}]"), port.width);
+                        let word = fitted(
+                            &format!("tb_inputs[tb_row + {index}]"),
+                            given.width,
+                            port.width,
+                        );
                         text.line(format!("{} = {word};", net_name(&port.name)));
                     }
                     text.line(format!("tb_row = tb_row + {};", inputs.len()));
                     text.line("#3;");
-                    self.check_outputs(text, &outputs);
+                    self.check_outputs(text, &outputs, expected.width);
                     text.line("#7;");
                 });
                 text.line("end");

@@ -6,6 +6,7 @@ mod streams;
 pub use cycles::{Cycle, CycleTest, Expected, UnknownPort};
 pub use streams::{MonitoredTest, Stream, StreamTest};
 
+use crate::netlist::limbs::{LIMB_BITS, from_limbs};
 use crate::netlist::{Module, Signal, SignalKind};
 use crate::verilog::{BANNER, Text, literal, range};
 
@@ -67,17 +68,22 @@ fn net_name(port: &str) -> String {
     if port.starts_with("tb_") { format!("tb_port_{port}") } else { port.to_owned() }
 }
 
-/// The bits of the 64-bit `word` that fit a port. Verilator warns of any implicit change of width.
-fn narrowed(word: &str, width: u32) -> String {
-    format!("{word}[{}:0]", width - 1)
+/// `value`, of `own_width` bits, with zeros above it if `width` is more.
+fn padded(value: &str, own_width: u32, width: u32) -> String {
+    match width.saturating_sub(own_width) {
+        0 => value.to_owned(),
+        padding => format!("{{{padding}'d0, {value}}}"),
+    }
 }
 
-/// The condition that `net` is not the 64-bit `word`. A word too large for it always differs.
-fn differs(net: &str, width: u32, word: &str) -> String {
-    match 64 - width {
-        0 => format!("{net} !== {word}"),
-        padding => format!("{{{padding}'d0, {net}}} !== {word}"),
-    }
+/// `word` cut or padded to a port's `width`. Verilator warns of any implicit change of width.
+fn fitted(word: &str, word_width: u32, width: u32) -> String {
+    padded(&format!("{word}[{}:0]", width.min(word_width) - 1), word_width, width)
+}
+
+/// The condition that `net` is not `word`. A word too large for it always differs.
+fn differs(net: &str, width: u32, word: &str, word_width: u32) -> String {
+    format!("{} !== {}", padded(net, width, word_width), padded(word, word_width, width))
 }
 
 /// Writes a check that ends the run with a failure if `condition` holds.
@@ -92,26 +98,52 @@ fn fail_if(text: &mut Text, condition: &str, message: &str, arguments: &[&str]) 
     text.line("end");
 }
 
-/// Declares the array `name` and loads it. Returns its file: a line of `columns` for each row.
-fn vectors(text: &mut Text, name: &str, columns: &[&str], words: &[u64]) -> (String, String) {
-    let path = format!("tb/{name}.hex");
-    // An array cannot be empty, so a word of padding ends each.
-    text.line(format!("reg [63:0] tb_{name} [0:{}];", words.len()));
-    text.line("initial begin");
-    // Without this, a simulator that has no X would show the padding even if it was never read.
-    text.line(format!("    tb_{name}[{}] = 64'd1;", words.len()));
-    text.line(format!("    $readmemh(\"{path}\", tb_{name});"));
-    text.line("end");
-    let mut contents = format!("// {}\n", columns.join(" "));
-    for row in words.chunks(columns.len().max(1)) {
-        let digits: Vec<String> = row.iter().map(|word| format!("{word:x}")).collect();
-        contents += &(digits.join(" ") + "\n");
-    }
-    (path, contents + "// end\n0\n")
+/// An array of the testbench that is loaded from a file.
+struct Vectors<'a> {
+    name: &'a str,
+    /// The bits in each of its words.
+    width: u32,
+    length: usize,
 }
 
-/// Writes a check that the array `name` of `length` words was loaded to its end.
-fn check_loaded(text: &mut Text, name: &str, length: usize) {
-    let message = format!("tb/{name}.hex is missing or short");
-    fail_if(text, &format!("tb_{name}[{length}] !== 64'd0"), &message, &[]);
+impl<'a> Vectors<'a> {
+    /// An array of words of 64 bits.
+    fn narrow(name: &'a str, length: usize) -> Self {
+        Self { name, width: LIMB_BITS, length }
+    }
+
+    /// Declares and loads it. Returns its file: a line of `columns` for each row of `words`, each
+    /// of which is given as its limbs.
+    fn declare<'w>(
+        &self,
+        text: &mut Text,
+        columns: &[&str],
+        words: impl Iterator<Item = &'w [u64]>,
+    ) -> (String, String) {
+        let Self { name, width, length } = self;
+        let path = format!("tb/{name}.hex");
+        // An array cannot be empty, so a word of padding ends each.
+        text.line(format!("reg [{}:0] tb_{name} [0:{length}];", width - 1));
+        text.line("initial begin");
+        // Without this, a simulator that has no X would show the padding even if it was never read.
+        text.line(format!("    tb_{name}[{length}] = {width}'d1;"));
+        text.line(format!("    $readmemh(\"{path}\", tb_{name});"));
+        text.line("end");
+        let mut contents = format!("// {}\n", columns.join(" "));
+        for (word, count) in words.zip(1_usize..) {
+            contents += &match word {
+                [only] => format!("{only:x}"),
+                _ => format!("{:x}", from_limbs(word)),
+            };
+            contents.push(if count.is_multiple_of(columns.len().max(1)) { '\n' } else { ' ' });
+        }
+        (path, contents + "// end\n0\n")
+    }
+
+    /// Writes a check that it was loaded to its end.
+    fn check_loaded(&self, text: &mut Text) {
+        let Self { name, width, length } = self;
+        let message = format!("tb/{name}.hex is missing or short");
+        fail_if(text, &format!("tb_{name}[{length}] !== {width}'d0"), &message, &[]);
+    }
 }

@@ -1,7 +1,8 @@
 //! Tests of a design that takes and gives AXI4-Streams, whatever its timing.
 
-use super::{Testbench, check_loaded, differs, fail_if, frame, narrowed, vectors};
+use super::{Testbench, Vectors, differs, fail_if, fitted, frame};
 use crate::netlist::Module;
+use crate::netlist::limbs::LIMB_BITS;
 use crate::verilog::Text;
 
 /// The transfers on one AXI4-Stream.
@@ -11,7 +12,8 @@ pub struct Stream {
     pub name: String,
     /// The ports that each transfer sets or is checked on.
     pub ports: Vec<String>,
-    /// A value for each of those ports, transfer after transfer.
+    /// A value for each of those ports, transfer after transfer. A port of more than 64 bits has
+    /// zeros above it.
     pub words: Vec<u64>,
 }
 
@@ -66,9 +68,13 @@ impl Stream {
         self.words.iter().skip(port).step_by(self.ports.len()).copied()
     }
 
+    fn vectors(&self) -> Vectors<'_> {
+        Vectors::narrow(&self.name, self.words.len())
+    }
+
     fn declare(&self, text: &mut Text) -> (String, String) {
         let columns: Vec<&str> = self.ports.iter().map(String::as_str).collect();
-        vectors(text, &self.name, &columns, &self.words)
+        self.vectors().declare(text, &columns, self.words.chunks(1))
     }
 
     fn word(&self, counter: &str, port: usize) -> String {
@@ -82,14 +88,14 @@ impl Stream {
         for (index, port) in self.ports.iter().enumerate() {
             let expected = self.word(counter, index);
             let message = format!("{noun} %0d: {port} is %0d, expected %0d");
-            let is_wrong = differs(port, port_width(top, port), &expected);
+            let is_wrong = differs(port, port_width(top, port), &expected, LIMB_BITS);
             fail_if(text, &is_wrong, &message, &[counter, port, &expected]);
         }
     }
 
     fn check_monitored(&self, text: &mut Text, top: &Module) {
         let name = &self.name;
-        check_loaded(text, name, self.words.len());
+        self.vectors().check_loaded(text);
         fail_if(text, &format!("^{name}_valid === 1'bx"), &format!("{name}_valid is X or Z"), &[]);
         text.line(format!("if ({name}_valid) begin"));
         text.indented(|text| {
@@ -127,7 +133,8 @@ impl StreamTest {
             text.line(format!("{name}_tvalid <= tb_sent < {count} && {};", self.proceeds("63:48")));
             text.line(format!("if (tb_sent < {count}) begin"));
             for (index, port) in self.source.ports.iter().enumerate() {
-                let word = narrowed(&self.source.word("tb_sent", index), port_width(top, port));
+                let word =
+                    fitted(&self.source.word("tb_sent", index), LIMB_BITS, port_width(top, port));
                 text.line(format!("    {port} <= {word};"));
             }
             text.line("end");
@@ -152,9 +159,9 @@ impl StreamTest {
     }
 
     fn each_cycle(&self, text: &mut Text, top: &Module, monitor: Option<&Stream>) {
-        let (source, sink) = (&self.source, &self.sink);
-        check_loaded(text, &source.name, source.words.len());
-        check_loaded(text, &sink.name, sink.words.len());
+        let Self { source, sink, .. } = self;
+        source.vectors().check_loaded(text);
+        sink.vectors().check_loaded(text);
         let handshakes = format!("^{{{}_tready, {}_tvalid}} === 1'bx", source.name, sink.name);
         fail_if(text, &handshakes, "a handshake signal is X or Z", &[]);
         text.line("tb_idle = tb_idle + 1;");

@@ -3,13 +3,15 @@
 
 use std::collections::BTreeSet;
 
+use num_bigint::BigUint;
+
+use crate::netlist::limbs::ones;
 use crate::netlist::{
     Block, Expr, ExprKind, Module, Netlist, Relation, SignalId, SignalKind, Statement, drivers,
-    mask,
 };
 
 /// A value for each parameter of a module.
-pub type Setting = Vec<u64>;
+pub type Setting = Vec<BigUint>;
 
 /// For each module, the settings that its instances have.
 pub fn settings(netlist: &Netlist) -> Vec<BTreeSet<Setting>> {
@@ -19,8 +21,10 @@ pub fn settings(netlist: &Netlist) -> Vec<BTreeSet<Setting>> {
         for setting in settings[index].clone() {
             let known = declared(module, &setting);
             for instance in &module.instances {
-                let values =
-                    instance.parameters.iter().filter_map(|value| value.value(&|id| known[id.0]));
+                let values = instance
+                    .parameters
+                    .iter()
+                    .filter_map(|value| value.value(&|id| known[id.0].clone()));
                 settings[instance.module.0].insert(values.collect());
             }
         }
@@ -29,16 +33,20 @@ pub fn settings(netlist: &Netlist) -> Vec<BTreeSet<Setting>> {
 }
 
 /// The value of each constant and parameter.
-fn declared(module: &Module, setting: &[u64]) -> Vec<Option<u64>> {
-    let mut values = setting.iter().copied();
-    let value = |kind: SignalKind| {
-        if kind == SignalKind::Parameter { values.next() } else { kind.constant() }
+fn declared(module: &Module, setting: &[BigUint]) -> Vec<Option<BigUint>> {
+    let mut values = setting.iter().cloned();
+    let value = |kind: &SignalKind| {
+        if *kind == SignalKind::Parameter { values.next() } else { kind.constant() }
     };
-    module.signals.iter().map(|signal| signal.kind).map(value).collect()
+    module.signals.iter().map(|signal| &signal.kind).map(value).collect()
 }
 
 /// The same, and of each wire that those decide.
-fn fixed(module: &Module, wires: &[(SignalId, Block)], setting: &[u64]) -> Vec<Option<u64>> {
+fn fixed(
+    module: &Module,
+    wires: &[(SignalId, Block)],
+    setting: &[BigUint],
+) -> Vec<Option<BigUint>> {
     let mut known = declared(module, setting);
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
@@ -53,32 +61,37 @@ fn fixed(module: &Module, wires: &[(SignalId, Block)], setting: &[u64]) -> Vec<O
 }
 
 /// The value that `driver` gives a signal whose value was `before`, if what is `known` decides it.
-fn outcome(driver: &[Statement], before: Option<u64>, known: &[Option<u64>]) -> Option<u64> {
-    let value = |expr: &Expr| expr.value(&|id| known[id.0]);
+fn outcome(
+    driver: &[Statement],
+    before: Option<BigUint>,
+    known: &[Option<BigUint>],
+) -> Option<BigUint> {
+    let value = |expr: &Expr| expr.value(&|id| known[id.0].clone());
     driver.iter().fold(before, |before, statement| {
         let taken = match statement {
             Statement::Assign(_, assigned) => return value(assigned),
             Statement::If(test, then, otherwise) => {
-                value(test).map(|test| [otherwise, then][test as usize])
+                value(test).map(|test| if test.bit(0) { then } else { otherwise })
             }
             Statement::Case(selector, arms, default) => value(selector).map(|selected| {
                 arms.iter()
-                    .find(|arm| value(&arm.0) == Some(selected))
+                    .find(|arm| value(&arm.0).as_ref() == Some(&selected))
                     .map_or(default, |arm| &arm.1)
             }),
         };
         let branches = taken.map_or_else(|| statement.branches(), |taken| vec![taken]);
-        let outcomes = branches.into_iter().map(|branch| outcome(branch, before, known));
-        outcomes.reduce(|all, one| all.filter(|_| all == one)).flatten()
+        let outcomes = branches.into_iter().map(|branch| outcome(branch, before.clone(), known));
+        outcomes.reduce(|all, one| if all == one { all } else { None }).flatten()
     })
 }
 
 /// The answer, if it is the same for every value of the side that is not known.
-fn decided(relation: Relation, operands: &[Expr; 2], known: &[Option<u64>]) -> Option<bool> {
-    let [left, right] = operands.each_ref().map(|side| match side.value(&|id| known[id.0]) {
-        Some(value) => (value, value),
-        None => (0, mask(side.width)),
-    });
+fn decided(relation: Relation, operands: &[Expr; 2], known: &[Option<BigUint>]) -> Option<bool> {
+    let [left, right] =
+        operands.each_ref().map(|side| match side.value(&|id| known[id.0].clone()) {
+            Some(value) => (value.clone(), value),
+            None => (BigUint::ZERO, ones(side.width)),
+        });
     let answer = relation.holds(left.0, right.1);
     (answer == relation.holds(left.1, right.0)).then_some(answer)
 }

@@ -1,12 +1,22 @@
 //! Prints expressions.
 
+use num_bigint::BigUint;
+
 use crate::netlist::{BinaryOp, Expr, ExprKind, Module, Relation, UnaryOp};
+
+/// Verilator refuses a wider signed product. The unsigned one has the same bits.
+const WIDEST_SIGNED_PRODUCT: u32 = 512;
 
 /// A sized literal: decimal for a count, hexadecimal for a pattern of bits.
 pub fn literal(value: u64, width: u32) -> String {
-    match value {
+    wide_literal(&value.into(), width)
+}
+
+/// The same for a value of any size.
+pub fn wide_literal(value: &BigUint, width: u32) -> String {
+    match u16::try_from(value) {
         _ if width == 1 => format!("1'b{value}"),
-        0..=9999 => format!("{width}'d{value}"),
+        Ok(count @ 0..=9999) => format!("{width}'d{count}"),
         _ => format!("{width}'h{value:x}"),
     }
 }
@@ -19,7 +29,7 @@ pub fn print(module: &Module, expr: &Expr) -> String {
     };
     let operand = |inner: &Expr| operand(module, inner);
     match &expr.kind {
-        ExprKind::Constant(value) => literal(*value, expr.width),
+        ExprKind::Constant(value) => wide_literal(value, expr.width),
         ExprKind::Signal(id) => module[*id].name.clone(),
         ExprKind::Unary(op, inner) => {
             let nested = is_compound(inner) || matches!(inner.kind, ExprKind::Unary(..));
@@ -27,7 +37,8 @@ pub fn print(module: &Module, expr: &Expr) -> String {
         }
         // Synthesis drops the copies of a sign bit only from a product that it knows to be signed.
         ExprKind::Binary(BinaryOp::Multiply, factors)
-            if factors.iter().any(|factor| matches!(factor.kind, ExprKind::SignExtend(_))) =>
+            if expr.width <= WIDEST_SIGNED_PRODUCT
+                && factors.iter().any(|factor| matches!(factor.kind, ExprKind::SignExtend(_))) =>
         {
             format!("$unsigned($signed({}) * $signed({}))", bare(&factors[0]), bare(&factors[1]))
         }
@@ -61,7 +72,8 @@ pub fn print(module: &Module, expr: &Expr) -> String {
             format!("{{{}, {}}}", literal(0, expr.width - inner.width), bare(inner))
         }
         ExprKind::SignExtend(inner) => {
-            let (name, added) = (bare(inner), expr.width - inner.width);
+            let name = bare(inner);
+            let added = expr.width - inner.width;
             let top = if inner.width == 1 { name.clone() } else { bits(&name, inner.width - 1, 1) };
             format!("{{{{{added}{{{top}}}}}, {name}}}")
         }

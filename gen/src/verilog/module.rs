@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use meshwright_hdl::RESET;
 
 use super::BANNER;
-use super::expression::{bits, choices, literal, print as print_expr};
+use super::expression::{bits, choices, literal, print as print_expr, wide_literal};
 use super::prepare::Prepared;
 use super::statement::Clocked;
 use super::text::{Text, range};
+use crate::netlist::limbs::ones;
 use crate::netlist::{Instance, Module, Netlist, Signal, SignalId, SignalKind, Statement, mask};
 
 /// `circular` names the signals that are on loops.
@@ -110,15 +111,17 @@ impl Printer<'_> {
     }
 
     fn declarations(&self, text: &mut Text) {
-        let (mut constants, mut registers, mut wires) = (Vec::new(), Vec::new(), Vec::new());
+        let mut constants = Vec::new();
+        let mut registers = Vec::new();
+        let mut wires = Vec::new();
         for signal in &self.module.signals {
             let Signal { name, width, doc, .. } = signal;
             let row =
                 |keyword| (format!("{keyword} {}", range(*width)), format!("{name};"), &**doc);
-            match signal.kind {
+            match &signal.kind {
                 SignalKind::Constant(value) => constants.push((
                     format!("localparam [{}:0] ", width - 1),
-                    format!("{name} = {};", literal(value, *width)),
+                    format!("{name} = {};", wide_literal(value, *width)),
                     &**doc,
                 )),
                 SignalKind::Register(_) => registers.push(row("reg")),
@@ -225,17 +228,18 @@ impl Printer<'_> {
     fn power_up(&self, text: &mut Text, index: &str) {
         let mut lines = Vec::new();
         for signal in &self.module.signals {
-            if let SignalKind::Register(value) = signal.kind {
-                lines.push(format!("{} = {};", signal.name, literal(value, signal.width)));
+            if let SignalKind::Register(value) = &signal.kind {
+                lines.push(format!("{} = {};", signal.name, wide_literal(value, signal.width)));
             }
         }
         for memory in &self.module.memories {
-            let (name, width) = (&memory.name, memory.data.width);
+            let name = &memory.name;
+            let width = memory.data.width;
             let last = mask(memory.address.width);
             lines.push(format!("for ({index} = 0; {index} <= {last}; {index} = {index} + 1)"));
-            lines.push(format!("    {name}[{index}] = {};", literal(memory.fill, width)));
+            lines.push(format!("    {name}[{index}] = {};", wide_literal(&memory.fill, width)));
             let word =
-                |&(at, value): &(u64, u64)| format!("{name}[{at}] = {};", literal(value, width));
+                |(at, value): &(u64, _)| format!("{name}[{at}] = {};", wide_literal(value, width));
             lines.extend(memory.contents.iter().map(word));
         }
         if !lines.is_empty() {
@@ -280,15 +284,14 @@ impl Printer<'_> {
             self.module.clock.iter().filter(|_| !needs_clock).cloned().collect();
         for (id, signal) in self.module.all_signals() {
             let is_fixed = matches!(signal.kind, SignalKind::Constant(_) | SignalKind::Parameter);
-            let mut rest = !read[id.0] & mask(signal.width);
-            if read[id.0] == 0 && signal.kind != SignalKind::Output {
+            let mut rest = &read[id.0] ^ ones(signal.width);
+            if read[id.0].bits() == 0 && signal.kind != SignalKind::Output {
                 unread.push(signal.name.clone());
             } else if signal.kind != SignalKind::Output && !is_fixed {
-                while rest != 0 {
-                    let offset = rest.trailing_zeros();
-                    let width = (rest >> offset).trailing_ones();
-                    unread.push(bits(&signal.name, offset, width));
-                    rest &= !(mask(width) << offset);
+                while let Some(offset) = rest.trailing_zeros() {
+                    let width = (&rest >> offset).trailing_ones() as u32;
+                    unread.push(bits(&signal.name, offset as u32, width));
+                    rest ^= ones(width) << offset;
                 }
             }
         }

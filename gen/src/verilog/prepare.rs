@@ -5,11 +5,14 @@
 
 use std::collections::{HashMap, HashSet};
 
+use num_bigint::BigUint;
+
 use super::expression::bit_select;
 use crate::names::Namer;
+use crate::netlist::limbs::ones;
 use crate::netlist::{
     BinaryOp, Block, Expr, ExprKind, Module, Relation, SignalId, SignalKind, Statement,
-    assigns_on_every_path, drivers, mask, project,
+    assigns_on_every_path, drivers, project,
 };
 
 /// A module that is ready to print. Its body is empty.
@@ -61,7 +64,7 @@ impl Prepared {
     }
 
     fn add_wire(&mut self, id: SignalId, mut driver: Block) {
-        let is_literal = |block: &&Block| matches!(&block[..], [Statement::Assign(_, value)] if value.as_constant().is_some());
+        let is_literal = |block: &&Block| matches!(&block[..], [Statement::Assign(_, value)] if value.as_literal().is_some());
         let is_table = match &driver[..] {
             [case @ Statement::Case(_, arms, _)] => {
                 arms.len() > 3 && case.branches().iter().all(is_literal)
@@ -150,18 +153,18 @@ impl Prepared {
     }
 
     /// The bits of each signal that something reads.
-    pub fn bits_read(&self) -> Vec<u64> {
-        fn mark(expr: &Expr, read: &mut [u64]) {
+    pub fn bits_read(&self) -> Vec<BigUint> {
+        fn mark(expr: &Expr, read: &mut [BigUint]) {
             match &expr.kind {
-                ExprKind::Signal(id) => read[id.0] = mask(expr.width),
+                ExprKind::Signal(id) => read[id.0] = ones(expr.width),
                 ExprKind::Slice(whole, offset) => match whole.as_signal() {
-                    Some(id) => read[id.0] |= mask(expr.width) << offset,
+                    Some(id) => read[id.0] |= ones(expr.width) << offset,
                     None => mark(whole, read),
                 },
                 _ => expr.operands().iter().for_each(|operand| mark(operand, read)),
             }
         }
-        let mut read = vec![0; self.module.signals.len()];
+        let mut read = vec![BigUint::ZERO; self.module.signals.len()];
         for statement in self.wires.iter().flat_map(|wire| &wire.1).chain(&self.clocked) {
             statement.each_expr(&mut |expr| mark(expr, &mut read));
         }

@@ -6,10 +6,15 @@ use quote::quote;
 use syn::{Data, DeriveInput, Error, Result};
 
 pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
-    let (from_word, to_word) = match &input.data {
+    let methods = match &input.data {
         Data::Enum(data) => {
             let variants = data.variants.iter().map(|variant| &variant.ident);
-            (quote!([#(Self::#variants),*].get(word as usize).copied()), quote!(self as u64))
+            quote! {
+                fn from_word(word: u64) -> Option<Self> {
+                    [#(Self::#variants),*].get(word as usize).copied()
+                }
+                fn to_word(self) -> u64 { self as u64 }
+            }
         }
         Data::Struct(data) => {
             let names: Vec<_> = data.fields.iter().map(|field| &field.ident).collect();
@@ -17,15 +22,20 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
             let offsets: Vec<_> = (0..types.len())
                 .map(|index| {
                     let lower = &types[..index];
-                    quote!((0 #(+ <#lower as Synth>::BITS)*))
+                    quote!((0_usize #(+ <#lower as Synth>::BITS)*))
                 })
                 .collect();
-            (
-                quote!(Some(Self { #(#names: ports::PortValue::from_word(
-                    (word >> #offsets) & (u64::MAX >> (64 - <#types as Synth>::BITS))
-                )?),* })),
-                quote!(0 #(| (ports::PortValue::to_word(self.#names) << #offsets))*),
-            )
+            quote! {
+                fn from_word(word: u64) -> Option<Self> {
+                    Some(Self { #(#names: ports::field_of_word(word, #offsets)?),* })
+                }
+                fn to_word(self) -> u64 {
+                    0 #(| ports::PortValue::to_word(self.#names).unbounded_shl(#offsets as u32))*
+                }
+                fn from_number(number: &ports::BigUint) -> Option<Self> {
+                    Some(Self { #(#names: ports::field_of_number(number, #offsets)?),* })
+                }
+            }
         }
         Data::Union(_) => return Err(Error::new_spanned(input, "a union cannot be a signal")),
     };
@@ -33,8 +43,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     let (generics, arguments, bounds) = input.generics.split_for_impl();
     Ok(quote! {
         impl #generics ports::PortValue for #name #arguments #bounds {
-            fn from_word(word: u64) -> Option<Self> { #from_word }
-            fn to_word(self) -> u64 { #to_word }
+            #methods
         }
     })
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use super::{Mesh, MeshId};
 use crate::part::{Part, Side, Source};
 
@@ -32,6 +34,8 @@ pub(crate) enum End {
     /// An instance, and one of its ports.
     Port(MeshId, usize, usize),
     Constant(u64),
+    /// One that the mesh keeps, because it does not fit 64 bits.
+    WideConstant(MeshId, usize),
     /// A clock or an idle sink: what drives it drives nothing.
     Open,
 }
@@ -55,7 +59,7 @@ impl Instance {
 }
 
 impl Pin {
-    /// A fixed value, as wide as the input that it drives.
+    /// A fixed value, as wide as the input that it drives. [`Mesh::constant`] takes a larger one.
     pub fn constant(value: u64) -> Self {
         Self::at(End::Constant(value))
     }
@@ -66,6 +70,13 @@ impl Pin {
 }
 
 impl Mesh {
+    pub(crate) fn constant_end(&mut self, value: BigUint) -> End {
+        u64::try_from(&value).map(End::Constant).unwrap_or_else(|_| {
+            self.wide_constants.push(value);
+            End::WideConstant(self.id, self.wide_constants.len() - 1)
+        })
+    }
+
     pub(crate) fn wire(&mut self, from: End, to: End) {
         let outcome = self.try_wire(from, to);
         self.note(outcome);
@@ -102,6 +113,7 @@ impl Mesh {
         };
         let fits = match source {
             Source::Constant(value) => value.checked_shr(width).unwrap_or(0) == 0,
+            Source::WideConstant(index) => self.wide_constants[index].bits() <= u64::from(width),
             _ => source_width == Some(width),
         };
         if !fits {
@@ -115,7 +127,7 @@ impl Mesh {
         let (side, driver) = match to {
             End::Port(_, instance, port) => ("input", &mut self.instances[instance].drivers[port]),
             End::Own(_, port) => ("output", &mut self.drivers[port]),
-            End::Constant(_) | End::Open => return Ok(()),
+            End::Constant(_) | End::WideConstant(..) | End::Open => return Ok(()),
         };
         match driver.replace(source) {
             Some(_) => Err(format!("{side} {} has two drivers", self.label(to))),
@@ -127,6 +139,7 @@ impl Mesh {
     pub(super) fn source(&self, end: End) -> Result<(Source, Option<u32>), String> {
         match (end, self.port_at(end)?) {
             (End::Constant(value), _) => Ok((Source::Constant(value), None)),
+            (End::WideConstant(_, index), _) => Ok((Source::WideConstant(index), None)),
             (End::Own(_, port), Some((Side::Input, width))) => {
                 Ok((Source::Input(port), Some(width)))
             }
@@ -149,9 +162,12 @@ impl Mesh {
             End::Port(mesh, ..) if mesh != self.id => {
                 return Err("an instance in another mesh is used in this one".to_owned());
             }
+            End::WideConstant(mesh, _) if mesh != self.id => {
+                return Err("a constant of another mesh is used in this one".to_owned());
+            }
             End::Own(_, port) => &self.ports[port],
             End::Port(_, instance, port) => &self.instances[instance].handle.part.ports()[port],
-            End::Constant(_) | End::Open => return Ok(None),
+            End::Constant(_) | End::WideConstant(..) | End::Open => return Ok(None),
         };
         Ok(Some((port.side, port.width)))
     }
@@ -164,6 +180,9 @@ impl Mesh {
                 format!("`{name}.{}`", part.ports()[port].name)
             }
             End::Constant(value) => format!("the constant {value}"),
+            End::WideConstant(_, index) => {
+                format!("the constant {:#x}", self.wide_constants[index])
+            }
             End::Open => "the clock".to_owned(),
         }
     }

@@ -5,7 +5,10 @@ mod ends;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use num_bigint::BigUint;
+
 use crate::Warning;
+use crate::limbs::WIDEST;
 use crate::part::{Body, Element, Part, Placed, Port, Side, Source, Wiring};
 use crate::wiring::Drives;
 pub(crate) use ends::End;
@@ -28,6 +31,7 @@ pub struct Mesh {
     instances: Vec<Draft>,
     /// One entry for each port; inputs stay empty.
     drivers: Vec<Option<Source>>,
+    wide_constants: Vec<BigUint>,
     defaults: HashMap<String, Pin>,
     /// The broadcasts that have reached no input so far.
     unheard: BTreeSet<String>,
@@ -80,6 +84,7 @@ impl Mesh {
             names: HashSet::new(),
             instances: vec![],
             drivers: vec![],
+            wide_constants: vec![],
             defaults: HashMap::new(),
             unheard: BTreeSet::new(),
             allows_loops: false,
@@ -99,7 +104,7 @@ impl Mesh {
         self.allows_loops = true;
     }
 
-    /// Adds an input of 1 to 64 bits.
+    /// Adds an input of 1 to 4,096 bits.
     pub fn input(&mut self, name: &str, width: u32) -> Pin {
         Pin::at(self.add_port(Port::new(name, width, Side::Input)))
     }
@@ -205,6 +210,7 @@ impl Mesh {
         let wiring = Wiring {
             instances,
             outputs: self.drivers.into_iter().flatten().collect(),
+            wide_constants: self.wide_constants,
             allows_loops: self.allows_loops,
             warnings: self.warnings,
         };
@@ -247,8 +253,8 @@ impl Mesh {
     pub(crate) fn add_port(&mut self, port: Port) -> End {
         let Port { name, width, side, .. } = &port;
         self.claim(name);
-        if !(1..=64).contains(width) {
-            self.note(Err(format!("port `{name}` has {width} bits; a signal has 1 to 64")));
+        if !(1..=WIDEST).contains(width) {
+            self.note(Err(format!("port `{name}` has {width} bits; a signal has 1 to {WIDEST}")));
         }
         if name == "clk" || (name == RESET && (*width, *side) != (1, Side::Input)) {
             self.note(Err("`clk` is the implicit clock and `rst` a one-bit input".to_owned()));

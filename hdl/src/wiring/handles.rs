@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use rust_hdl_core::prelude::{Direction, In, Out, Synth};
 
 use crate::mesh::{End, Mesh, Pin};
+use crate::reflect::literal_value;
 
 /// What drives a wire of type `T`: an output of an instance, an input of the mesh, or a constant.
 pub struct Driver<T>(End, PhantomData<fn() -> T>);
@@ -206,6 +207,11 @@ impl Mesh {
         let to = Vec::from_iter(to);
         self.check_lengths(from.len(), to.len());
         from.into_iter().zip(to).for_each(|(from, to)| from.drive(to, self));
+    }
+
+    /// A fixed value of any type and width, such as a `Bits<512>`, to connect in this mesh.
+    pub fn constant<T: Synth>(&mut self, value: T) -> Driver<T> {
+        Driver(self.constant_end(literal_value(&value.verilog())), PhantomData)
     }
 
     /// Drives `sink` with a fixed value.

@@ -1,5 +1,5 @@
 //! Icarus Verilog. A request is a flag that asks for the probes, then the inputs, in hexadecimal;
-//! the reply has one line for each value.
+//! the reply has one line for each limb.
 
 use std::io::{self, BufRead, Write};
 use std::process::Command;
@@ -8,14 +8,14 @@ use meshwright_gen::FILE_LIST;
 use meshwright_gen::netlist::{Netlist, SignalPath};
 
 use super::process::{Package, Server, run};
-use super::{HARNESS, input_bits, input_count, instance, sampled, workspace};
+use super::{HARNESS, input_bits, input_limbs, instance, sampled, workspace};
 use crate::{Engine, SimError};
 
 const PACKAGE: Package = Package("iverilog", "icarus-verilog");
 
 pub struct Icarus {
     server: Server,
-    /// The outputs' names, then the probes'.
+    /// The names of the outputs' limbs, then of the probes'.
     names: Vec<String>,
 }
 
@@ -69,8 +69,8 @@ fn harness(netlist: &Netlist, names: &[Vec<String>; 2]) -> String {
     let [outputs, probes] = names.each_ref().map(|list| -> String {
         list.iter().map(|name| format!("$display(\"%h\", dut.{name});\n")).collect()
     });
-    let count = input_count(netlist);
-    let design = instance(netlist, input_bits);
+    let count = input_limbs(netlist);
+    let design = instance(netlist, |_, port| input_bits(port));
     format!(
         "`timescale 1ns / 1ps
 module {HARNESS};

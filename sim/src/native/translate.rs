@@ -1,5 +1,6 @@
 //! Turns an inlined module into a graph of operations.
 
+use meshwright_gen::netlist::limbs::low_limb;
 use meshwright_gen::netlist::{
     BinaryOp, Block, Expr, ExprKind, Inlined, Relation, Role, Statement, UnaryOp, mask,
 };
@@ -43,20 +44,22 @@ impl Logic {
     pub fn new(module: &Inlined, fixed: impl Fn(usize) -> Option<u64>) -> Self {
         let mut logic = Self::default();
         for memory in &module.memories {
-            let mut contents = vec![memory.fill; 1 << memory.address.width];
-            memory.contents.iter().for_each(|&(address, value)| contents[address as usize] = value);
+            let mut contents = vec![low_limb(&memory.fill); 1 << memory.address.width];
+            for (address, value) in &memory.contents {
+                contents[*address as usize] = low_limb(value);
+            }
             logic.memories.push(Memory { contents, write: None });
         }
         let mut state = Vec::new();
-        for (index, &(width, role)) in module.signals.iter().enumerate() {
-            let kind = match role {
+        for (index, &(width, ref role)) in module.signals.iter().enumerate() {
+            let kind = match *role {
                 Role::Argument(number) => {
                     fixed(number).map_or(Kind::Argument(number), Kind::Constant)
                 }
-                Role::Constant(value) => Kind::Constant(value),
+                Role::Constant(ref value) => Kind::Constant(low_limb(value)),
                 Role::Wire => Kind::Constant(0),
-                Role::Register(initial) => {
-                    state.push((index, initial));
+                Role::Register(ref initial) => {
+                    state.push((index, low_limb(initial)));
                     Kind::Register(state.len() - 1)
                 }
             };
@@ -148,7 +151,7 @@ impl Logic {
             expr.operands().iter().map(|operand| self.expr(operand)).collect();
         let graph = &mut self.graph;
         match expr.kind {
-            ExprKind::Constant(value) => graph.constant(value, expr.width),
+            ExprKind::Constant(ref value) => graph.constant(low_limb(value), expr.width),
             ExprKind::Signal(id) => self.signals[id.0],
             ExprKind::Unary(op, _) => unary(graph, op, operands[0]),
             ExprKind::Binary(op, _) => binary(graph, op, operands[0], operands[1]),

@@ -27,12 +27,11 @@ fn as_io(error: FstWriteError) -> io::Error {
 }
 
 pub fn start(file: StagedFile, entries: &[Entry]) -> io::Result<Box<dyn Format>> {
-    let (version, date) = ("Meshwright".to_owned(), String::new());
     let info = FstInfo {
         start_time: 0,
         timescale_exponent: -9,
-        version,
-        date,
+        version: "Meshwright".to_owned(),
+        date: String::new(),
         file_type: FstFileType::Verilog,
     };
     let mut head = FstHeaderWriter::new(file, &info).map_err(as_io)?;
@@ -45,8 +44,8 @@ pub fn start(file: StagedFile, entries: &[Entry]) -> io::Result<Box<dyn Format>>
                 let name =
                     if width > 1 { format!("{name} [{}:0]", width - 1) } else { name.into() };
                 let kind = if is_register { FstVarType::Reg } else { FstVarType::Wire };
-                let (bits, alias) =
-                    (FstSignalType::bit_vec(width), streams.get(stream).map(|one| one.0));
+                let bits = FstSignalType::bit_vec(width);
+                let alias = streams.get(stream).map(|one| one.0);
                 let added = head.var(name, bits, kind, FstVarDirection::Implicit, alias);
                 added.map(|handle| {
                     streams.extend(alias.is_none().then_some((handle, width as usize)))
@@ -68,10 +67,14 @@ impl Format for Fst {
 
     fn changes(&mut self, changes: &[(u32, u64)]) -> io::Result<()> {
         changes.iter().try_for_each(|&(stream, value)| {
-            let ((handle, width), text) =
-                (self.streams[stream as usize], value.to_be_bytes().map(digits));
+            let (handle, width) = self.streams[stream as usize];
+            let text = value.to_be_bytes().map(digits);
             self.body.signal_change(handle, &text.as_flattened()[64 - width..]).map_err(as_io)
         })
+    }
+
+    fn wide_change(&mut self, stream: u32, digits: &[u8]) -> io::Result<()> {
+        self.body.signal_change(self.streams[stream as usize].0, digits).map_err(as_io)
     }
 
     fn finish(self: Box<Self>) -> io::Result<StagedFile> {

@@ -122,8 +122,9 @@ impl Trace {
 
     fn select(&self, netlist: &Netlist) -> Result<Selection, SimError> {
         let top = netlist.top();
-        let is_port = |kind| matches!(kind, SignalKind::Input | SignalKind::Output);
-        let ports = top.signals.iter().filter(|signal| is_port(signal.kind)).take(gtkw::MOST_PORTS);
+        let is_port = |kind: &_| matches!(kind, SignalKind::Input | SignalKind::Output);
+        let ports =
+            top.signals.iter().filter(|signal| is_port(&signal.kind)).take(gtkw::MOST_PORTS);
         let mut view: Vec<Row> =
             ports.map(|port| Row::Signal(port.name.clone(), Display::Decimal)).collect();
         view.extend_from_slice(&self.view);

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::io;
 use std::ops::Range;
 
-use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
+use meshwright_gen::netlist::limbs::{LIMB_BITS, limb_count};
+use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath, Split};
 use meshwright_gen::{StagedFile, WriteError};
 
 use super::gtkw::View;
@@ -33,6 +34,8 @@ pub trait Format {
     fn time(&mut self, nanoseconds: u64) -> io::Result<()>;
     /// Each change is a stream and its new value.
     fn changes(&mut self, changes: &[(u32, u64)]) -> io::Result<()>;
+    /// The same for a stream of more than 64 bits, whose value is given as binary digits.
+    fn wide_change(&mut self, stream: u32, digits: &[u8]) -> io::Result<()>;
     fn finish(self: Box<Self>) -> io::Result<StagedFile>;
 }
 
@@ -43,8 +46,11 @@ pub fn digits(byte: u8) -> [u8; 8] {
 }
 
 pub struct Recorder {
-    /// The signals whose values it needs.
+    /// The signals whose values it needs: those of one limb, and then the wide ones.
     pub probes: Vec<SignalPath>,
+    narrow_streams: Vec<u32>,
+    /// Each with its width.
+    wide_streams: Vec<(u32, u32)>,
     file: Box<dyn Format>,
     window: Range<u64>,
     previous: Vec<u64>,
@@ -59,7 +65,7 @@ impl Recorder {
         let view = View::new(netlist, trace, &view);
         let fail = |cause| WriteError::new(&trace.path, cause);
         StagedFile::check([&trace.path, &view.path])?;
-        let (entries, probes) = hierarchy(netlist, &paths)?;
+        let (entries, streams) = hierarchy(netlist, &paths)?;
         let is_fst = trace.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("fst"));
         let file = StagedFile::create(&trace.path)?;
         let file = match is_fst {
@@ -73,10 +79,24 @@ impl Recorder {
             available: netlist.signal_count(),
             cycles: 0,
         };
-        let (window, previous) = (trace.cycles.clone(), vec![0; probes.len()]);
-        // The first change of every cycle is the clock's rise.
-        let changes = vec![(0, 1)];
-        Ok(Self { probes, file: file.map_err(fail)?, window, previous, changes, view, summary })
+        let is_narrow = |(path, _): &(SignalPath, u32)| netlist.width_of(path) <= LIMB_BITS;
+        let (narrow, wide): (Vec<_>, Vec<_>) = streams.into_iter().zip(1..).partition(is_narrow);
+        let narrow_streams = narrow.iter().map(|(_, stream)| *stream).collect();
+        let wide_streams =
+            wide.iter().map(|(path, stream)| (*stream, netlist.width_of(path))).collect();
+        let probes = Vec::from_iter(narrow.into_iter().chain(wide).map(|(path, _)| path));
+        Ok(Self {
+            previous: vec![0; netlist.limb_count(&probes)],
+            probes,
+            narrow_streams,
+            wide_streams,
+            file: file.map_err(fail)?,
+            window: trace.cycles.clone(),
+            // The first change of every cycle is the clock's rise.
+            changes: vec![(0, 1)],
+            view,
+            summary,
+        })
     }
 
     pub fn covers(&self, cycle: u64) -> bool {
@@ -88,10 +108,19 @@ impl Recorder {
     }
 
     fn write(&mut self, cycle: u64, values: &[u64]) -> io::Result<()> {
+        self.file.time(cycle * PERIOD)?;
+        self.write_narrow(&values[..self.narrow_streams.len()])?;
+        self.write_wide(values)?;
+        self.summary.cycles += 1;
+        self.file.time(cycle * PERIOD + PERIOD / 2)?;
+        self.file.changes(&[(0, 0)])
+    }
+
+    fn write_narrow(&mut self, values: &[u64]) -> io::Result<()> {
         let unconditional = if self.summary.cycles == 0 { u64::MAX } else { 0 };
         self.changes.truncate(1);
         let blocks = values.chunks(64).zip(self.previous.chunks_mut(64));
-        for (first, (values, previous)) in (1..).step_by(64).zip(blocks) {
+        for (streams, (values, previous)) in self.narrow_streams.chunks(64).zip(blocks) {
             // Which values change is hard to predict, so no branch depends on one.
             let pairs = values.iter().zip(&*previous);
             let differing =
@@ -100,15 +129,27 @@ impl Recorder {
             while left != 0 {
                 let at = left.trailing_zeros() as usize;
                 previous[at] = values[at];
-                self.changes.push((first + at as u32, values[at]));
+                self.changes.push((streams[at], values[at]));
                 left &= left - 1;
             }
         }
-        self.summary.cycles += 1;
-        self.file.time(cycle * PERIOD)?;
-        self.file.changes(&self.changes)?;
-        self.file.time(cycle * PERIOD + PERIOD / 2)?;
-        self.file.changes(&[(0, 0)])
+        self.file.changes(&self.changes)
+    }
+
+    fn write_wide(&mut self, values: &[u64]) -> io::Result<()> {
+        let mut limbs = 0..self.narrow_streams.len();
+        for &(stream, width) in &self.wide_streams {
+            limbs = limbs.end..limbs.end + limb_count(width);
+            let value = &values[limbs.clone()];
+            let previous = &mut self.previous[limbs.clone()];
+            if value != previous || self.summary.cycles == 0 {
+                previous.copy_from_slice(value);
+                let bytes = value.iter().rev().flat_map(|limb| limb.to_be_bytes());
+                let text = Vec::from_iter(bytes.flat_map(digits));
+                self.file.wide_change(stream, &text[text.len() - width as usize..])?;
+            }
+        }
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<TraceSummary, WriteError> {
@@ -122,18 +163,33 @@ impl Recorder {
     }
 }
 
+/// For each of `paths`, the place of the first whose value is sure to be the same in every cycle.
+fn first_equals(netlist: &Netlist, paths: &[SignalPath]) -> Result<Vec<usize>, SimError> {
+    let split = Split::new(netlist, paths);
+    let of_limbs = native::first_equals(&split.netlist, &split.probes)?;
+    let mut firsts = HashMap::new();
+    let mut limbs = 0..0;
+    let first = |(place, path)| {
+        limbs = limbs.end..limbs.end + limb_count(netlist.width_of(path));
+        *firsts.entry(&of_limbs[limbs.clone()]).or_insert(place)
+    };
+    Ok(paths.iter().enumerate().map(first).collect())
+}
+
 /// The head of a file that holds `paths`, and a signal for each stream after the clock's.
 fn hierarchy<'a>(
     netlist: &'a Netlist,
     paths: &[SignalPath],
 ) -> Result<(Vec<Entry<'a>>, Vec<SignalPath>), SimError> {
     let firsts = match paths.len() > MOST_WITHOUT_ALIASES {
-        true => native::first_equals(netlist, paths)?,
+        true => first_equals(netlist, paths)?,
         false => (0..paths.len()).collect(),
     };
     let clock = Entry::Signal { name: "clk", width: 1, is_register: false, stream: 0 };
     let mut entries = vec![Entry::Enter(&netlist.top().name), clock];
-    let (mut open, mut probes, mut streams) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut open = Vec::new();
+    let mut probes = Vec::new();
+    let mut streams = HashMap::new();
     for (path, first) in paths.iter().zip(firsts) {
         let (scopes, signal) = netlist.follow(path);
         let shared = open.iter().zip(&scopes).take_while(|(was, is)| was == is).count();

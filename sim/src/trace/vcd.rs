@@ -24,7 +24,8 @@ struct Vcd {
 }
 
 pub fn start(mut file: StagedFile, entries: &[Entry]) -> io::Result<Box<dyn Format>> {
-    let (mut writer, mut endings) = (Writer::new(&mut file), Vec::new());
+    let mut writer = Writer::new(&mut file);
+    let mut endings = Vec::new();
     writer.version("Meshwright")?;
     writer.timescale(1, TimescaleUnit::NS)?;
     for entry in entries {
@@ -32,13 +33,14 @@ pub fn start(mut file: StagedFile, entries: &[Entry]) -> io::Result<Box<dyn Form
             Entry::Enter(scope) => writer.add_module(scope)?,
             Entry::Leave => writer.upscope()?,
             Entry::Signal { name, width, is_register, stream } => {
-                let (code, is_vector) = (IdCode::from(stream as u64), width > 1);
+                let code = IdCode::from(stream as u64);
+                let is_vector = width > 1;
                 let kind = if is_register { VarType::Reg } else { VarType::Wire };
                 let bits = is_vector.then(|| ReferenceIndex::Range(width as i32 - 1, 0));
                 writer.var_def(kind, width, code, name, bits)?;
                 if stream == endings.len() {
-                    let (words, mut text) =
-                        (format!("{}{code}\n", if is_vector { " " } else { "" }), [0; 14]);
+                    let words = format!("{}{code}\n", if is_vector { " " } else { "" });
+                    let mut text = [0; 14];
                     text[..words.len()].copy_from_slice(words.as_bytes());
                     endings.push(Ending { text, length: words.len() as u8, is_vector });
                 }
@@ -59,10 +61,10 @@ impl Format for Vcd {
         for changes in changes.chunks(self.lines.len() / LONGEST_LINE) {
             let mut end = 0;
             for &(stream, value) in changes {
-                let (ending, line) =
-                    (&self.endings[stream as usize], &mut self.lines[end..][..LONGEST_LINE]);
-                let (first, count) =
-                    (usize::from(ending.is_vector), (value | 1).ilog2() as usize + 1);
+                let ending = &self.endings[stream as usize];
+                let line = &mut self.lines[end..][..LONGEST_LINE];
+                let first = usize::from(ending.is_vector);
+                let count = (value | 1).ilog2() as usize + 1;
                 line[0] = b'b';
                 let bytes = (value << (64 - count)).to_be_bytes();
                 for (index, &byte) in bytes[..count.div_ceil(8)].iter().enumerate() {
@@ -74,6 +76,12 @@ impl Format for Vcd {
             self.file.write_all(&self.lines[..end])?;
         }
         Ok(())
+    }
+
+    fn wide_change(&mut self, stream: u32, digits: &[u8]) -> io::Result<()> {
+        let Ending { text, length, .. } = &self.endings[stream as usize];
+        let first = digits.iter().position(|digit| *digit == b'1').unwrap_or(digits.len() - 1);
+        self.file.write_all(&[b"b", &digits[first..], &text[..usize::from(*length)]].concat())
     }
 
     fn finish(self: Box<Self>) -> io::Result<StagedFile> {

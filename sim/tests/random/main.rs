@@ -3,11 +3,12 @@
 
 mod netlists;
 
-use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath, mask};
+use meshwright_gen::netlist::limbs::limb_spans;
+use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
 use meshwright_sim::{EngineKind, EngineOptions, VectorLevel};
 use netlists::Generator;
 
-/// Every output and probe of every cycle.
+/// The limbs of every output and probe of every cycle.
 fn run(
     netlist: &Netlist,
     options: &EngineOptions,
@@ -16,11 +17,11 @@ fn run(
 ) -> Vec<Vec<u64>> {
     let mut random = Generator::new(seed);
     let mut engine = options.start(netlist, probes).unwrap();
-    let outputs = netlist.top().signals_of(SignalKind::Output).count();
+    let outputs = netlist.top().limb_count(SignalKind::Output);
     let mut cycle = |_| {
         let ports = netlist.top().signals_of(SignalKind::Input);
-        let inputs: Vec<u64> = ports.map(|(_, port)| random.value() & mask(port.width)).collect();
-        let mut samples = vec![0; outputs + probes.len()];
+        let inputs: Vec<u64> = ports.flat_map(|(_, port)| random.limbs(port.width)).collect();
+        let mut samples = vec![0; outputs + netlist.limb_count(probes)];
         let (outputs, probes) = samples.split_at_mut(outputs);
         engine.step(&inputs, outputs, probes).unwrap();
         samples
@@ -33,6 +34,8 @@ fn compare(netlist: &Netlist, peer: EngineKind, seed: u64) {
     // Icarus is slow to find thousands of names, and one wrong lane soon spreads.
     let every = probes.len() / 1500 + 1;
     probes = probes.into_iter().step_by(every).collect();
+    let limbs = |path| limb_spans(netlist.width_of(path)).map(move |_| path);
+    let owners = Vec::from_iter(probes.iter().flat_map(limbs));
     let expected = run(netlist, &peer.into(), &probes, seed);
     for (&level, threads) in VectorLevel::ALL.iter().cycle().zip([1, 1, 1, 3, 2]) {
         if !level.is_available() {
@@ -40,18 +43,19 @@ fn compare(netlist: &Netlist, peer: EngineKind, seed: u64) {
             continue;
         }
         let mut options = EngineOptions::default();
-        (options.vectors, options.threads, options.always_split) =
-            (Some(level), Some(threads), true);
+        options.vectors = Some(level);
+        options.threads = Some(threads);
+        options.always_split = true;
         // Probes change what is kept and when it is computed, so run with and without.
         for watched in [&probes[..], &[]] {
             for (cycle, (found, expected)) in
                 run(netlist, &options, watched, seed).iter().zip(&expected).enumerate()
             {
-                let first_probe = expected.len() - probes.len();
+                let first_probe = expected.len() - owners.len();
                 if let Some(at) = found.iter().zip(expected).position(|(a, b)| a != b) {
                     let name = at
                         .checked_sub(first_probe)
-                        .map_or("an output".into(), |at| netlist.name_of(&probes[at]));
+                        .map_or("an output".into(), |at| netlist.name_of(owners[at]));
                     panic!(
                         "seed {seed}, {level:?} on {threads} threads, cycle {cycle}: {name} is {}, {peer} has {}",
                         found[at], expected[at]
@@ -92,6 +96,24 @@ fn random_meshes_agree_with_the_plain_evaluator() {
         let copies = [1, 9, 17, 33, 64, 200, 1030][seed as usize % 7];
         compare(&Generator::new(seed).mesh(copies, 12), EngineKind::Plain, seed);
     }
+}
+
+#[test]
+fn every_operation_agrees_on_wide_words() {
+    for width in [65, 96, 127, 128, 129, 200, 256, 1024] {
+        let netlist = Generator::wide(width.into()).every_operation(width);
+        compare(&netlist, EngineKind::Icarus, width.into());
+        compare(&netlist, EngineKind::Plain, width.into());
+    }
+}
+
+#[test]
+fn random_meshes_of_wide_words_agree() {
+    for seed in 500..520 {
+        let netlist = Generator::wide(seed).mesh([1, 2, 9, 70][seed as usize % 4], 12);
+        compare(&netlist, if seed % 3 == 0 { EngineKind::Icarus } else { EngineKind::Plain }, seed);
+    }
+    compare(&Generator::wide(201).mesh(3, 30), EngineKind::Verilator, 201);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Builds random netlists.
 
+use meshwright_gen::netlist::limbs::{from_limbs, limb_spans, to_limbs};
 use meshwright_gen::netlist::*;
+use num_bigint::BigUint;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
@@ -12,6 +14,8 @@ pub struct Generator {
     cell: Module,
     /// What an expression may read.
     readable: Vec<Expr>,
+    /// Whether some words have more than 64 bits.
+    is_wide: bool,
 }
 
 fn add(module: &mut Module, width: u32, kind: SignalKind) -> SignalId {
@@ -25,7 +29,16 @@ impl Generator {
     pub fn new(seed: u64) -> Self {
         let cell =
             Module { name: "random_cell".into(), clock: Some("clk".into()), ..Module::default() };
-        Self { random: Xoshiro256PlusPlus::seed_from_u64(seed), cell, readable: vec![] }
+        Self {
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            cell,
+            readable: vec![],
+            is_wide: false,
+        }
+    }
+
+    pub fn wide(seed: u64) -> Self {
+        Self { is_wide: true, ..Self::new(seed) }
     }
 
     fn below(&mut self, bound: usize) -> usize {
@@ -33,7 +46,7 @@ impl Generator {
     }
 
     /// Often an extreme, a single bit, or small enough to be a shift's distance.
-    pub fn value(&mut self) -> u64 {
+    fn limb(&mut self) -> u64 {
         match self.below(8) {
             0 => 0,
             1 => u64::MAX,
@@ -43,8 +56,30 @@ impl Generator {
         }
     }
 
+    /// The limbs of a value. A wide one is often all ones, or as small as a limb.
+    pub fn limbs(&mut self, width: u32) -> Vec<u64> {
+        let style = if width > 64 { self.below(6) } else { 2 };
+        let limbs = limb_spans(width).map(|(low, _)| match style {
+            0 => u64::MAX,
+            1 if low == 0 => self.below(width as usize + 9) as u64,
+            1 => 0,
+            _ => self.limb(),
+        });
+        to_limbs(&from_limbs(&Vec::from_iter(limbs)), width).collect()
+    }
+
+    fn value(&mut self, width: u32) -> BigUint {
+        from_limbs(&self.limbs(width))
+    }
+
+    fn literal(&mut self, width: u32) -> Expr {
+        Expr::literal(self.value(width), width)
+    }
+
     fn width(&mut self) -> u32 {
-        match self.below(4) {
+        match self.below(if self.is_wide { 7 } else { 4 }) {
+            4 => [65, 127, 128, 129, 192][self.below(5)],
+            5 | 6 => 65 + self.below(240) as u32,
             0 => [1, 1, 1, 8, 16, 32, 64][self.below(7)],
             1 => 1 + self.below(6) as u32,
             _ => 1 + self.below(64) as u32,
@@ -53,13 +88,14 @@ impl Generator {
 
     fn expr(&mut self, width: u32, depth: u32) -> Expr {
         if depth > 0 && self.below(5) > 0 {
-            let (kind, inner) = (self.below(OPERATIONS), self.width());
+            let kind = self.below(OPERATIONS);
+            let inner = self.width();
             let inner = if (2..5).contains(&kind) || kind >= 13 { inner } else { width };
             let operands = [self.expr(inner, depth - 1), self.expr(inner, depth - 1)];
             return self.operation(kind, operands).resize(width);
         }
         if self.below(5) == 0 {
-            return Expr::constant(self.value(), width);
+            return self.literal(width);
         }
         let pick = self.below(self.readable.len());
         self.readable[pick].clone().resize(width)
@@ -94,14 +130,20 @@ impl Generator {
         match self.below(if depth == 0 { 1 } else { 5 }) {
             0 | 1 => Statement::Assign(target, self.expr(width, 2)),
             2 => Statement::If(self.expr(1, 1), block(self), block(self)),
+            3 if self.is_wide => {
+                // The labels differ only in bits on both sides of a limb's end.
+                let spread =
+                    |low: Expr| low.resize(70).binary(BinaryOp::ShiftLeft, Expr::constant(63, 6));
+                let label = |low: u8| Expr::literal(BigUint::from(low) << 63, 70);
+                let arms = [0, 3, 1].map(|low| (label(low), block(self)));
+                Statement::Case(spread(self.expr(2, 1)), arms.into(), block(self))
+            }
             3 => {
                 let arms = [0, 3, 1].map(|label| (Expr::constant(label, 2), block(self)));
                 Statement::Case(self.expr(2, 1), arms.into(), block(self))
             }
             _ => {
-                let entry = |this: &mut Self| {
-                    vec![Statement::Assign(target, Expr::constant(this.value(), width))]
-                };
+                let entry = |this: &mut Self| vec![Statement::Assign(target, this.literal(width))];
                 let arms = (0..7).map(|label| (Expr::constant(label, 3), entry(self))).collect();
                 Statement::Case(self.expr(3, 1), arms, entry(self))
             }
@@ -128,7 +170,7 @@ impl Generator {
         let inputs = [0; 2].map(|_| self.readable(width, SignalKind::Input));
         let [a, b] = inputs.map(|id| self.cell.read(id));
         for kind in 0..OPERATIONS {
-            for second in [a.clone(), b.clone(), Expr::constant(self.value(), width)] {
+            for second in [a.clone(), b.clone(), self.literal(width)] {
                 let value = self.operation(kind, [a.clone(), second]);
                 let output = add(&mut self.cell, value.width, SignalKind::Output);
                 self.cell.body.push(Statement::Assign(output, value));
@@ -150,18 +192,18 @@ impl Generator {
             SignalKind::Wire
         };
         let ports = self.cell.signals_of(SignalKind::Output);
-        let outputs: Vec<SignalId> = ports.map(|(_, port)| add(top, port.width, kind)).collect();
+        let outputs: Vec<SignalId> =
+            ports.map(|(_, port)| add(top, port.width, kind.clone())).collect();
         let widths: Vec<u32> =
             self.cell.signals_of(SignalKind::Parameter).map(|(_, one)| one.width).collect();
-        let parameters =
-            widths.into_iter().map(|width| Expr::constant(self.value(), width)).collect();
+        let parameters = widths.into_iter().map(|width| self.literal(width)).collect();
         let name = format!("c{}", top.instances.len());
-        let (origin, module) = (name.clone(), ModuleId(0));
+        let origin = name.clone();
         top.instances.push(Instance {
             element: None,
             name,
             origin,
-            module,
+            module: ModuleId(0),
             parameters,
             inputs,
             outputs: outputs.clone(),
@@ -180,8 +222,9 @@ impl Generator {
         let width = self.width();
         self.readable(width, SignalKind::Parameter);
         let registers = [0; 5].map(|_| {
-            let (width, value) = (self.width(), self.value());
-            self.readable(width, SignalKind::Register(value & mask(width)))
+            let width = self.width();
+            let value = self.value(width);
+            self.readable(width, SignalKind::Register(value))
         });
         // The first outputs depend on no input, so any cell may read them without making a loop.
         let widths = [0; 4].map(|_| {
@@ -191,8 +234,9 @@ impl Generator {
         for width in widths {
             self.readable(width, SignalKind::Input);
         }
-        let (chain_width, address_width, data_width) =
-            (self.width(), 1 + self.below(3) as u32, self.width());
+        let chain_width = self.width();
+        let address_width = 1 + self.below(3) as u32;
+        let data_width = self.width();
         self.readable(chain_width, SignalKind::Input);
         let kind = ExprKind::Read(MemoryId(0), Box::new(self.expr(address_width, 1)));
         let word = self.readable(data_width, SignalKind::Wire);
@@ -212,8 +256,9 @@ impl Generator {
             self.cell.body.push(Statement::Assign(id, value));
             self.cell.read(id)
         };
-        let (enable, address, data) = (port(1), port(address_width), port(data_width));
-        let (fill, contents) = (self.value() & mask(data_width), vec![(1, 1)]);
+        let [enable, address, data] = [1, address_width, data_width].map(&mut port);
+        let fill = self.value(data_width);
+        let contents = vec![(1, self.value(data_width))];
         self.cell.memories.push(Memory {
             name: "words".into(),
             fill,
@@ -228,9 +273,11 @@ impl Generator {
     fn connect(mut self, copies: usize, widths: [u32; 4], chain_width: u32) -> Netlist {
         let mut top = Module::default();
         let outputs: Vec<_> = (0..copies).map(|_| self.instantiate(&mut top, vec![])).collect();
-        let (distance, fan) = (1 + self.below(copies), 1 + self.below(copies));
+        let distance = 1 + self.below(copies);
+        let fan = 1 + self.below(copies);
         for (port, width) in widths.into_iter().chain([chain_width]).enumerate() {
-            let (outside, style) = (add(&mut top, width, SignalKind::Input), self.below(4));
+            let outside = add(&mut top, width, SignalKind::Input);
+            let style = self.below(4);
             let has_exceptions = self.below(2) == 0;
             for copy in 0..copies {
                 let source = match style {
@@ -241,7 +288,7 @@ impl Generator {
                     _ => None,
                 };
                 let input = match has_exceptions && self.below(10) == 0 {
-                    true => Expr::constant(self.value(), width),
+                    true => self.literal(width),
                     false => top.read(source.map_or(outside, |source| outputs[source][port])),
                 };
                 top.instances[copy].inputs.push(input);

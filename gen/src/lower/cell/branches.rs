@@ -57,9 +57,9 @@ impl<'b> Lowerer<'b> {
         then: Branch<'_, 'b>,
         otherwise: Branch<'_, 'b>,
     ) -> Lowering<Value> {
-        match self.constant_value(&test) {
-            Some(0) => otherwise(self),
-            Some(_) => then(self),
+        match self.constant_value(&test).map(|value| value.bit(0)) {
+            Some(false) => otherwise(self),
+            Some(true) => then(self),
             None => self.branches(&Choice::If(test), &mut |this, branch| match branch {
                 0 => then(this),
                 _ => otherwise(this),

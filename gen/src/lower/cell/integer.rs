@@ -5,7 +5,7 @@
 //! may leave its type's range wraps, as in a release build.
 
 use meshwright_hdl::language::Kind;
-use num_bigint::{BigInt, Sign};
+use num_bigint::{BigInt, BigUint, Sign};
 
 use super::value::{apply, constant, folded, resize, resize_signed, shift_signed};
 use crate::lower::Lowering;
@@ -104,8 +104,8 @@ impl Integer {
         };
         let word = narrowest(&least, &most);
         let expr = low_bits(checked_width(word.bits as usize)?);
-        Ok(match expr.as_constant() {
-            Some(value) => Self::constant(word.wrap(&value.into()), kind),
+        Ok(match expr.as_literal() {
+            Some(value) => Self::constant(word.wrap(&value.clone().into()), kind),
             None => Self { expr: Some(expr), least, most, kind },
         })
     }
@@ -115,7 +115,7 @@ impl Integer {
     }
 
     /// Its value, given a way to find that of its bits.
-    pub fn value(&self, evaluate: impl FnOnce(&Expr) -> Option<u64>) -> Option<BigInt> {
+    pub fn value(&self, evaluate: impl FnOnce(&Expr) -> Option<BigUint>) -> Option<BigInt> {
         let Some(expr) = &self.expr else { return Some(self.least.clone()) };
         let word = IntegerType::of_word(expr.width, self.may_be_negative());
         evaluate(expr).map(|bits| word.wrap(&bits.into()))
@@ -274,14 +274,13 @@ impl Integer {
         is_decided.then_some(ends[0])
     }
 
-    pub fn compare(&self, relation: Relation, other: &Self) -> Lowering<Expr> {
+    pub fn compare(&self, relation: Relation, other: &Self) -> Expr {
         if let Some(answer) = self.foregone(relation, other) {
-            return Ok(Expr::constant(answer.into(), 1));
+            return Expr::constant(answer.into(), 1);
         }
         let common = self.common(other);
         let signed = common.signed && !matches!(relation, Relation::Equal | Relation::NotEqual);
-        let width = checked_width(common.bits as usize)?;
-        Ok(folded(self.bits(width).compare(relation, signed, other.bits(width))))
+        folded(self.bits(common.bits).compare(relation, signed, other.bits(common.bits)))
     }
 }
 

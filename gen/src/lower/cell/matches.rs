@@ -61,12 +61,12 @@ impl Test {
         match self {
             Self::Any => Ok(Expr::constant(1, 1)),
             Self::Between(.., Some(label)) => {
-                selector.clone().number()?.compare(Relation::Equal, &label.clone().number()?)
+                Ok(selector.clone().number()?.compare(Relation::Equal, &label.clone().number()?))
             }
             Self::Between(least, most, None) => {
                 let number = selector.clone().number()?;
                 let bound = |relation, end: &BigInt| {
-                    number.compare(relation, &Integer::constant(end.clone(), None))
+                    Ok(number.compare(relation, &Integer::constant(end.clone(), None)))
                 };
                 fold(
                     BinaryOp::And,

@@ -16,6 +16,7 @@ use std::collections::HashMap;
 
 use meshwright_hdl::language::syntax::{Hook, Node, Pattern, TypeId, Variable};
 use meshwright_hdl::language::{Call, Described, Kind};
+use num_bigint::BigUint;
 use rust_hdl_core::prelude::Block as RustBlock;
 
 use super::Lowering;
@@ -30,7 +31,7 @@ const MOST_TURNS: usize = 1 << 20;
 /// Lowers the `update()` of `block` into `scope`.
 pub fn lower(scope: &mut Scope, block: &dyn RustBlock, update: Described) -> Lowering<Block> {
     let parameters = scope.module.signals_of(SignalKind::Parameter).map(|(id, _)| id);
-    let fixed = parameters.zip(scope.values.iter().copied()).collect();
+    let fixed = parameters.zip(scope.values.iter().cloned()).collect();
     let body = &update.function.body;
     let mut lowerer = Lowerer {
         scope,
@@ -61,7 +62,7 @@ struct Lowerer<'a> {
     wires: Vec<(SignalId, Statement)>,
     assertions: Vec<SignalId>,
     /// The signals that never change in this instance of the block, with their values.
-    fixed: HashMap<SignalId, u64>,
+    fixed: HashMap<SignalId, BigUint>,
     turns: usize,
 }
 
@@ -228,13 +229,15 @@ impl Lowerer<'_> {
     }
 
     /// The value of `expr`, if it is the same in every instance of the block.
-    fn constant_value(&self, expr: &Expr) -> Option<u64> {
+    fn constant_value(&self, expr: &Expr) -> Option<BigUint> {
         expr.value(&|id| self.scope.module[id].kind.constant())
     }
 
     /// The value of `expr`, if it never changes in this instance.
-    fn fixed_value(&self, expr: &Expr) -> Option<u64> {
-        expr.value(&|id| self.fixed.get(&id).copied().or(self.scope.module[id].kind.constant()))
+    fn fixed_value(&self, expr: &Expr) -> Option<BigUint> {
+        expr.value(&|id| {
+            self.fixed.get(&id).cloned().or_else(|| self.scope.module[id].kind.constant())
+        })
     }
 
     fn unroll(&mut self, pattern: &Pattern, items: &Node, body: &Node) -> Lowering<Value> {

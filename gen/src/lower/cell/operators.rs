@@ -205,7 +205,7 @@ pub fn compare(relation: Relation, left: Value, right: Value) -> Lowering<Expr> 
         }
         _ => {
             let lower = converted(left.clone(), &right)?;
-            lower.compare(relation, &converted(right, &left)?)
+            Ok(lower.compare(relation, &converted(right, &left)?))
         }
     }
 }

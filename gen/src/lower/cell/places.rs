@@ -13,7 +13,7 @@ use super::value::{Value, field_of, replace};
 use crate::lower::Lowering;
 use crate::lower::block::Access;
 use crate::lower::types::display;
-use crate::netlist::{Expr, Relation, Statement, mask};
+use crate::netlist::{Expr, Relation, Statement};
 
 /// A step of a path, with its index worked out.
 enum Segment {
@@ -36,7 +36,7 @@ fn reach(index: &Integer, length: usize) -> Lowering<std::ops::Range<usize>> {
     Ok(first..usize::try_from(&index.most).map_or(length, |last| last.min(length - 1) + 1))
 }
 
-fn is_at(index: &Integer, position: usize) -> Lowering<Expr> {
+fn is_at(index: &Integer, position: usize) -> Expr {
     index.compare(Relation::Equal, &Integer::constant(position.into(), None))
 }
 
@@ -103,7 +103,7 @@ impl<'b> Lowerer<'b> {
                 for position in self.reach_below(path, index)? {
                     let chosen =
                         &mut |this: &mut Self| this.scatter(&join(path, position), rest, write);
-                    self.either(is_at(index, position)?, chosen, &mut |_| Ok(Value::unit()))?;
+                    self.either(is_at(index, position), chosen, &mut |_| Ok(Value::unit()))?;
                 }
                 Ok(Value::unit())
             }
@@ -141,7 +141,7 @@ impl<'b> Lowerer<'b> {
         }
         let bits = index.natural()?;
         let end = first + items.len();
-        let within = index.compare(Relation::Less, &Integer::constant(end.into(), None))?;
+        let within = index.compare(Relation::Less, &Integer::constant(end.into(), None));
         let zero = zero_like(&items[0]);
         if items.iter().all(is_constant) {
             let mut values = items.to_vec();
@@ -193,7 +193,7 @@ impl<'b> Lowerer<'b> {
                     items[position] = match index.as_constant() {
                         Some(_) => value.clone(),
                         None => self.select(
-                            is_at(&index, position)?,
+                            is_at(&index, position),
                             value.clone(),
                             items[position].clone(),
                         )?,
@@ -233,12 +233,12 @@ impl<'b> Lowerer<'b> {
             Value::Unset => return Ok(Value::unit()),
             value => value.bits()?,
         };
-        let mut bits = mask(value.width);
+        let mut bits = 0..value.width;
         if let Some(name) = field {
             let offset = field_of(&kind, name)?.offset;
             let before = self.scope.assigned_so_far(signal);
             value = replace(before, Expr::constant(offset.into(), 32), value);
-            bits <<= offset;
+            bits = offset..offset + bits.end;
         }
         self.scope
             .assigned_at
@@ -276,7 +276,7 @@ impl<'b> Lowerer<'b> {
 
 fn is_constant(value: &Value) -> bool {
     match value {
-        Value::Word(expr, _) => expr.as_constant().is_some(),
+        Value::Word(expr, _) => expr.as_literal().is_some(),
         Value::Integer(number) => number.as_constant().is_some(),
         Value::List(items) => items.iter().all(is_constant),
         _ => false,

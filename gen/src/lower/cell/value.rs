@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use super::integer::Integer;
 use crate::lower::Lowering;
 use crate::lower::types::{Field, Type};
-use crate::netlist::{BinaryOp, Expr, ExprKind, UnaryOp, mask};
+use crate::netlist::{BinaryOp, Expr, ExprKind, UnaryOp, low_bits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -118,15 +118,15 @@ pub fn field_of<'a>(kind: &'a Type, name: &str) -> Lowering<&'a Field> {
 
 /// The low `width` bits of `number` in two's complement.
 pub fn constant(number: &BigInt, width: u32) -> Expr {
-    Expr::constant((number & BigInt::from(u64::MAX)).try_into().unwrap_or(0), width)
+    Expr::literal(low_bits(number, width), width)
 }
 
 /// `expr`, or its value if its operands are literals.
 pub fn folded(expr: Expr) -> Expr {
-    let is_literal = expr.operands().iter().all(|operand| operand.as_constant().is_some());
+    let is_literal = expr.operands().iter().all(|operand| operand.as_literal().is_some());
     let value = is_literal.then(|| expr.value(&|_| None)).flatten();
     match value {
-        Some(value) => Expr::constant(value, expr.width),
+        Some(value) => Expr::literal(value, expr.width),
         None => expr,
     }
 }
@@ -141,17 +141,21 @@ pub fn not(expr: Expr) -> Expr {
 /// Unrolled loops leave operations such as `true && x`, which would clutter the Verilog.
 pub fn apply(op: BinaryOp, left: Expr, right: Expr) -> Expr {
     use BinaryOp::{Add, And, Multiply, Or, Subtract, Xor};
-    let ones = mask(left.width);
+    let single_bit = right.as_literal().filter(|factor| factor.count_ones() == 1);
+    let exponent = single_bit.map(|factor| factor.bits() - 1);
     match (op, left.as_constant(), right.as_constant()) {
         (Add | Subtract | Or | Xor, _, Some(0)) | (Multiply, _, Some(1)) => left,
         (Add | Or | Xor, Some(0), _) | (Multiply, Some(1), _) => right,
         (And | Multiply, Some(0), _) => left,
         (And | Multiply, _, Some(0)) => right,
-        (And, _, Some(all)) | (Or, Some(all), _) if all == ones => left,
-        (And, Some(all), _) | (Or, _, Some(all)) if all == ones => right,
-        (Multiply, _, Some(factor)) if factor.is_power_of_two() => {
-            folded(left.binary(BinaryOp::ShiftLeft, Expr::constant(factor.ilog2().into(), 32)))
-        }
+        (And, ..) if right.is_ones() => left,
+        (Or, ..) if left.is_ones() => left,
+        (And, ..) if left.is_ones() => right,
+        (Or, ..) if right.is_ones() => right,
+        (Multiply, ..) => folded(match exponent {
+            Some(places) => left.binary(BinaryOp::ShiftLeft, Expr::constant(places, 32)),
+            None => left.binary(op, right),
+        }),
         _ => folded(left.binary(op, right)),
     }
 }
@@ -201,7 +205,7 @@ pub fn resize_signed(expr: Expr, width: u32) -> Expr {
 /// `whole` with `part` in place of the bits from `position` up.
 pub fn replace(whole: Expr, position: Expr, part: Expr) -> Expr {
     let width = whole.width;
-    let ones = Expr::constant(mask(part.width), width);
+    let ones = Expr::ones(part.width).resize(width);
     let others = not(apply(BinaryOp::ShiftLeft, ones, position.clone()));
     let placed = apply(BinaryOp::ShiftLeft, part.resize(width), position);
     apply(BinaryOp::Or, apply(BinaryOp::And, whole, others), placed)

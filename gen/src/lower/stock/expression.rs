@@ -7,7 +7,8 @@ use super::value::{UNKNOWN_WIDTH, Value};
 use crate::lower::Lowering;
 use crate::lower::block::Scope;
 use crate::lower::types::{Type, checked_width};
-use crate::netlist::{BinaryOp, Expr, ExprKind, UnaryOp, mask};
+use crate::netlist::limbs::ones;
+use crate::netlist::{BinaryOp, Expr, UnaryOp};
 
 impl Scope {
     /// The value of `tree`. `context` is the width that it must have, where that is known.
@@ -38,7 +39,8 @@ impl Scope {
             }
             Tree::IndexReplace(whole, position, bit) => {
                 let (whole, kind) = self.word(whole)?;
-                let (position, bit) = (self.position(position)?, self.sized(bit, 1, false)?);
+                let position = self.position(position)?;
+                let bit = self.sized(bit, 1, false)?;
                 Value::Word(replace(whole, position, bit), kind)
             }
         })
@@ -100,9 +102,9 @@ impl Scope {
         Ok(match self.value(inner, context)? {
             Value::Number(number) if op == UnaryOp::Not => Value::Number(!number),
             Value::Number(number) => Value::Number(-number),
-            Value::Word(expr, kind) => match expr.as_constant() {
+            Value::Word(expr, kind) => match expr.as_literal() {
                 Some(value) if op == UnaryOp::Not => {
-                    Value::Word(Expr::constant(!value, expr.width), kind)
+                    Value::Word(Expr::literal(value ^ ones(expr.width), expr.width), kind)
                 }
                 _ => Value::Word(expr.unary(op), kind),
             },
@@ -126,9 +128,9 @@ impl Scope {
         };
         let mut first = self.value(left, left_context)?;
         // As in Rust, `i > 0 && self.line[i - 1]...` does not evaluate its right side for `i = 0`.
-        if let Value::Word(Expr { width: 1, kind }, _) = &first
-            && let ExprKind::Constant(bit) = kind
-            && operator == Operator::Arithmetic([BinaryOp::And, BinaryOp::Or][*bit as usize])
+        if let Value::Word(test @ Expr { width: 1, .. }, _) = &first
+            && let Some(bit) = test.as_constant()
+            && operator == Operator::Arithmetic([BinaryOp::And, BinaryOp::Or][bit as usize])
         {
             return Ok(first);
         }
@@ -160,10 +162,13 @@ impl Scope {
 
 /// `whole` with `part` in place of the bits from `position` up.
 pub fn replace(whole: Expr, position: Expr, part: Expr) -> Expr {
-    let (width, ones) = (whole.width, mask(part.width));
+    let width = whole.width;
+    let field = ones(part.width);
     let others = match position.as_constant() {
-        Some(offset) if offset < 64 => Expr::constant(!(ones << offset), width),
-        _ => Expr::constant(ones, width)
+        Some(offset) if offset < u64::from(width) => {
+            Expr::literal((field << offset) ^ ones(width), width)
+        }
+        _ => Expr::literal(field, width)
             .binary(BinaryOp::ShiftLeft, position.clone())
             .unary(UnaryOp::Not),
     };

@@ -5,7 +5,8 @@ use rust_hdl_core::ast::VerilogOp;
 use super::value::{UNKNOWN_WIDTH, Value};
 use crate::lower::Lowering;
 use crate::lower::types::Type;
-use crate::netlist::{BinaryOp, Expr, Relation, mask};
+use crate::netlist::limbs::ones;
+use crate::netlist::{BinaryOp, Expr, Relation};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
@@ -89,14 +90,12 @@ pub const INDEX_ARITHMETIC: &str = "this arithmetic needs the types that rust-hd
 
 /// Unrolled loops leave conditions such as `true && x`, which would clutter the Verilog.
 fn without_identity(op: BinaryOp, left: Expr, right: Expr) -> Expr {
-    let (neutral, absorbing) = match op {
-        BinaryOp::And => (mask(left.width), 0),
-        BinaryOp::Or => (0, mask(left.width)),
-        _ => return left.binary(op, right),
-    };
-    match (left.as_constant(), right.as_constant()) {
-        (first, second) if first == Some(absorbing) || second == Some(neutral) => left,
-        (first, second) if first == Some(neutral) || second == Some(absorbing) => right,
+    let is_zero = |side: &Expr| side.as_constant() == Some(0);
+    match op {
+        BinaryOp::And if is_zero(&left) || right.is_ones() => left,
+        BinaryOp::And if left.is_ones() || is_zero(&right) => right,
+        BinaryOp::Or if left.is_ones() || is_zero(&right) => left,
+        BinaryOp::Or if is_zero(&left) || right.is_ones() => right,
         _ => left.binary(op, right),
     }
 }
@@ -123,7 +122,8 @@ fn compare(relation: Relation, left: Value, right: Value) -> Lowering<Expr> {
     let (left, right) = match left.width().or(right.width()) {
         Some(width) => (left.fit(width, signed)?, right.fit(width, signed)?),
         None => {
-            let (left, right) = (left.natural()?, right.natural()?);
+            let left = left.natural()?;
+            let right = right.natural()?;
             let width = left.width.max(right.width);
             (left.resize(width), right.resize(width))
         }
@@ -136,14 +136,15 @@ fn foregone(relation: Relation, left: &Value, right: &Value) -> Option<bool> {
     let range = |value: &Value| match value {
         Value::Number(number) if *number >= 0 => Some((*number, *number)),
         Value::Word(expr, Type::Unsigned) if expr.as_signal().is_some() => {
-            Some((0, mask(expr.width).into()))
+            Some((0, ones(expr.width).try_into().unwrap_or(i128::MAX)))
         }
         _ => None,
     };
     if let (Value::Number(left), Value::Number(right)) = (left, right) {
         return Some(relation.holds(left, right));
     }
-    let (left, right) = (range(left)?, range(right)?);
+    let left = range(left)?;
+    let right = range(right)?;
     let apart = left.1 < right.0 || right.1 < left.0;
     let extremes = (relation.holds(left.0, right.1), relation.holds(left.1, right.0));
     let ordering = !matches!(relation, Relation::Equal | Relation::NotEqual);

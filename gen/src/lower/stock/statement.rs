@@ -58,7 +58,7 @@ impl Scope {
         let value = self
             .sized(tree, width, kind == Type::Signed)
             .map_err(|cause| format!("in the assignment to `{}`, {cause}", display(&path)))?;
-        let version = self.versions.write(&mut self.module, signal, mask(width));
+        let version = self.versions.write(&mut self.module, signal, 0..width);
         Ok(vec![Statement::Assign(version, value)])
     }
 
@@ -76,7 +76,7 @@ impl Scope {
         };
         let field = self.sized(tree, width, kind.of_slice(low as u32, width) == Type::Signed)?;
         let before = self.assigned_so_far(signal);
-        let version = self.versions.write(&mut self.module, signal, mask(width) << low);
+        let version = self.versions.write(&mut self.module, signal, low as u32..low as u32 + width);
         Ok(vec![Statement::Assign(version, replace(before, offset, field))])
     }
 
@@ -147,7 +147,9 @@ impl Scope {
             Value::Number(_) => selector.fit(64, false)?,
             _ => selector.natural()?,
         };
-        let (mut labels, mut sources, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut labels = Vec::new();
+        let mut sources = Vec::new();
+        let mut seen = HashSet::new();
         let mut default = None;
         for arm in &choice.cases {
             if arm.condition == "default" {
@@ -169,7 +171,8 @@ impl Scope {
         }
         // Rust has checked that a match without `_` is exhaustive, so its last arm can be the default.
         // The same goes for one that lists every value, whose `_` never runs.
-        sources.extend(default.filter(|_| (seen.len() as u64) <= mask(selector.width)));
+        sources
+            .extend(default.filter(|_| (seen.len() as u64) <= mask(selector.width.min(u64::BITS))));
         let mut blocks = self.branches(&sources)?;
         let default = blocks.pop().unwrap_or_default();
         Ok(vec![Statement::Case(selector, labels.into_iter().zip(blocks).collect(), default)])

@@ -2,7 +2,7 @@
 
 use crate::lower::Lowering;
 use crate::lower::types::Type;
-use crate::netlist::{Expr, mask};
+use crate::netlist::{Expr, low_bits, mask};
 
 /// What an expression evaluates to.
 pub enum Value {
@@ -17,12 +17,12 @@ pub enum Value {
 pub const UNKNOWN_WIDTH: &str =
     "the width of a `signed_bit_cast` is unknown here; assign it to a local signal first";
 
-/// `number` in `width` bits, if it fits. `!0` is a `u64` in Rust, and so fits 64 bits.
+/// `number` in `width` bits, if it fits. `!0` is a `u64` in Rust, and so sets 64 bits of a wider word.
 pub fn literal(number: i128, width: u32, signed: bool) -> Option<Expr> {
-    let least = if signed || width == 64 { -(1 << (width - 1)) } else { 0 };
-    (least..=i128::from(mask(width)))
-        .contains(&number)
-        .then(|| Expr::constant(number as u64, width))
+    let own_width = width.min(u64::BITS);
+    let least = if signed || own_width == u64::BITS { -(1 << (own_width - 1)) } else { 0 };
+    let bits = low_bits(&number.into(), if signed { width } else { own_width });
+    (least..=i128::from(mask(own_width))).contains(&number).then(|| Expr::literal(bits, width))
 }
 
 impl Value {

@@ -1,38 +1,53 @@
 //! The netlist's meaning, one value at a time, with no optimisation. It checks the native engine.
 
+mod word;
+
 use std::collections::VecDeque;
 
 use meshwright_gen::netlist::{
-    BinaryOp, Expr, ExprKind, Inlined, ModuleId, Netlist, Role, SignalPath, Statement, UnaryOp,
-    mask,
+    Expr, ExprKind, Inlined, ModuleId, Netlist, Role, SignalKind, SignalPath, Statement,
 };
+use num_bigint::BigUint;
 
 use crate::flat::{Flat, Net, Place};
+use crate::ports::{Port, ports};
 use crate::{Engine, SimError};
+use word::Word;
 
 /// In one cycle, a cell that is worked out this often for each cell there is has not settled.
 const PATIENCE: usize = 64;
 
-struct Cell {
+struct Cell<W> {
     name: String,
     module: usize,
     /// Each argument's signal, and what drives it.
     arguments: Vec<(usize, Net)>,
     /// The cells that read this one.
     readers: Vec<usize>,
-    signals: Vec<u64>,
-    memories: Vec<Vec<u64>>,
+    signals: Vec<W>,
+    memories: Vec<Vec<W>>,
 }
 
-pub struct Plain {
+struct Plain<W> {
     modules: Vec<Inlined>,
-    cells: Vec<Cell>,
-    outputs: Vec<Net>,
-    probes: Vec<Net>,
+    cells: Vec<Cell<W>>,
+    input_ports: Vec<Port>,
+    /// The value of each [`Net::Input`].
+    inputs: Vec<W>,
+    /// The outputs and then the probes, with their widths.
+    sampled: Vec<(Net, u32)>,
 }
 
-impl Plain {
-    pub fn start(netlist: &Netlist, probes: &[SignalPath]) -> Result<Self, SimError> {
+/// Wide words stay whole here, so this also checks the pass that splits them.
+pub fn start(netlist: &Netlist, probes: &[SignalPath]) -> Result<Box<dyn Engine>, SimError> {
+    Ok(match netlist.has_wide_words() {
+        true => Box::new(Plain::<BigUint>::start(netlist, probes)?),
+        false => Box::new(Plain::<u64>::start(netlist, probes)?),
+    })
+}
+
+impl<W: Word> Plain<W> {
+    fn start(netlist: &Netlist, probes: &[SignalPath]) -> Result<Self, SimError> {
         let flat =
             Flat::new(netlist, netlist.modules.iter().map(|module| !module.is_mesh).collect())?;
         let inline = |id: usize| match netlist.modules[id].is_mesh {
@@ -41,7 +56,7 @@ impl Plain {
                 .map_err(|found| SimError::Oscillation { signal: found.0.join(", ") }),
         };
         let modules = (0..netlist.modules.len()).map(inline).collect::<Result<Vec<_>, _>>()?;
-        let mut cells: Vec<Cell> =
+        let mut cells: Vec<Cell<W>> =
             (0..flat.leaves.len()).map(|leaf| Cell::new(&flat, leaf, &modules)).collect();
         for reader in 0..cells.len() {
             for (_, net) in cells[reader].arguments.clone() {
@@ -59,37 +74,41 @@ impl Plain {
                 modules[cells[leaf].module].locate(instances, signal).0 as u32,
             ),
         };
-        Ok(Self {
-            probes: probes.iter().map(probe).collect(),
-            outputs: flat.outputs,
-            modules,
-            cells,
-        })
+        let widths = netlist.top().signals_of(SignalKind::Output).map(|(_, port)| port.width);
+        let mut sampled = Vec::from_iter(flat.outputs.iter().copied().zip(widths));
+        sampled.extend(probes.iter().map(|path| (probe(path), netlist.width_of(path))));
+        let input_ports = ports(netlist.top(), SignalKind::Input);
+        let mut inputs = vec![W::default(); input_ports.len()];
+        inputs.extend(flat.wide_constants.iter().map(W::from_number));
+        Ok(Self { modules, cells, input_ports, inputs, sampled })
     }
 
-    fn value(&self, net: Net, inputs: &[u64]) -> u64 {
+    fn value(&self, net: Net) -> W {
         match net {
-            Net::Constant(value) => value,
-            Net::Input(number) => inputs[number as usize],
-            Net::Leaf(cell, signal) => self.cells[cell as usize].signals[signal as usize],
+            Net::Constant(value) => value.into(),
+            Net::Input(number) => self.inputs[number as usize].clone(),
+            Net::Leaf(cell, signal) => self.cells[cell as usize].signals[signal as usize].clone(),
         }
     }
 
     /// Works out every cell, and again whenever one of its arguments has changed.
-    fn settle(&mut self, inputs: &[u64]) -> Result<(), SimError> {
+    fn settle(&mut self) -> Result<(), SimError> {
         let count = self.cells.len();
-        let (mut pending, mut is_pending, mut visits) =
-            (VecDeque::from_iter(0..count), vec![true; count], vec![0; count]);
+        let mut pending = VecDeque::from_iter(0..count);
+        let mut is_pending = vec![true; count];
+        let mut visits = vec![0; count];
         while let Some(index) = pending.pop_front() {
             let mut has_changed = visits[index] == 0;
             for argument in 0..self.cells[index].arguments.len() {
                 let (signal, net) = self.cells[index].arguments[argument];
-                let value = self.value(net, inputs);
-                has_changed |=
-                    std::mem::replace(&mut self.cells[index].signals[signal], value) != value;
+                let value = self.value(net);
+                let held = &mut self.cells[index].signals[signal];
+                has_changed |= *held != value;
+                *held = value;
             }
             let cell = &mut self.cells[index];
-            (is_pending[index], visits[index]) = (false, visits[index] + 1);
+            is_pending[index] = false;
+            visits[index] += 1;
             if visits[index] > PATIENCE * (count + cell.arguments.len()) {
                 return Err(SimError::Oscillation { signal: cell.name.clone() });
             } else if has_changed {
@@ -100,7 +119,7 @@ impl Plain {
                     .map(|id| id.0)
                     .filter(|&id| module.signals[id].1 == Role::Wire)
                 {
-                    cell.signals[wire] = cell.run(&module.drivers[wire], 0);
+                    cell.signals[wire] = cell.run(&module.drivers[wire], W::default());
                 }
                 pending.extend(
                     cell.readers
@@ -113,41 +132,46 @@ impl Plain {
     }
 }
 
-impl Engine for Plain {
+impl<W: Word> Engine for Plain<W> {
     fn step(
         &mut self,
         inputs: &[u64],
         outputs: &mut [u64],
         probes: &mut [u64],
     ) -> Result<(), SimError> {
-        self.settle(inputs)?;
-        for (value, &net) in
-            outputs.iter_mut().zip(&self.outputs).chain(probes.iter_mut().zip(&self.probes))
-        {
-            *value = self.value(net, inputs);
+        for (value, port) in self.inputs.iter_mut().zip(&self.input_ports) {
+            *value = W::from_limbs(&inputs[port.limbs.clone()]);
+        }
+        self.settle()?;
+        let mut samples = outputs.iter_mut().chain(probes);
+        for &(net, width) in &self.sampled {
+            self.value(net).limbs(width).zip(&mut samples).for_each(|(limb, place)| *place = limb);
         }
         self.cells.iter_mut().for_each(|cell| cell.tick(&self.modules[cell.module]));
         Ok(())
     }
 }
 
-impl Cell {
+impl<W: Word> Cell<W> {
     fn new(flat: &Flat, leaf: usize, modules: &[Inlined]) -> Self {
         let module = flat.leaves[leaf].module.0;
-        let (mut arguments, mut signals, mut memories) = (vec![], vec![], vec![]);
-        for &(_, role) in &modules[module].signals {
+        let mut arguments = vec![];
+        let mut signals = vec![];
+        for (_, role) in &modules[module].signals {
             if let Role::Argument(number) = role {
-                arguments.push((signals.len(), flat.argument(leaf, number)));
+                arguments.push((signals.len(), flat.argument(leaf, *number)));
             }
-            signals.push(if let Role::Constant(value) | Role::Register(value) = role {
-                value
-            } else {
-                0
+            signals.push(match role {
+                Role::Constant(value) | Role::Register(value) => W::from_number(value),
+                Role::Argument(_) | Role::Wire => W::default(),
             });
         }
+        let mut memories = vec![];
         for memory in &modules[module].memories {
-            let mut words = vec![memory.fill; 1 << memory.address.width];
-            memory.contents.iter().for_each(|&(address, value)| words[address as usize] = value);
+            let mut words = vec![W::from_number(&memory.fill); 1 << memory.address.width];
+            for (address, value) in &memory.contents {
+                words[*address as usize] = W::from_number(value);
+            }
             memories.push(words);
         }
         Self { name: flat.leaf_name(leaf), module, arguments, readers: vec![], signals, memories }
@@ -156,27 +180,28 @@ impl Cell {
     fn tick(&mut self, module: &Inlined) {
         let registers =
             (0..self.signals.len()).filter(|&id| matches!(module.signals[id].1, Role::Register(_)));
-        let next: Vec<(usize, u64)> =
-            registers.map(|id| (id, self.run(&module.drivers[id], self.signals[id]))).collect();
+        let next: Vec<(usize, W)> = registers
+            .map(|id| (id, self.run(&module.drivers[id], self.signals[id].clone())))
+            .collect();
         let ports = module.memories.iter().map(|memory| {
             [&memory.enable, &memory.address, &memory.data].map(|port| self.evaluate(port))
         });
         for ([enable, address, data], words) in
             ports.collect::<Vec<_>>().into_iter().zip(&mut self.memories)
         {
-            if enable == 1 {
-                words[address as usize] = data;
+            if enable.index() == 1 {
+                words[address.index()] = data;
             }
         }
         next.into_iter().for_each(|(id, value)| self.signals[id] = value);
     }
 
     /// The value that `driver` gives a signal whose value was `before`.
-    fn run(&self, driver: &[Statement], before: u64) -> u64 {
+    fn run(&self, driver: &[Statement], before: W) -> W {
         driver.iter().fold(before, |before, statement| match statement {
             Statement::Assign(_, value) => self.evaluate(value),
             Statement::If(test, then, otherwise) => {
-                self.run(if self.evaluate(test) == 1 { then } else { otherwise }, before)
+                self.run(if self.evaluate(test).index() == 1 { then } else { otherwise }, before)
             }
             Statement::Case(selector, arms, default) => {
                 let selected = self.evaluate(selector);
@@ -190,42 +215,14 @@ impl Cell {
         })
     }
 
-    fn evaluate(&self, expr: &Expr) -> u64 {
+    fn evaluate(&self, expr: &Expr) -> W {
         let operand = |index: usize| self.evaluate(&expr.operands()[index]);
-        let signed = |index: usize| {
-            let unused = 64 - expr.operands()[index].width;
-            (operand(index) << unused) as i64 >> unused
-        };
-        let value = match expr.kind {
-            ExprKind::Constant(value) => value,
-            ExprKind::Signal(id) => self.signals[id.0],
-            ExprKind::Unary(UnaryOp::Not, _) => !operand(0),
-            ExprKind::Unary(UnaryOp::Negate, _) => operand(0).wrapping_neg(),
-            ExprKind::Unary(UnaryOp::All, _) => (signed(0) == -1).into(),
-            ExprKind::Unary(UnaryOp::Any, _) => (operand(0) != 0).into(),
-            ExprKind::Unary(UnaryOp::Parity, _) => operand(0).count_ones().into(),
-            ExprKind::Binary(op, _) => binary(op, operand(0), operand(1)),
-            ExprKind::Compare(relation, true, _) => relation.holds(signed(0), signed(1)).into(),
-            ExprKind::Compare(relation, false, _) => relation.holds(operand(0), operand(1)).into(),
-            ExprKind::Select(_) => operand(2 - operand(0) as usize),
-            ExprKind::Slice(_, offset) => operand(0) >> offset,
-            ExprKind::ZeroExtend(_) => operand(0),
-            ExprKind::SignExtend(_) => signed(0) as u64,
-            ExprKind::Read(memory, _) => self.memories[memory.0][operand(0) as usize],
-        };
-        value & mask(expr.width)
-    }
-}
-
-fn binary(op: BinaryOp, a: u64, b: u64) -> u64 {
-    match op {
-        BinaryOp::Add => a.wrapping_add(b),
-        BinaryOp::Subtract => a.wrapping_sub(b),
-        BinaryOp::Multiply => a.wrapping_mul(b),
-        BinaryOp::And => a & b,
-        BinaryOp::Or => a | b,
-        BinaryOp::Xor => a ^ b,
-        BinaryOp::ShiftLeft => a.unbounded_shl(b.min(64) as u32),
-        BinaryOp::ShiftRight => a.unbounded_shr(b.min(64) as u32),
+        match &expr.kind {
+            ExprKind::Constant(value) => W::from_number(value),
+            ExprKind::Signal(id) => self.signals[id.0].clone(),
+            ExprKind::Select(_) => operand(2 - operand(0).index()),
+            ExprKind::Read(memory, _) => self.memories[memory.0][operand(0).index()].clone(),
+            _ => W::operate(expr, operand),
+        }
     }
 }
