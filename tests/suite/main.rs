@@ -40,5 +40,6 @@ mod verilated_testbench;
 mod verilog_sources;
 mod warnings;
 mod waves;
+mod wide_words;
 mod widgets;
 mod wiring;

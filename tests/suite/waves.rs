@@ -24,6 +24,11 @@ impl Waves {
 
     /// A signal's value in each of those cycles. `name` leaves out the top module.
     pub fn values(&mut self, name: &str) -> Vec<u64> {
+        self.digits(name).iter().map(|digits| u64::from_str_radix(digits, 2).unwrap()).collect()
+    }
+
+    /// The same in binary, for a signal of any width.
+    pub fn digits(&mut self, name: &str) -> Vec<String> {
         let hierarchy = self.0.hierarchy();
         let is_wanted = |var: &wellen::VarRef| {
             hierarchy[*var].full_name(hierarchy).split_once('.').unwrap().1 == name
@@ -36,7 +41,7 @@ impl Waves {
         let at = |cycle: u64| {
             let step = self.0.time_table().binary_search(&(10 * cycle)).unwrap();
             let value = signal.get_value_at(&signal.get_offset(step as u32).unwrap(), 0);
-            u64::from_str_radix(&value.to_bit_string().unwrap(), 2).unwrap()
+            value.to_bit_string().unwrap()
         };
         self.cycles().map(at).collect()
     }

@@ -27,11 +27,17 @@ impl Generator {
         self.random.random_range(0..sides)
     }
 
-    /// A number of `width` bits, often one at an end of the signed or the unsigned range.
+    /// A `u64` that fits `width` bits, often one at an end of the signed or the unsigned range.
     fn number(&mut self, width: u32) -> u64 {
         let ones = u64::MAX >> 64_u32.saturating_sub(width);
         let any = self.random.random::<u64>();
         self.one_of(&[0, 1, ones, ones / 2, ones / 2 + 1, any, any, any]) & ones
+    }
+
+    /// The same as a `u128`, with its suffix.
+    fn long_number(&mut self, width: u32) -> String {
+        let high = if width > 64 { self.number(width - 64) } else { 0 };
+        format!("{:#x}_u128", u128::from(high) << 64 | u128::from(self.number(width)))
     }
 
     pub fn signal_type(&mut self) -> Type {
@@ -70,8 +76,12 @@ impl Generator {
             (Type::Bool, 1) => "self.pair.val().flag".to_owned(),
             (Type::Bool, _) => "self.flag.val()".to_owned(),
             (Type::Bits(width), 0) => format!("bits::<{width}>({})", self.number(width)),
-            (Type::Bits(width), 1) => format!("{}_u64.to_bits::<{width}>()", self.number(width)),
+            (Type::Bits(width), 1) => format!("{}.to_bits::<{width}>()", self.long_number(width)),
             (Type::Bits(width @ 3..), 2) => format!("(N + 1).to_bits::<{width}>()"),
+            (Type::Bits(width @ 65..), 3) => {
+                format!("(Bits::<{width}>::mask() << {})", self.roll(width))
+            }
+            (Type::Bits(128), 4) => "self.packet.val().payload".to_owned(),
             (Type::Bits(width), _) => format!("self.u{width}.val()"),
             (Type::Signed(width), 0) => {
                 format!("signed_cast::<{width}>({}.into())", self.number(width))
@@ -80,9 +90,12 @@ impl Generator {
                 format!("signed::<{width}>(-{})", self.number(width.min(63)))
             }
             (Type::Signed(width), _) => format!("self.s{width}.val()"),
-            (Type::Integer(name, _), 0) => format!("({}_u64 as {name})", self.number(64)),
+            (Type::Integer(name, _), 0) => format!("({} as {name})", self.long_number(128)),
             (Type::Integer(name, _), 1) => format!("{name}::{}", self.one_of(&["MIN", "MAX"])),
             (Type::Integer(name, _), 2) => format!("(self.light.val() as {name})"),
+            (Type::Integer(name, _), 3 | 4) => {
+                format!("(self.u{}.val().to_u128() as {name})", self.one_of(&[65, 128]))
+            }
             (Type::Integer(name, _), _) => {
                 format!("(self.u{}.val().to_u64() as {name})", self.one_of(&[3, 8, 16, 64]))
             }
@@ -195,9 +208,13 @@ impl Generator {
     fn scaled(&mut self, kind: Type, depth: u32) -> String {
         let shift = self.one_of(&["<<", ">>"]);
         let width = self.one_of(&WIDTHS);
+        let reach = match kind {
+            Type::Bits(own) | Type::Signed(own) => own.max(64) + 6,
+            _ => 70,
+        };
         match self.roll(5) {
-            0 => format!("{} {shift} {}", self.expression(kind, depth), self.roll(70)),
-            1 => format!("{} {shift} {}", self.expression(kind, depth), self.below(40, depth)),
+            0 => format!("{} {shift} {}", self.expression(kind, depth), self.roll(reach)),
+            1 => format!("{} {shift} {}", self.expression(kind, depth), self.below(reach, depth)),
             2 => format!(
                 "{} {shift} {}",
                 self.expression(kind, depth),
@@ -266,13 +283,21 @@ impl Generator {
             17 => {
                 format!("bit_cast::<{width}, 64>(1 << {})", self.expression(Type::Bits(8), depth))
             }
+            18 if width > 64 => format!(
+                "bit_cast::<{width}, 128>({}.to_bits())",
+                self.expression(Type::Integer("u128", 128), depth)
+            ),
             _ => self.scaled(kind, depth),
         }
     }
 
     /// A byte out of an array or a struct.
     fn byte(&mut self, depth: u32) -> String {
-        match self.roll(5) {
+        match self.roll(6) {
+            4 => format!(
+                "tagged(Packet {{ payload: {}, ..self.packet.val() }}).tag",
+                self.expression(Type::Bits(128), depth)
+            ),
             0 => format!("self.items[{}].val()", self.below(5, depth)),
             1 => format!("self.file[{}].q.val()", self.below(4, depth)),
             2 => format!("self.item_after({})", self.below(9, depth)),
@@ -313,7 +338,10 @@ impl Generator {
         let kind = Type::Integer(name, width);
         let [a, b] = [(); 2].map(|()| self.expression(kind, depth));
         let other = self.one_of(&INTEGERS);
-        match self.roll(8) {
+        match self.roll(9) {
+            7 if name.starts_with('u') => {
+                format!("{a} {} {}", self.one_of(&["/", "%"]), self.number(width).max(1))
+            }
             0 | 1 => format!(
                 "{a}.{}({b})",
                 self.one_of(&["wrapping_add", "wrapping_sub", "wrapping_mul", "min", "max"])

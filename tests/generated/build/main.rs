@@ -49,6 +49,7 @@ struct Cell{number}<const N: usize> {{
     flag: Signal<In, Bit>,
     light: Signal<In, Light>,
     pair: Signal<In, Pair>,
+    packet: Signal<In, Packet>,
     items: [Signal<In, Bits<8>>; 5],
     file: [DFF<Bits<8>>; 4],
 {fields}}}

@@ -25,6 +25,21 @@ mod cells {
         high: Bits<8>,
     }
 
+    #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct, PortValue)]
+    struct Packet {
+        urgent: Bit,
+        payload: Bits<128>,
+        tag: Bits<8>,
+    }
+
+    #[hdl_gen]
+    fn tagged(mut packet: Packet) -> Packet {
+        if packet.urgent {
+            packet.tag ^= packet.payload.get_bits::<8>(60);
+        }
+        packet
+    }
+
     #[hdl_gen]
     fn swapped(mut pair: Pair) -> Pair {
         if pair.flag {
@@ -44,6 +59,8 @@ mod cells {
 
 const SOURCE: &str = concat!(env!("OUT_DIR"), "/cells.rs");
 const CYCLES: usize = 200;
+/// No port is wider.
+const WIDEST: usize = 1024;
 
 /// All the cells side by side, with inputs in common, and the names of the outputs.
 fn circuit() -> (Circuit, Vec<String>) {
@@ -74,11 +91,11 @@ fn every_engine_agrees_with_the_rust() {
     let mut witness = circuit.simulate(EngineKind::RustHdl, None).unwrap();
     let test = circuit.test(CYCLES, 1, |cycle| {
         for name in &inputs {
-            witness.set(witness.input(name).unwrap(), cycle.input(name));
+            witness.set_bits(witness.input(name).unwrap(), cycle.input_bits::<WIDEST>(name));
         }
         witness.step().unwrap_or_else(|error| panic!("{error}\nin {SOURCE}"));
         for name in &outputs {
-            cycle.expect(name, witness.get(witness.output(name).unwrap()));
+            cycle.expect_bits(name, witness.get_bits::<WIDEST>(witness.output(name).unwrap()));
         }
     });
     let test = test.unwrap();
