@@ -62,8 +62,8 @@ const CYCLES: usize = 200;
 /// No port is wider.
 const WIDEST: usize = 1024;
 
-/// All the cells side by side, with inputs in common, and the names of the outputs.
-fn circuit() -> (Circuit, Vec<String>) {
+/// All the cells side by side, with inputs in common, and the names and widths of the outputs.
+fn circuit() -> (Circuit, Vec<(String, u32)>) {
     let mut mesh = Mesh::new("generated");
     let mut outputs = Vec::new();
     let parts = cells::parts();
@@ -74,8 +74,9 @@ fn circuit() -> (Circuit, Vec<String>) {
     for part in &parts {
         let cell = mesh.add(part.name(), part);
         for port in part.ports().iter().filter(|port| port.name.starts_with('y')) {
-            outputs.push(format!("{}_{}", part.name(), port.name));
-            mesh.output(&outputs[outputs.len() - 1], cell.port(&port.name));
+            let name = format!("{}_{}", part.name(), port.name);
+            mesh.output(&name, cell.port(&port.name));
+            outputs.push((name, port.width));
         }
     }
     (Circuit::new(&mesh.finish().unwrap()).unwrap(), outputs)
@@ -94,8 +95,14 @@ fn every_engine_agrees_with_the_rust() {
             witness.set_bits(witness.input(name).unwrap(), cycle.input_bits::<WIDEST>(name));
         }
         witness.step().unwrap_or_else(|error| panic!("{error}\nin {SOURCE}"));
-        for name in &outputs {
-            cycle.expect_bits(name, witness.get_bits::<WIDEST>(witness.output(name).unwrap()));
+        for (name, width) in &outputs {
+            let output = witness.output(name).unwrap();
+            // rust-hdl converts its wide words bit by bit, which is slow.
+            match width {
+                ..=64 => cycle.expect(name, witness.get(output)),
+                65..=200 => cycle.expect_bits(name, witness.get_bits::<200>(output)),
+                _ => cycle.expect_bits(name, witness.get_bits::<WIDEST>(output)),
+            }
         }
     });
     let test = test.unwrap();
