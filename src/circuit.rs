@@ -32,6 +32,17 @@ pub enum Error {
     /// The hardware and its model disagree.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),
+    /// A fabric cannot be built, or a netlist cannot be read, placed or routed.
+    #[cfg(feature = "fabrics")]
+    #[error(transparent)]
+    Fabric(#[from] crate::fabrics::Error),
+}
+
+#[cfg(feature = "fabrics")]
+impl From<crate::fabrics::ConfigError> for Error {
+    fn from(error: crate::fabrics::ConfigError) -> Self {
+        Self::Fabric(error.into())
+    }
 }
 
 /// The same as its message, because `main` and `unwrap` print this form.

@@ -4,14 +4,31 @@
 //! circuit can be exported as Verilog, simulated on any [`EngineKind`], traced, and checked
 //! against a closure. `examples/systolic_max.rs` does all of that in 50 lines, and
 //! `docs/library.md` says what a cell may contain.
+//!
+//! All features are on by default. With `default-features = false` you build only what your own
+//! cells need, and each of these adds to the one before it:
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `cells` | The module `cells` |
+//! | `fabrics` | The modules `fabrics`, `reference` and `place` |
+//! | `command` | The module `command`, and the `meshwright` program |
 
 #[cfg(feature = "cells")]
 pub mod cells;
 mod circuit;
 #[cfg(feature = "command")]
 pub mod command;
+#[cfg(feature = "fabrics")]
+pub mod fabrics;
 #[cfg(feature = "command")]
 mod interrupt;
+#[cfg(feature = "fabrics")]
+pub mod place;
+#[cfg(feature = "command")]
+mod progress;
+#[cfg(feature = "fabrics")]
+pub mod reference;
 #[cfg(feature = "command")]
 mod sweep;
 #[cfg(feature = "command")]

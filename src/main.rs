@@ -1,5 +1,5 @@
 //! The `meshwright` command.
 
 fn main() -> std::process::ExitCode {
-    meshwright::command::main()
+    meshwright::command::Program::new("meshwright").run()
 }

@@ -1,83 +1,43 @@
-//! The fabrics that a design file can name, each with a bench that drives it and checks it.
+//! What makes a family of hardware known to the command.
 
-use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::Testbench;
-use meshwright_hdl::Part;
-use meshwright_input::Warning;
-use meshwright_sim::{Simulation, Trace};
+use crate::design::{Design, Key, NAME, SEED};
+use crate::{Bench, Context, Error};
 
-use crate::design::{Design, Key, Kind, NAME, SEED};
-use crate::failure::Failure;
-use crate::{aco, fpga3d, hopfield, noc, rasob};
+/// A family of hardware that a design file can name.
+///
+/// `meshwright::command::Program` gives one the whole command. `docs/fabrics.md` is a guide.
+pub trait Fabric: Sync {
+    /// What a design gives as its `fabric`. It is also the top module's default name.
+    fn name(&self) -> &'static str;
 
-pub static FABRICS: &[Fabric] =
-    &[rasob::FABRIC, hopfield::FABRIC, noc::FABRIC, aco::FABRIC, fpga3d::FABRIC];
+    /// One sentence, which opens its starter design.
+    fn summary(&self) -> &'static str;
 
-pub const STALL_PERCENT: Key =
-    Key::new("stall_percent", Kind::Whole(0, 95), "20", "How often the bench pauses each stream.");
+    /// Its design keys, apart from `fabric`, `name` and `seed`, which every design has.
+    fn keys(&self) -> &[Key];
 
-/// Reads a design's inputs, and works out from the reference what the hardware must give.
-type Prepare = fn(&Design, u64) -> Result<Box<dyn Bench>, Failure>;
+    /// Reads a design and its files, and works out what the hardware must give. Each value has
+    /// already been checked against its key.
+    fn prepare(&self, design: &Design, context: &Context) -> Result<Box<dyn Bench>, Error>;
 
-pub struct Fabric {
-    pub name: &'static str,
-    pub summary: &'static str,
-    pub keys: &'static [Key],
-    pub prepare: Prepare,
-}
-
-impl Fabric {
-    pub fn all_keys(&self) -> impl Iterator<Item = &'static Key> + use<> {
-        self.keys.iter().chain([&NAME, &SEED])
+    /// Whether its [`Outcome`](crate::Outcome) can have a picture.
+    fn draws(&self) -> bool {
+        false
     }
 
-    /// Whether its outcome can have a picture.
-    pub fn draws(&self) -> bool {
-        self.name != rasob::FABRIC.name
-    }
-}
-
-/// The extensions that [`Bench::files`] will give, which are known before the bench is prepared.
-pub fn file_extensions(design: &Design) -> &'static [&'static str] {
-    match design.fabric.name == fpga3d::FABRIC.name {
-        true if design.is_set(&fpga3d::BITSTREAM) => &["bit"],
-        true => &["bit", "p", "r"],
-        false => &[],
-    }
-}
-
-/// One design's hardware, stimulus and expected results.
-pub trait Bench {
-    /// The hardware, with `name` for its top module.
-    fn mesh(&self, name: &str) -> Result<Part, Failure>;
-    /// The design in a few words.
-    fn title(&self) -> String;
-    /// The test that goes with the Verilog of `top`.
-    fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure>;
-    /// What else goes with the Verilog: a label, a file name's extension and the text.
-    fn files(&self) -> Vec<(&'static str, &'static str, String)> {
-        vec![]
-    }
-    /// What in the design or its files may not do what the user meant.
-    fn warnings(&self) -> &[Warning] {
+    /// The extensions of its [`Bench::attachments`]. They are asked for early, so that a file in
+    /// the way is found before the work is done.
+    fn attachment_extensions(&self, _design: &Design) -> &'static [&'static str] {
         &[]
     }
-    /// Adds the signals worth seeing.
-    fn view(&self, trace: Trace) -> Trace;
-    /// Roughly how long a run is, for the progress bar.
-    fn expected_cycles(&self) -> u64;
-    /// Feeds and reads the ports, and compares.
-    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure>;
+
+    /// Why its hardware cannot go on an FPGA, if it cannot.
+    fn why_not_hosted(&self) -> Option<&'static str> {
+        None
+    }
 }
 
-/// What the hardware did.
-pub struct Outcome {
-    /// The `result` of the JSON report.
-    pub result: serde_json::Value,
-    /// The same in a sentence.
-    pub summary: String,
-    /// Why the check failed, if it did.
-    pub mismatch: Option<String>,
-    /// The same as an SVG drawing, if the fabric has one.
-    pub picture: Option<String>,
+/// Its own keys, and then those of every design.
+pub(crate) fn all_keys(fabric: &dyn Fabric) -> impl Iterator<Item = &Key> {
+    fabric.keys().iter().chain([&NAME, &SEED])
 }

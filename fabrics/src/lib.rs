@@ -1,24 +1,33 @@
-//! The fabrics: design files, and for each fabric its keys, readers, bench and picture.
+//! The fabrics: design files, and for each fabric its configuration, readers, bench and picture.
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
-#![allow(missing_docs, reason = "no item here is part of the supported interface")]
+#![allow(missing_docs, reason = "only what `meshwright` re-exports is the supported interface")]
 
-mod aco;
+pub mod aco;
+mod bench;
+mod catalogue;
 pub mod chart;
+mod context;
 pub mod design;
 mod drawing;
+mod error;
 mod fabric;
-pub mod failure;
 pub mod flow;
 pub mod fpga3d;
-mod hopfield;
+pub mod hopfield;
 #[cfg(test)]
 mod live_checks;
-mod noc;
-pub mod progress;
-mod rasob;
+mod model_bench;
+pub mod noc;
+pub mod place;
+pub mod rasob;
 pub mod tools;
 pub mod verilog;
 
-pub use fabric::{Bench, FABRICS, Fabric, Outcome, STALL_PERCENT, file_extensions};
+pub use bench::{Attachment, Bench, Outcome, Testbench, TopModule};
+pub use catalogue::Catalogue;
+pub use context::{Context, Observer, Progress, Silent, Update};
+pub use error::{ConfigError, Error};
+pub use fabric::Fabric;
+pub use model_bench::ModelBench;

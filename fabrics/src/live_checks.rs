@@ -4,8 +4,7 @@ use meshwright_gen::netlist::{Netlist, SignalKind};
 use meshwright_input::testing::file;
 use meshwright_sim::{Engine, EngineOptions, SimError, Simulation};
 
-use super::Bench;
-use crate::design::Design;
+use crate::{Bench, Catalogue, Context, Silent};
 
 #[derive(Clone, Copy)]
 enum Fault {
@@ -45,8 +44,9 @@ impl Subject {
     /// A design that passes while it has no fault.
     fn new(entries: &str) -> Self {
         let text = file(format!("{{{entries}}}").as_bytes()).unwrap();
-        let design = Design::parse(&text, vec![]).unwrap();
-        let bench = (design.fabric.prepare)(&design, 1).unwrap();
+        let catalogue = Catalogue::default();
+        let design = catalogue.parse(&text, &[]).unwrap();
+        let bench = Context::new(&catalogue, &Silent, 1).prepare(&design).unwrap();
         let netlist = meshwright_gen::lower(&bench.mesh("subject").unwrap()).unwrap();
         let mut sound = Simulation::start(&netlist, &EngineOptions::default(), None).unwrap();
         assert_eq!(bench.run(&mut sound).unwrap().mismatch, None);

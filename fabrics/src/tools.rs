@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::failure::Failure;
+use crate::Error;
 
 /// How much of a failed tool's output to repeat.
 const LAST_LINES: usize = 12;
@@ -16,7 +16,7 @@ pub fn attempt(
     command: &mut Command,
     folder: &Path,
     install: &str,
-) -> Result<(bool, String), Failure> {
+) -> Result<(bool, String), Error> {
     let program = command.get_program().to_string_lossy().into_owned();
     match command.current_dir(folder).stdin(Stdio::null()).output() {
         Ok(done) => Ok((
@@ -24,16 +24,16 @@ pub fn attempt(
             String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned(),
         )),
         Err(cause) if cause.kind() == ErrorKind::NotFound => {
-            Err(Failure::Tool(format!("`{program}` was not found; install it with {install}")))
+            Err(Error::Tool(format!("`{program}` was not found; install it with {install}")))
         }
-        Err(cause) => Err(Failure::Tool(format!("`{program}` did not start: {cause}"))),
+        Err(cause) => Err(Error::Tool(format!("`{program}` did not start: {cause}"))),
     }
 }
 
-pub fn failed(command: &Command, output: &str) -> Failure {
+pub fn failed(command: &Command, output: &str) -> Error {
     let lines: Vec<&str> = output.lines().collect();
     let tail = lines[lines.len().saturating_sub(LAST_LINES)..].join("\n");
-    Failure::Tool(format!("`{}` failed:\n{tail}", command.get_program().to_string_lossy()))
+    Error::Tool(format!("`{}` failed:\n{tail}", command.get_program().to_string_lossy()))
 }
 
 /// Yosys, with its temporary files in the folder where it runs: ABC fails on a name with a space.
@@ -44,7 +44,7 @@ pub fn yosys() -> Command {
 }
 
 /// The same as [`attempt`], for a command that must succeed.
-pub fn run(command: &mut Command, folder: &Path, install: &str) -> Result<String, Failure> {
+pub fn run(command: &mut Command, folder: &Path, install: &str) -> Result<String, Error> {
     let (succeeded, output) = attempt(command, folder, install)?;
     if succeeded { Ok(output) } else { Err(failed(command, &output)) }
 }

@@ -16,8 +16,8 @@ use serde_json::{Value, json};
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, engine_parser};
 use super::report::Report;
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::progress::spinner;
+use crate::progress::spinner;
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Port values in one request to an engine, and in the whole recording.
 const BATCH_WORDS: usize = 1 << 16;
@@ -64,8 +64,8 @@ struct Timing {
 }
 
 impl Bench {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
-        let job = self.design.load()?;
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        let job = self.design.load(catalogue)?;
         // The recording will outweigh an engine in this process, so that is weighed before it.
         let own_memory = EngineOptions::default().start(&job.netlist, &[])?.peak_memory();
         let (recording, mut passed) = self.record(&job)?;
@@ -122,7 +122,7 @@ impl Bench {
     }
 
     /// The ports of a run on the native engine, and whether it passed its check.
-    fn record(&self, job: &Job) -> Result<(Recording, bool), Failure> {
+    fn record(&self, job: &Job) -> Result<(Recording, bool), Error> {
         let _waiting = spinner("Recording the stimulus".to_owned());
         let recording = Rc::new(RefCell::new(Recording::default()));
         let mut simulation = Simulation::start(&job.netlist, &EngineOptions::default(), None)?;
@@ -149,7 +149,7 @@ fn time_replay(
     cycles: usize,
     inputs: &[u64],
     outputs: &mut [u64],
-) -> Result<Duration, Failure> {
+) -> Result<Duration, Error> {
     let busy_before = engine.busy_time();
     let started = Instant::now();
     engine.replay(cycles, inputs, outputs)?;
@@ -163,7 +163,7 @@ fn time(
     trace: Option<Trace>,
     recording: &Recording,
     runs: u16,
-) -> Result<Timing, Failure> {
+) -> Result<Timing, Error> {
     let started = Instant::now();
     let mut engine = Simulation::start(&job.netlist, options, trace.as_ref())?;
     let build_seconds = (job.lowering + started.elapsed()).as_secs_f64();

@@ -1,10 +1,10 @@
 //! `meshwright completions`.
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
-use super::{Cli, Verdict, report};
-use meshwright_fabrics::failure::Failure;
+use super::{Verdict, grammar, report};
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Print a script that completes commands and options in a shell
 #[derive(Args)]
@@ -16,9 +16,14 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "meshwright", &mut script);
+        clap_complete::generate(
+            self.shell,
+            &mut grammar(catalogue),
+            catalogue.program,
+            &mut script,
+        );
         report::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Passed)
     }
 }

@@ -8,9 +8,9 @@ use meshwright_place::later_vpr;
 use meshwright_place::netlist::Netlist;
 
 use meshwright_fabrics::design::{Design, NAME, Override, SEED};
-use meshwright_fabrics::failure::Failure;
 use meshwright_fabrics::flow::{MOST_BYTES, source, unused};
 use meshwright_fabrics::fpga3d::{self, BITSTREAM, INPUT, PLACEMENT, VECTORS};
+use meshwright_fabrics::{Catalogue, Context, Error};
 
 #[derive(Args)]
 pub struct DeviceOptions {
@@ -53,7 +53,12 @@ impl DeviceOptions {
     }
 
     /// The device's keys, and the circuit.
-    pub fn load(&self, channel_width: &Option<String>) -> Result<(Design, Netlist), Failure> {
+    pub fn load(
+        &self,
+        catalogue: &Catalogue,
+        context: &Context,
+        channel_width: &Option<String>,
+    ) -> Result<(Design, Netlist), Error> {
         let mut overrides =
             self.overrides.iter().map(|one| Override::parse(one)).collect::<Result<Vec<_>, _>>()?;
         let flags = [
@@ -67,7 +72,7 @@ impl DeviceOptions {
             let location = Location::Argument(format!("--{} {text}", key.replace('_', "-")));
             overrides.push(Override { key: key.to_owned(), text, location });
         }
-        let design = Design::assume(&fpga3d::FABRIC, self.device.as_deref(), overrides);
+        let design = catalogue.assume(&fpga3d::Fpga3d, self.device.as_deref(), overrides);
         if let (Err(_), Some(path)) = (&design, &self.device)
             && let Ok(file) = TextFile::read(path, MOST_BYTES, &Location::File(path.clone()))
         {
@@ -75,12 +80,17 @@ impl DeviceOptions {
         }
         let design = design?;
         let for_designs = [&NAME, &SEED, &INPUT, &VECTORS, &PLACEMENT, &BITSTREAM];
-        unused::warn_of(&design, &for_designs, "`place` and `route` take only the device's keys");
+        unused::warn_of(
+            context,
+            &design,
+            &for_designs,
+            "`place` and `route` take only the device's keys",
+        );
         let blame = match &self.input[..] {
             [only] => Location::File(only.clone()),
             _ => Location::Argument("--input".to_owned()),
         };
-        let (reading, _) = source::read(&self.input, &blame, &design)?;
+        let (reading, _) = source::read(&self.input, &blame, &design, context)?;
         Ok((design, reading.netlist))
     }
 }

@@ -9,8 +9,8 @@ use super::Verdict;
 use super::options::{DesignOptions, FolderOption, Job};
 use super::report::Report;
 use meshwright_fabrics::design::Design;
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::file_extensions;
+use meshwright_fabrics::{Attachment, TopModule};
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Write a design's Verilog, a self-checking testbench, a data sheet, and FuseSoC and Bender files
 #[derive(Args)]
@@ -23,9 +23,10 @@ pub struct Gen {
 }
 
 impl Gen {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
-        let job =
-            self.design.load_to_write(|design| outputs(design, &self.folder.for_design(design)))?;
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        let job = self
+            .design
+            .load_to_write(catalogue, |design| outputs(design, &self.folder.for_design(design)))?;
         let folder = self.folder.for_job(&job);
         let mut report = Report::about(&job);
         stage(&job, &folder, &mut report)?.commit()?;
@@ -42,14 +43,20 @@ pub fn named_file(design: &Design, folder: &Path, extension: &str) -> PathBuf {
 /// Those of the files that are known before the design is prepared.
 pub fn outputs(design: &Design, folder: &Path) -> Vec<PathBuf> {
     let mut paths = Export::usual_paths(design.name(), folder);
-    paths.extend(file_extensions(design).iter().map(|end| named_file(design, folder, end)));
+    paths.extend(
+        design
+            .fabric()
+            .attachment_extensions(design)
+            .iter()
+            .map(|end| named_file(design, folder, end)),
+    );
     paths
 }
 
 /// Writes the files out of sight, and lists them in `report`.
-pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Failure> {
-    let testbench = job.bench.testbench(job.netlist.top())?;
-    let mut export = Export::stage(&job.netlist, Some(&*testbench), folder)?;
+pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Error> {
+    let testbench = job.bench.testbench(&TopModule::new(job.netlist.top()))?;
+    let mut export = Export::stage(&job.netlist, Some(testbench.writer()), folder)?;
     let top = &job.netlist.top().name;
     let modules = job.netlist.modules.len();
     report.field("top", top.as_str());
@@ -62,7 +69,7 @@ pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Fa
     report.file("Datasheet", &folder.join(DATASHEET), "(ports and protocol)");
     report.file("FuseSoC", &folder.join(format!("{top}.core")), "");
     report.file("Bender", &folder.join(BENDER), "");
-    for (label, extension, text) in job.bench.files() {
+    for Attachment { label, extension, text, .. } in job.bench.attachments() {
         let path = named_file(&job.design, folder, extension);
         export.add(&path, &text)?;
         report.file(label, &path, "");

@@ -3,12 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_mangen::Man as Page;
 use meshwright_gen::WriteError;
 
-use super::{Cli, Verdict, report};
-use meshwright_fabrics::failure::Failure;
+use super::{Verdict, grammar, report};
+use meshwright_fabrics::{Catalogue, Error};
 
 const EXIT_STATUS: &str = ".SH \"EXIT STATUS\"
 0 for success, 1 for a failed check or a design that does not fit or route,
@@ -21,15 +21,16 @@ and 2 for bad input, bad usage or a missing tool.
 pub struct Man {}
 
 impl Man {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
-        let page = page().map_err(|cause| WriteError::new(Path::new("the manual page"), cause))?;
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        let page = page(catalogue)
+            .map_err(|cause| WriteError::new(Path::new("the manual page"), cause))?;
         report::print(&page).map(|()| Verdict::Passed)
     }
 }
 
 /// One page, with a section for each command.
-fn page() -> io::Result<String> {
-    let mut whole = Cli::command().disable_help_subcommand(true);
+fn page(catalogue: &Catalogue) -> io::Result<String> {
+    let mut whole = grammar(catalogue).disable_help_subcommand(true);
     whole.build();
     let mut start = Vec::new();
     let page = Page::new(whole.clone());
@@ -56,7 +57,8 @@ fn page() -> io::Result<String> {
         let example = help.trim_start_matches("Example:\n").replace('-', "\\-");
         let parts = String::from_utf8_lossy(&parts).replace(".SH ", ".SS ");
         text += &format!(
-            ".SH \"meshwright {}\"\n{parts}.SS EXAMPLE\n.nf\n{example}\n.fi\n",
+            ".SH \"{} {}\"\n{parts}.SS EXAMPLE\n.nf\n{example}\n.fi\n",
+            catalogue.program,
             command.get_name()
         );
     }

@@ -11,10 +11,10 @@ use meshwright_gen::netlist::Netlist;
 use meshwright_input::record_input;
 use meshwright_sim::{EngineKind, EngineOptions, Trace, VectorLevel};
 
-use meshwright_fabrics::Bench;
-use meshwright_fabrics::design::{Design, SEED};
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::progress::warn;
+use crate::progress::Terminal;
+use meshwright_fabrics::Error;
+use meshwright_fabrics::design::Design;
+use meshwright_fabrics::{Bench, Catalogue, Context};
 
 #[derive(Args)]
 pub struct DesignOptions {
@@ -43,38 +43,34 @@ pub struct Job {
     pub netlist: Netlist,
     /// The time that composing and lowering the mesh took.
     pub lowering: Duration,
+    /// What looks like a mistake in the design, its inputs or its hardware.
+    pub warnings: Vec<String>,
 }
 
 impl DesignOptions {
-    pub fn load(&self) -> Result<Job, Failure> {
-        self.load_to_write(|_| vec![])
+    pub fn load(&self, catalogue: &Catalogue) -> Result<Job, Error> {
+        self.load_to_write(catalogue, |_| vec![])
     }
 
     /// Checks the design's `outputs` first, since preparing it can take minutes.
     pub fn load_to_write(
         &self,
+        catalogue: &Catalogue,
         outputs: impl FnOnce(&Design) -> Vec<PathBuf>,
-    ) -> Result<Job, Failure> {
+    ) -> Result<Job, Error> {
         limit_threads(self.threads);
-        let design = Design::load(&self.design, &self.overrides)?;
+        let design = catalogue.load(&self.design, &self.overrides)?;
         design.entries().filter_map(|entry| entry.2).for_each(|path| record_input(&path));
         StagedFile::check(outputs(&design))?;
-        let seed = self.seed.unwrap_or_else(|| design.whole(&SEED));
-        let bench = (design.fabric.prepare)(&design, seed)?;
+        let seed = self.seed.unwrap_or_else(|| design.seed());
+        let terminal = Terminal::default();
+        let context = Context::new(catalogue, &terminal, seed);
+        let bench = design.fabric().prepare(&design, &context)?;
         let started = Instant::now();
         let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
-        let job = Job { design, seed, bench, netlist, lowering: started.elapsed() };
-        // Before the run, which may be long.
-        job.warnings().iter().for_each(|warning| warn(warning));
-        Ok(job)
-    }
-}
-
-impl Job {
-    /// What looks like a mistake in the design, its inputs or its hardware.
-    pub fn warnings(&self) -> Vec<String> {
-        let of_design = self.bench.warnings().iter().map(ToString::to_string);
-        of_design.chain(self.netlist.warnings.iter().map(ToString::to_string)).collect()
+        let lowering = started.elapsed();
+        context.warn_all(&netlist.warnings);
+        Ok(Job { design, seed, bench, netlist, lowering, warnings: terminal.warnings.take() })
     }
 }
 

@@ -18,13 +18,13 @@ use super::Verdict;
 use super::device_options::DeviceOptions;
 use super::options::limit_threads;
 use super::report::Report;
-use super::thesis_options::ThesisOptions;
+use super::thesis_options::{Start, ThesisOptions};
+use crate::progress::{Terminal, warn, warn_of_option};
 use meshwright_fabrics::design::Design;
-use meshwright_fabrics::failure::Failure;
 use meshwright_fabrics::flow::figures::nanoseconds;
 use meshwright_fabrics::flow::picture::Floorplan;
 use meshwright_fabrics::flow::{MOST_BYTES, device, unused};
-use meshwright_fabrics::progress::{share_bar, warn};
+use meshwright_fabrics::{Catalogue, Context, Error};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Algorithm {
@@ -107,11 +107,13 @@ fn effort(text: &str) -> Result<f32, &'static str> {
 }
 
 impl Place {
-    pub(super) fn execute(mut self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(mut self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         let algorithm = self.settle_options()?;
-        let (design, netlist) = self.common.load(&None)?;
+        let terminal = Terminal::default();
+        let context = &Context::new(catalogue, &terminal, self.seed());
+        let (design, netlist) = self.common.load(catalogue, context, &None)?;
         let mut device = device::choose(&design, &netlist, None)?;
-        self.warn_of_unused(algorithm, &design, &device);
+        self.warn_of_unused(context, algorithm, &design, &device);
         let may_grow = !design.is_set(&device::GRID) && device.tsv_map.is_none();
         let (regions, start) = self.start(&netlist, &mut device, may_grow)?;
         let unknown = || {
@@ -128,17 +130,19 @@ impl Place {
         let started = Instant::now();
         let has_pheromone = algorithm == Algorithm::Colony;
         let is_timing_driven = self.objective != Some(Objective::Wirelength);
+        let progress = context.progress("Placing");
         let mut sites = match algorithm {
-            Algorithm::Thesis => {
-                thesis::place(task, self.thesis.settings(), start, &share_bar("Placing"))
-            }
+            Algorithm::Thesis => thesis::place(task, self.thesis.settings(), start, &|share| {
+                progress.set_share(share)
+            }),
             _ => placement::place(
                 task,
                 Search { has_pheromone, is_timing_driven, effort: self.effort.unwrap_or(1.0) },
                 start,
-                &share_bar("Placing"),
+                &|share| progress.set_share(share),
             ),
         };
+        drop(progress);
         file::close_up(&mut sites, |block, site| regions[block].holds(site));
         warn_of_scarce_tsvs(task, &sites, algorithm);
         let mut report = summarise(task, &sites, algorithm, started.elapsed().as_secs_f64());
@@ -166,7 +170,13 @@ impl Place {
         self.common.seed.unwrap_or(1)
     }
 
-    fn warn_of_unused(&self, algorithm: Algorithm, design: &Design, device: &Device) {
+    fn warn_of_unused(
+        &self,
+        context: &Context,
+        algorithm: Algorithm,
+        design: &Design,
+        device: &Device,
+    ) {
         let is_thesis = algorithm == Algorithm::Thesis;
         let not_thesis = "only `colony` and `anneal` have it";
         let options = [
@@ -182,19 +192,22 @@ impl Place {
         for (option, _, reason) in
             options.into_iter().chain(self.thesis.unused()).filter(|one| one.1)
         {
-            unused::warn_of_option(option, reason);
+            warn_of_option(option, reason);
         }
-        unused::warn_of_tsvs(design, device);
+        unused::warn_of_tsvs(context, design, device);
         // A device file also serves `route`.
         if matches!(design.blame(&[&device::CHANNEL_WIDTH]), Location::Argument(_)) {
-            unused::warn_of(design, &[&device::CHANNEL_WIDTH], "only `route` uses it");
+            unused::warn_of(context, design, &[&device::CHANNEL_WIDTH], "only `route` uses it");
         }
     }
 
     /// Applies `--threads`, and works out the algorithm.
     fn settle_options(&mut self) -> Result<Algorithm, InputError> {
         // One of the thesis's own examples writes `-t random` for `-u random`.
-        if let Some(start) = self.threads.take_if(|word| word == "random" || word == "heuristic") {
+        if let Some(start) =
+            self.threads.as_ref().and_then(|word| Start::from_str(word, false).ok())
+        {
+            self.threads = None;
             self.thesis.start = Some(start);
         }
         let count = |text: &String| {
@@ -229,7 +242,7 @@ impl Place {
         let is_blank = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
         for (option, file) in [("-e", &layers), ("--regions", &regions), ("--fixed", &fixed)] {
             if file.as_ref().is_some_and(|file| file.text.lines().all(is_blank)) {
-                unused::warn_of_option(option, "its file names no block");
+                warn_of_option(option, "its file names no block");
             }
         }
         if let Some(file) = layers.as_ref().filter(|_| may_grow) {

@@ -7,7 +7,7 @@ use meshwright_gen::{StagedFile, WriteError};
 use serde_json::{Map, Value};
 
 use super::options::Job;
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::Error;
 
 #[derive(Default)]
 pub struct Report {
@@ -18,9 +18,9 @@ pub struct Report {
 impl Report {
     pub fn about(job: &Job) -> Self {
         let mut report = Self::default();
-        report.field("fabric", job.design.fabric.name);
+        report.field("fabric", job.design.fabric().name());
         report.field("seed", job.seed);
-        report.field("warnings", job.warnings());
+        report.field("warnings", job.warnings.clone());
         report
             .line("Design", &format!("{} ({} cells)", job.bench.title(), job.netlist.cell_count()));
         report
@@ -49,20 +49,20 @@ impl Report {
     }
 
     /// Writes files, each with its label, once all of them are ready.
-    pub fn save(&mut self, files: Vec<(&str, &Path, String)>) -> Result<(), Failure> {
+    pub fn save(&mut self, files: Vec<(&str, &Path, String)>) -> Result<(), Error> {
         let texts = Vec::from_iter(files.iter().map(|(_, path, text)| (path, text)));
         StagedFile::commit_all(StagedFile::holding_all(&texts)?)?;
         files.iter().for_each(|(label, path, _)| self.file(label, path, ""));
         Ok(())
     }
 
-    pub fn print(self, as_json: bool) -> Result<(), Failure> {
+    pub fn print(self, as_json: bool) -> Result<(), Error> {
         print(&if as_json { format!("{}\n", Value::from(self.fields)) } else { self.lines })
     }
 }
 
 /// Writes to standard output. A reader that has gone, as `head` does, is no error.
-pub fn print(text: &str) -> Result<(), Failure> {
+pub fn print(text: &str) -> Result<(), Error> {
     let mut output = io::stdout().lock();
     match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {

@@ -16,10 +16,11 @@ use serde_json::json;
 use super::Verdict;
 use super::device_options::DeviceOptions;
 use super::report::Report;
-use meshwright_fabrics::failure::Failure;
+use crate::progress::{Terminal, warn_of_option};
 use meshwright_fabrics::flow::figures::Figures;
 use meshwright_fabrics::flow::picture::Floorplan;
-use meshwright_fabrics::flow::{Jam, MOST_BYTES, device, route_on, unused};
+use meshwright_fabrics::flow::{MOST_BYTES, Unrouted, device, route_on, unused};
+use meshwright_fabrics::{Catalogue, Context, Error};
 
 /// Route a placed netlist, and report its timing
 #[derive(Args)]
@@ -48,15 +49,17 @@ pub struct Route {
 }
 
 impl Route {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         let read = |path: &Path| TextFile::read(path, MOST_BYTES, &Location::File(path.to_owned()));
         if self.common.seed.is_some() {
-            unused::warn_of_option("--seed", "the router makes no random choice");
+            warn_of_option("--seed", "the router makes no random choice");
         }
         if self.threads.is_some_and(|threads| threads > 1) {
-            unused::warn_of_option("--threads", "the router uses one thread");
+            warn_of_option("--threads", "the router uses one thread");
         }
-        let (design, netlist) = self.common.load(&self.channel_width)?;
+        let terminal = Terminal::default();
+        let context = &Context::new(catalogue, &terminal, self.common.seed.unwrap_or(1));
+        let (design, netlist) = self.common.load(catalogue, context, &self.channel_width)?;
         if self.bitstream.is_some() && netlist.to_blif().is_none() {
             let source = Location::File(self.common.input().to_owned());
             return Err(source
@@ -76,7 +79,7 @@ impl Route {
         StagedFile::check(
             [&self.output, &self.bitstream, &self.common.picture].into_iter().flatten(),
         )?;
-        unused::warn_of_tsvs(&design, &device);
+        unused::warn_of_tsvs(context, &design, &device);
         let sites = listing.placement(&placed, &netlist, &device)?;
         let started = Instant::now();
         let routed = match &self.analyse {
@@ -85,7 +88,7 @@ impl Route {
                 device.channel_width = width;
                 Ok(routing)
             }
-            None => route_on(&netlist, &mut device, &sites),
+            None => route_on(&netlist, &mut device, &sites, &context.progress("Routing")),
         };
         let mut report = Report::default();
         report.fields(json!({
@@ -94,7 +97,7 @@ impl Route {
         }));
         let routing = match routed {
             Ok(routing) => routing,
-            Err(jam) => return self.explain(jam, (&netlist, &device, &sites), report),
+            Err(unrouted) => return self.explain(unrouted, (&netlist, &device, &sites), report),
         };
         let figures = Figures::new(&netlist, &device, &sites, &routing);
         report.line("Routed", &figures.summary);
@@ -120,16 +123,16 @@ impl Route {
 
     fn explain(
         &self,
-        jam: Jam,
+        unrouted: Unrouted,
         (netlist, device, sites): (&Netlist, &Device, &[Site]),
         mut report: Report,
-    ) -> Result<Verdict, Failure> {
-        let overfull = &jam.congestion.0;
+    ) -> Result<Verdict, Error> {
+        let overfull = &unrouted.congestion.0;
         let place = |(segment, excess): &(_, usize)| json!({ "channel": file::name_of(*segment), "excess": excess });
         report.fields(json!({
             "channel_width": (device.channel_width > 0).then_some(device.channel_width),
             "wirelength": null, "critical_path_ns": null, "tsvs_used": null,
-            "sufficient_width": jam.sufficient,
+            "sufficient_width": unrouted.sufficient,
             "congested": overfull.iter().take(100).map(place).collect::<Vec<_>>(),
         }));
         let draw = || {
@@ -145,6 +148,6 @@ impl Route {
             self.common.picture.as_deref().map(|path| ("Picture", path, draw())),
         ))?;
         report.print(self.common.json)?;
-        Err(Failure::Unroutable(jam.message))
+        Err(Error::Unroutable(unrouted.message))
     }
 }

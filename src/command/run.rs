@@ -10,7 +10,7 @@ use super::report::Report;
 use super::sim::{SimFiles, SimOptions};
 use super::{Verdict, generate};
 use meshwright_fabrics::design::Design;
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Do everything: write the Verilog, simulate it with a trace, and check it
 #[derive(Args)]
@@ -23,8 +23,8 @@ pub struct Run {
 }
 
 impl Run {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
-        let job = self.options.design.load_to_write(|design| {
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        let job = self.options.design.load_to_write(catalogue, |design| {
             let exported = generate::outputs(design, &self.folder.for_design(design));
             [exported, self.sim_files(design).paths()].concat()
         })?;
@@ -46,7 +46,7 @@ impl Run {
         let SimFiles { trace, picture } = self.options.files(design);
         SimFiles {
             trace: trace.or(Some(default("vcd"))),
-            picture: picture.or(design.fabric.draws().then(|| default("svg"))),
+            picture: picture.or(design.fabric().draws().then(|| default("svg"))),
         }
     }
 }

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::{Verdict, report};
 use meshwright_fabrics::design::schema;
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Print the JSON schema of design files, for editors
 #[derive(Args)]
@@ -12,7 +12,7 @@ use meshwright_fabrics::failure::Failure;
 pub struct Schema {}
 
 impl Schema {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
-        report::print(&format!("{:#}\n", schema())).map(|()| Verdict::Passed)
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        report::print(&format!("{:#}\n", schema(catalogue))).map(|()| Verdict::Passed)
     }
 }

@@ -10,9 +10,9 @@ use meshwright_sim::{EngineKind, Simulation, Trace, TraceSummary};
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
 use super::report::Report;
+use crate::progress::{count_bar, spinner, warn};
 use meshwright_fabrics::design::Design;
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::progress::{count_bar, spinner, warn};
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Simulate a design and check it against its software reference
 #[derive(Args)]
@@ -35,7 +35,7 @@ pub struct SimOptions {
     settings: EngineSettings,
     #[command(flatten)]
     pub tracing: TraceOptions,
-    /// Draw the result in this SVG file; `rasob` has no drawing
+    /// Draw the result in this SVG file, if the fabric has a drawing
     #[arg(long, value_name = "FILE")]
     picture: Option<PathBuf>,
 }
@@ -53,9 +53,10 @@ impl SimFiles {
 }
 
 impl Sim {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         let options = self.options;
-        let job = options.design.load_to_write(|design| options.files(design).paths())?;
+        let job =
+            options.design.load_to_write(catalogue, |design| options.files(design).paths())?;
         let mut report = Report::about(&job);
         let verdict = options.simulate(&job, options.files(&job.design), &mut report)?;
         report.print(options.design.json)?;
@@ -66,7 +67,7 @@ impl Sim {
 impl SimOptions {
     /// The files that the options name.
     pub fn files(&self, design: &Design) -> SimFiles {
-        let picture = self.picture.clone().filter(|_| design.fabric.draws());
+        let picture = self.picture.clone().filter(|_| design.fabric().draws());
         SimFiles { trace: self.tracing.trace.clone(), picture }
     }
 
@@ -75,9 +76,12 @@ impl SimOptions {
         job: &Job,
         files: SimFiles,
         report: &mut Report,
-    ) -> Result<Verdict, Failure> {
+    ) -> Result<Verdict, Error> {
         if self.picture.is_some() && files.picture.is_none() {
-            warn(&format!("--picture has no effect: `{}` has no drawing", job.design.fabric.name));
+            warn(&format!(
+                "--picture has no effect: `{}` has no drawing",
+                job.design.fabric().name()
+            ));
         }
         let trace = files.trace.map(|path| self.tracing.to(path, job));
         let started = Instant::now();

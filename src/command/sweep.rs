@@ -9,15 +9,16 @@ use rayon::prelude::*;
 use super::Verdict;
 use super::options::{DesignOptions, limit_threads};
 use super::report::Report;
+use crate::progress::{count_bar, warn};
 use crate::sweep::{
     Axis, Plan, Point, RESULTS, Runner, SUMMARY, SbatchOptions, Store, Table, check_outputs, slurm,
 };
-use meshwright_fabrics::design::{Design, Override};
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::progress::count_bar;
+use meshwright_fabrics::design::{self, Override};
+use meshwright_fabrics::{Catalogue, Error};
 
 /// The summary names this many failed points.
 const MOST_FAILURES_SHOWN: usize = 5;
+const MOST_WARNINGS_SHOWN: usize = 10;
 
 /// Simulate a design over lists and ranges of its keys, and write CSV and plots
 ///
@@ -54,30 +55,31 @@ pub struct SweepTask {
     task: usize,
 }
 
-fn own_program() -> Result<PathBuf, Failure> {
+fn own_program() -> Result<PathBuf, Error> {
     std::env::current_exe()
-        .map_err(|cause| Failure::Tool(format!("cannot find this program: {cause}")))
+        .map_err(|cause| Error::Tool(format!("cannot find this program: {cause}")))
 }
 
 impl SweepTask {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
-        slurm::work(&self.orders, self.task, own_program()?).map(|()| Verdict::Passed)
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        slurm::work(&self.orders, self.task, own_program()?, catalogue).map(|()| Verdict::Passed)
     }
 }
 
 impl Sweep {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         let DesignOptions { design, overrides, seed, threads, json } = &self.design;
         limit_threads(*threads);
         let fixed: Vec<_> =
             overrides.iter().map(|one| Override::parse(one)).collect::<Result<_, _>>()?;
         let axes = self.vary.iter().map(|one| Axis::parse(one)).collect::<Result<_, _>>()?;
         let sbatch = SbatchOptions::parse(&self.sbatch)?;
-        let plan = Plan::new(&Design::read(design)?, &fixed, axes, *seed, self.seeds)?;
+        let plan = Plan::new(catalogue, &design::read(design)?, &fixed, axes, *seed, self.seeds)?;
         let stem = design.file_stem().unwrap_or_default().to_string_lossy();
         let folder =
             self.output.clone().unwrap_or_else(|| Path::new("out").join(format!("{stem}-sweep")));
-        let runner = Runner { program: own_program()?, store: Store { folder: folder.clone() } };
+        let runner =
+            Runner { program: own_program()?, catalogue, store: Store { folder: folder.clone() } };
         check_outputs(&plan, &runner, self.slurm)?;
         let _lock = runner.store.lock()?;
         let ran = self.run(&plan, &runner, &sbatch)?;
@@ -89,12 +91,19 @@ impl Sweep {
         let files: Vec<_> = tables.into_iter().chain(table.plots()).collect();
         runner.store.publish(&files)?;
 
+        let warnings = table.warnings();
+        warnings.iter().take(MOST_WARNINGS_SHOWN).for_each(|warning| warn(warning));
+        if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS_SHOWN) {
+            warn(&format!("{more} more warnings are not shown; --json gives them all"));
+        }
+
         let mut report = Report::default();
         let failures = Vec::from_iter(table.failures());
         let points = plan.cases.len() * plan.seeds.len();
         let failed = failures.len();
         report.fields(serde_json::json!({
             "fabric": plan.fabric, "passed": failed == 0, "points": points, "ran": ran, "failed": failed,
+            "warnings": warnings,
         }));
         report.line("Points", &format!("{points}, of which {ran} ran now and {failed} failed"));
         for (point, error) in failures.iter().take(MOST_FAILURES_SHOWN) {
@@ -109,7 +118,7 @@ impl Sweep {
     }
 
     /// Runs the points that are not finished, and returns how many those were.
-    fn run(&self, plan: &Plan, runner: &Runner, sbatch: &SbatchOptions) -> Result<usize, Failure> {
+    fn run(&self, plan: &Plan, runner: &Runner, sbatch: &SbatchOptions) -> Result<usize, Error> {
         let job = self.slurm.then(|| slurm::Job::new(runner, sbatch)).transpose()?;
         if let Some(job) = &job {
             // The tasks of a sweep that was killed may still be at work.

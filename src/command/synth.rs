@@ -13,12 +13,12 @@ use serde_json::{Map, Value, json};
 use super::Verdict;
 use super::options::{DesignOptions, FolderOption};
 use super::report::Report;
+use crate::progress::spinner;
+use crate::progress::warn_of_option;
 use crate::synth::area::{self, Area};
 use crate::synth::board_file;
 use crate::synth::layout::{self, Layout};
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::flow::unused::warn_of_option;
-use meshwright_fabrics::progress::spinner;
+use meshwright_fabrics::{Catalogue, Error};
 
 /// Flattening saves some logic, but not this factor, and would take hours on a huge design.
 const HOPELESS: u64 = 4;
@@ -46,12 +46,12 @@ pub struct Synth {
 }
 
 impl Synth {
-    pub(super) fn execute(self) -> Result<Verdict, Failure> {
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         let board = self.board.as_deref().map(board_file::read).transpose()?;
         if board.is_none() && self.folder.output.is_some() {
             warn_of_option("--output", "without --board no file is written");
         }
-        let mut job = self.design.load()?;
+        let mut job = self.design.load(catalogue)?;
         let mut report = Report::about(&job);
         if let Some(name) = &self.module {
             narrow(&mut job.netlist, name)?;
@@ -187,7 +187,7 @@ fn describe_layout(layout: &Layout, board: &Board, report: &mut Report) -> Optio
 }
 
 /// What does not route leaves only its log, so that an earlier result keeps its constraints.
-fn save(layout: Layout, folder: &Path, report: &mut Report) -> Result<(), Failure> {
+fn save(layout: Layout, folder: &Path, report: &mut Report) -> Result<(), Error> {
     let kept =
         layout.files.into_iter().filter_map(|(label, name, text)| match layout.fastest_mhz {
             Some(_) => Some((label, folder.join(name), text)),

@@ -1,6 +1,6 @@
 //! The options of Appendix A of the thesis. Giving one selects its algorithm.
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use meshwright_input::real_number;
 use meshwright_place::placement::thesis::{Cost, Settings};
 
@@ -16,6 +16,34 @@ fn count(most: i64) -> impl clap::builder::TypedValueParser<Value = u32> {
     clap::value_parser!(u32).range(1..=most)
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Start {
+    Random,
+    Heuristic,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[value(rename_all = "snake_case")]
+enum CostFunction {
+    WireTiming,
+    QuadraticEstimate,
+    Hops,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum PheromoneUpdate {
+    Mmas,
+    Acs,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Answer {
+    #[value(name = "y")]
+    Yes,
+    #[value(name = "n")]
+    No,
+}
+
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Options of the thesis's algorithm, each of which selects it")]
 pub struct ThesisOptions {
@@ -23,20 +51,20 @@ pub struct ThesisOptions {
     #[arg(short = 'm', long, value_name = "N", value_parser = count(1_000_000))]
     iterations: Option<u32>,
     /// The first placement [default: random]
-    #[arg(short = 'u', long, ignore_case = true, value_parser = ["random", "heuristic"])]
-    pub start: Option<String>,
+    #[arg(short = 'u', long, ignore_case = true)]
+    pub start: Option<Start>,
     /// The cost function [default: hops]
-    #[arg(short = 'f', long, ignore_case = true, value_parser = ["wire_timing", "quadratic_estimate", "hops"])]
-    cost: Option<String>,
+    #[arg(short = 'f', long, ignore_case = true)]
+    cost: Option<CostFunction>,
     /// The weight of timing in wire_timing [default: 0]
     #[arg(short, long, value_parser = number(0.0, 1.0))]
     lambda: Option<f64>,
     /// The pheromone update [default: mmas]
-    #[arg(short = 'w', long, ignore_case = true, value_parser = ["mmas", "acs"])]
-    update: Option<String>,
+    #[arg(short = 'w', long, ignore_case = true)]
+    update: Option<PheromoneUpdate>,
     /// Use the dynamic heuristic [default: y]
-    #[arg(short = 'z', long, ignore_case = true, value_parser = ["y", "n"])]
-    dynamic: Option<String>,
+    #[arg(short = 'z', long, ignore_case = true)]
+    dynamic: Option<Answer>,
     /// The rate of evaporation [default: 0.1]
     #[arg(short, long, value_parser = number(1e-6, 1.0))]
     rho: Option<f64>,
@@ -92,23 +120,19 @@ impl ThesisOptions {
     }
 
     pub fn settings(&self) -> Settings {
-        let is = |option: &Option<String>, word: &str| {
-            option.as_ref().is_some_and(|given| given.eq_ignore_ascii_case(word))
-        };
-        let costs =
-            [("wire_timing", Cost::WireTiming), ("quadratic_estimate", Cost::QuadraticEstimate)];
         Settings {
             iterations: self.iterations.unwrap_or(10) as usize,
             ants: self.ants.unwrap_or(256) as usize,
             colonies: self.colonies.unwrap_or(1) as usize,
-            starts_from_heuristic: is(&self.start, "heuristic"),
-            cost: costs
-                .into_iter()
-                .find(|cost| is(&self.cost, cost.0))
-                .map_or(Cost::Hops, |cost| cost.1),
+            starts_from_heuristic: self.start == Some(Start::Heuristic),
+            cost: match self.cost {
+                Some(CostFunction::WireTiming) => Cost::WireTiming,
+                Some(CostFunction::QuadraticEstimate) => Cost::QuadraticEstimate,
+                Some(CostFunction::Hops) | None => Cost::Hops,
+            },
             lambda: self.lambda.unwrap_or(0.0),
-            uses_acs: is(&self.update, "acs"),
-            has_dynamic_heuristic: !is(&self.dynamic, "n"),
+            uses_acs: self.update == Some(PheromoneUpdate::Acs),
+            has_dynamic_heuristic: self.dynamic != Some(Answer::No),
             rho: self.rho.unwrap_or(0.1),
             alpha: self.alpha.unwrap_or(1.0),
             beta: self.beta.unwrap_or(2.0),

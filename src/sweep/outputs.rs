@@ -8,10 +8,10 @@ use meshwright_gen::{Scratch, StagedFile};
 use super::plots::plot_name;
 use super::store::Record;
 use super::{Plan, Runner, Store, slurm};
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::Error;
 
 /// Changes nothing in the sweep's folder.
-pub fn check_outputs(plan: &Plan, runner: &Runner, is_on_slurm: bool) -> Result<(), Failure> {
+pub fn check_outputs(plan: &Plan, runner: &Runner, is_on_slurm: bool) -> Result<(), Error> {
     let store = &runner.store;
     let mut paths = store.usual_paths().to_vec();
     paths.push(store.folder.join(plot_name("cycles")));
@@ -42,12 +42,12 @@ fn holds_foreign_picture(folder: &Path) -> bool {
     })
 }
 
-fn try_first_point(plan: &Plan, runner: &Runner) -> Result<Option<Record>, Failure> {
+fn try_first_point(plan: &Plan, runner: &Runner) -> Result<Option<Record>, Error> {
     let Some(point) = plan.points().next() else { return Ok(None) };
     let scratch = Scratch::folder()?;
     let store = Store { folder: scratch.path().to_owned() };
     let _lock = store.lock()?;
-    let trial = Runner { program: runner.program.clone(), store };
+    let trial = Runner { program: runner.program.clone(), catalogue: runner.catalogue, store };
     trial.run(point)?;
     trial.store.read(point)
 }

@@ -7,12 +7,15 @@ use meshwright_input::{InputError, TextFile, whole_number};
 
 use super::point::digest_of_input;
 use super::{Axis, Point};
+use meshwright_fabrics::Catalogue;
 use meshwright_fabrics::design::{Design, Override, SEED};
 
 pub const MOST_POINTS: usize = 100_000;
 
 pub struct Plan {
     pub fabric: &'static str,
+    /// The design, before the axes are applied.
+    base: Design,
     pub axes: Vec<Axis>,
     pub seeds: Vec<u64>,
     pub cases: Vec<Case>,
@@ -28,13 +31,14 @@ pub struct Case {
 impl Plan {
     /// Without an axis for `seed`, there are `repeats` seeds from `first_seed` or the design's.
     pub fn new(
+        catalogue: &Catalogue,
         file: &TextFile,
         fixed: &[Override],
         mut axes: Vec<Axis>,
         first_seed: Option<u64>,
         repeats: u64,
     ) -> Result<Self, InputError> {
-        let base = Design::unchecked(file, fixed)?;
+        let base = catalogue.unchecked(file, fixed)?;
         let mut varied = Vec::new();
         for Axis { keys, location, .. } in &mut axes {
             for key in keys {
@@ -57,7 +61,7 @@ impl Plan {
         let seeds = match axes.iter().position(|axis| axis.keys == [SEED.name]) {
             Some(place) => listed_seeds(axes.remove(place), first_seed.is_some() || repeats > 1)?,
             None => {
-                let first = first_seed.unwrap_or_else(|| base.whole(&SEED));
+                let first = first_seed.unwrap_or_else(|| base.seed());
                 (0..repeats).map(|step| first.wrapping_add(step)).collect()
             }
         };
@@ -86,7 +90,10 @@ impl Plan {
             }
             let points = base.with(&overrides).map(|design| {
                 let mut digest = |path: &PathBuf| {
-                    digests.entry(path.clone()).or_insert_with(|| digest_of_input(path)).clone()
+                    digests
+                        .entry(path.clone())
+                        .or_insert_with(|| digest_of_input(catalogue, path))
+                        .clone()
                 };
                 seeds.iter().map(|&seed| Point::new(&design, seed, &mut digest)).collect()
             });
@@ -96,7 +103,23 @@ impl Plan {
         if cases.iter().all(|case| case.points.is_err()) {
             cases.remove(0).points?;
         }
-        Ok(Self { fabric: base.fabric.name, axes, seeds, cases })
+        Ok(Self { fabric: base.fabric().name(), base, axes, seeds, cases })
+    }
+
+    /// A point's process gets every key as `-P KEY=VALUE`, and its warnings say so. This says
+    /// where the user gave the key, and drops a warning about a default left in a starter.
+    pub fn relocate(&self, warning: &str) -> Option<String> {
+        let about_key = || {
+            let (name, rest) = warning.strip_prefix("in `-P ")?.split_once('=')?;
+            let (_, message) = rest.split_once("`: ")?;
+            Some((self.base.key_named(name, &self.base.blame(&[])).ok()?, message))
+        };
+        let Some((key, message)) = about_key() else { return Some(warning.to_owned()) };
+        match self.axes.iter().find(|axis| axis.keys.iter().any(|name| name == key.name)) {
+            Some(axis) => Some(format!("{}: {message}", axis.location)),
+            None if self.base.is_left_over(key) => None,
+            None => Some(format!("{}: {message}", self.base.blame(&[key]))),
+        }
     }
 
     pub fn points(&self) -> impl Iterator<Item = &Point> {

@@ -12,8 +12,8 @@ use sha2::{Digest, Sha256};
 
 use super::store::{Record, Store};
 use meshwright_fabrics::design::{Design, NAME, SEED};
-use meshwright_fabrics::failure::Failure;
 use meshwright_fabrics::verilog::Sources;
+use meshwright_fabrics::{Catalogue, Error};
 
 /// No reader takes a larger file, and no real Verilog includes more.
 const MOST_BYTES: u64 = 256 << 20;
@@ -37,7 +37,7 @@ pub fn digest_of(bytes: &[u8]) -> String {
 }
 
 /// A digest of a file, and of those that it names in turn.
-pub fn digest_of_input(path: &Path) -> String {
+pub fn digest_of_input(catalogue: &Catalogue, path: &Path) -> String {
     let mut paths = vec![path.to_owned()];
     let mut next = 0;
     let mut digest = Sha256::new();
@@ -49,7 +49,8 @@ pub fn digest_of_input(path: &Path) -> String {
         let kind = path.extension().and_then(OsStr::to_str).unwrap_or_default().to_lowercase();
         digest.update(format!("{kind} {}\n", digest_of(file.text.as_bytes())));
         let named: Vec<PathBuf> = match &*kind {
-            "yaml" | "yml" => Design::parse(&file, vec![])
+            "yaml" | "yml" => catalogue
+                .parse(&file, &[])
                 .iter()
                 .flat_map(Design::entries)
                 .filter_map(|entry| entry.2)
@@ -77,7 +78,8 @@ pub fn digest_of_input(path: &Path) -> String {
 
 impl Point {
     pub fn new(design: &Design, seed: u64, digest: &mut impl FnMut(&PathBuf) -> String) -> Self {
-        let mut settings = vec![format!("fabric={}", design.fabric.name), format!("seed={seed}")];
+        let mut settings =
+            vec![format!("fabric={}", design.fabric().name()), format!("seed={seed}")];
         let mut identity = settings.clone();
         let mut inputs = Vec::new();
         for (key, text, path) in
@@ -97,20 +99,21 @@ impl Point {
     }
 }
 
-pub struct Runner {
+pub struct Runner<'a> {
     pub program: PathBuf,
+    pub catalogue: &'a Catalogue,
     pub store: Store,
 }
 
-impl Runner {
+impl Runner<'_> {
     /// Runs `point` unless it is finished, and stores what came of it.
-    pub fn run(&self, point: &Point) -> Result<(), Failure> {
+    pub fn run(&self, point: &Point) -> Result<(), Error> {
         if self.store.is_finished(point)? {
             return Ok(());
         }
         let mut record = self.simulate(point);
         if let Some((path, _)) =
-            point.inputs.iter().find(|(path, was)| digest_of_input(path) != *was)
+            point.inputs.iter().find(|(path, was)| digest_of_input(self.catalogue, path) != *was)
         {
             record = Record::unfinished(format!("{} changed during the sweep", path.display()));
         }
@@ -139,7 +142,8 @@ impl Runner {
         let mut fields = Map::from_iter([("cycles".to_owned(), report["cycles"].clone())]);
         flatten("", &report["result"], &mut fields);
         let error = report["mismatch"].as_str().map(str::to_owned);
-        Record { is_finished: true, error, fields }
+        let warnings = serde_json::from_value(report["warnings"].clone()).unwrap_or_default();
+        Record { is_finished: true, error, fields, warnings }
     }
 }
 

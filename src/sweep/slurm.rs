@@ -14,8 +14,8 @@ use super::point::digest_of;
 use super::sbatch_options::Array;
 use super::{Point, Runner, SbatchOptions, Store};
 use crate::interrupt;
-use meshwright_fabrics::failure::Failure;
 use meshwright_fabrics::tools;
+use meshwright_fabrics::{Catalogue, Error};
 
 const INSTALL: &str = "`apt install slurm-client`, or run this on a cluster's login node";
 /// Slurm's default limit is 1,001. With more points, a task takes several.
@@ -55,7 +55,7 @@ pub fn paths(store: &Store) -> [PathBuf; 2] {
 }
 
 pub struct Job<'a> {
-    runner: &'a Runner,
+    runner: &'a Runner<'a>,
     options: &'a SbatchOptions,
     folder: PathBuf,
     /// Picks out this sweep's jobs. It is made from the folder.
@@ -65,7 +65,7 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(runner: &'a Runner, options: &'a SbatchOptions) -> Result<Self, Failure> {
+    pub fn new(runner: &'a Runner<'a>, options: &'a SbatchOptions) -> Result<Self, Error> {
         let folder = folder_of(&runner.store);
         let made = fs::create_dir_all(&folder).and_then(|()| fs::canonicalize(&folder));
         let folder = made.map_err(|cause| WriteError::new(&folder, cause))?;
@@ -102,7 +102,7 @@ impl<'a> Job<'a> {
         });
     }
 
-    pub fn submit(&mut self, points: &[&Point]) -> Result<(), Failure> {
+    pub fn submit(&mut self, points: &[&Point]) -> Result<(), Error> {
         let [script, orders_path] = FILES.map(|name| self.folder.join(name));
         let default = Array::of(points.len().min(MOST_TASKS));
         let array = self.options.array.as_ref().unwrap_or(&default);
@@ -139,7 +139,7 @@ impl<'a> Job<'a> {
     }
 
     /// Waits until no task of this sweep is left, and shows meanwhile how many of `points` are done.
-    pub fn wait(&self, points: &[&Point], bar: &ProgressBar) -> Result<(), Failure> {
+    pub fn wait(&self, points: &[&Point], bar: &ProgressBar) -> Result<(), Error> {
         let started = Instant::now();
         let mut waiting = points.to_vec();
         let mut silences = 0;
@@ -176,7 +176,12 @@ fn chosen_cluster(line: &str) -> Option<&str> {
 }
 
 /// Does the work of one task of the array.
-pub fn work(orders: &Path, task: usize, program: PathBuf) -> Result<(), Failure> {
+pub fn work(
+    orders: &Path,
+    task: usize,
+    program: PathBuf,
+    catalogue: &Catalogue,
+) -> Result<(), Error> {
     let read = || {
         let orders: Orders = serde_json::from_slice(&fs::read(orders)?)?;
         std::env::set_current_dir(&orders.home).map(|()| orders)
@@ -191,6 +196,6 @@ pub fn work(orders: &Path, task: usize, program: PathBuf) -> Result<(), Failure>
             "give the array with --sbatch=--array=...",
         )
     })?;
-    let runner = Runner { program, store };
+    let runner = Runner { program, catalogue, store };
     points.iter().skip(first).step_by(tasks.len()).try_for_each(|point| runner.run(point))
 }

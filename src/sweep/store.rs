@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::Point;
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::Error;
 
 /// Of a point's file, and of the digest that names it.
 const FORMAT: u64 = 1;
@@ -27,11 +27,14 @@ pub struct Record {
     pub is_finished: bool,
     pub error: Option<String>,
     pub fields: Map<String, Value>,
+    /// As the point's own process gave them. Release 0.1.0 stored none.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 impl Record {
     pub fn unfinished(error: String) -> Self {
-        Self { is_finished: false, error: Some(error), fields: Map::new() }
+        Self { is_finished: false, error: Some(error), fields: Map::new(), warnings: vec![] }
     }
 }
 
@@ -65,7 +68,7 @@ impl Store {
     }
 
     /// Prepares the folder, and keeps other sweeps out of it until the result is dropped.
-    pub fn lock(&self) -> Result<File, Failure> {
+    pub fn lock(&self) -> Result<File, Error> {
         StagedFile::holding(&self.empty_design(), b"{}\n")?.commit()?;
         let path = self.path("lock");
         let lock = File::options().append(true).create(true).open(&path);
@@ -86,7 +89,7 @@ impl Store {
     }
 
     /// A file that a power cut has damaged counts as none.
-    pub fn read(&self, point: &Point) -> Result<Option<Record>, Failure> {
+    pub fn read(&self, point: &Point) -> Result<Option<Record>, Error> {
         let path = self.path_of(point);
         let stored: Value =
             serde_json::from_slice(&fs::read(&path).unwrap_or_default()).unwrap_or_default();
@@ -97,18 +100,18 @@ impl Store {
         Ok(serde_json::from_value(stored).ok())
     }
 
-    pub fn is_finished(&self, point: &Point) -> Result<bool, Failure> {
+    pub fn is_finished(&self, point: &Point) -> Result<bool, Error> {
         Ok(self.read(point)?.is_some_and(|record| record.is_finished))
     }
 
     pub fn write(
         &self,
         point: &Point,
-        Record { is_finished, error, fields }: Record,
-    ) -> Result<(), Failure> {
+        Record { is_finished, error, fields, warnings }: Record,
+    ) -> Result<(), Error> {
         let stored = json!({
             "format": FORMAT, "meshwright": env!("CARGO_PKG_VERSION"), "settings": point.settings,
-            "finished": is_finished, "error": error, "fields": fields,
+            "finished": is_finished, "error": error, "fields": fields, "warnings": warnings,
         });
         Ok(StagedFile::holding(&self.path_of(point), format!("{stored:#}\n").as_bytes())?
             .commit()?)
@@ -120,7 +123,7 @@ impl Store {
     }
 
     /// Replaces the tables and plots with `files`, and removes those that an earlier sweep made.
-    pub fn publish(&self, files: &[(String, String)]) -> Result<(), Failure> {
+    pub fn publish(&self, files: &[(String, String)]) -> Result<(), Error> {
         let index = self.path(INDEX);
         let earlier = fs::read_to_string(&index).unwrap_or_default();
         let names: String = files.iter().map(|(name, _)| format!("{name}\n")).collect();

@@ -1,10 +1,12 @@
 //! A sweep's results, as CSV.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 
 use super::store::Record;
 use super::{Plan, Store};
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::Error;
 
 /// Student's t for a two-sided 95% interval, from 1 to 10 degrees of freedom.
 const STUDENT: [f64; 10] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228];
@@ -38,7 +40,7 @@ impl Estimate {
 
 impl<'a> Table<'a> {
     /// `missing` is the error of a point that has no record.
-    pub fn collect(plan: &'a Plan, store: &Store, missing: &str) -> Result<Self, Failure> {
+    pub fn collect(plan: &'a Plan, store: &Store, missing: &str) -> Result<Self, Error> {
         let mut records = Vec::new();
         let mut fields = Vec::new();
         for case in &plan.cases {
@@ -48,7 +50,7 @@ impl<'a> Table<'a> {
                     .unwrap_or_else(|| Record::unfinished(missing.into()))),
                 Err(error) => Ok(Record::unfinished(error.to_string())),
             };
-            records.push((0..plan.seeds.len()).map(record).collect::<Result<Vec<_>, Failure>>()?);
+            records.push((0..plan.seeds.len()).map(record).collect::<Result<Vec<_>, Error>>()?);
         }
         for name in records.iter().flatten().flat_map(|record| record.fields.keys()) {
             if !fields.contains(name) {
@@ -72,6 +74,21 @@ impl<'a> Table<'a> {
                 one_line(record.error.as_ref()?),
             ))
         })
+    }
+
+    /// Each distinct warning, with the number of its points unless all have it.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut counts = BTreeMap::<String, usize>::new();
+        let given = self.rows().flat_map(|(_, _, record)| &record.warnings);
+        for warning in given.filter_map(|warning| self.plan.relocate(warning)) {
+            *counts.entry(warning).or_default() += 1;
+        }
+        let points = self.rows().count();
+        let word = |(warning, count)| match count < points {
+            true => format!("at {count} of {points} points, {warning}"),
+            false => warning,
+        };
+        counts.into_iter().map(word).collect()
     }
 
     fn rows(&self) -> impl Iterator<Item = (&[String], u64, &Record)> {

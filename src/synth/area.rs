@@ -8,7 +8,7 @@ use meshwright_gen::netlist::Netlist;
 use serde::Deserialize;
 use serde_json::Value;
 
-use meshwright_fabrics::failure::Failure;
+use meshwright_fabrics::Error;
 
 /// Tables become logic, and memories stay whole.
 const MAPPING: &str = "memory_map t:$mem* r:WR_PORTS=0 %i; opt -full; techmap; opt -fast; \
@@ -48,13 +48,13 @@ impl Cell {
 }
 
 /// Each module that has logic of its own, by name. `folder` holds the exported Verilog.
-pub fn measure(netlist: &Netlist, folder: &Path) -> Result<BTreeMap<String, Area>, Failure> {
+pub fn measure(netlist: &Netlist, folder: &Path) -> Result<BTreeMap<String, Area>, Error> {
     let top = &netlist.top().name;
     super::yosys(netlist, folder, &[], &format!("synth -top {top} -run :fine; {MAPPING}"))?;
     let mapped =
         serde_json::from_slice::<Mapped>(&fs::read(folder.join("area.json")).unwrap_or_default());
     let Mapped { modules } =
-        mapped.map_err(|cause| Failure::Tool(format!("`yosys` left no netlist: {cause}")))?;
+        mapped.map_err(|cause| Error::Tool(format!("`yosys` left no netlist: {cause}")))?;
 
     let mut areas = BTreeMap::<String, Area>::new();
     let mut level = BTreeMap::from([(top, 1)]);

@@ -6,8 +6,8 @@ use std::path::Path;
 use meshwright_constraints::{BOARDS, Board, Family};
 use meshwright_input::{InputError, Location, TextFile, closest, quoted, real_number};
 
-use meshwright_fabrics::design::{Design, canonical, yaml};
-use meshwright_fabrics::progress::warn;
+use crate::progress::warn;
+use meshwright_fabrics::design::{self, canonical, yaml};
 
 const KEYS: [&str; 8] =
     ["family", "device", "package", "speed", "clock_pin", "clock_mhz", "reset_pin", "pins"];
@@ -21,7 +21,7 @@ pub fn read(name: &Path) -> Result<Board, InputError> {
     };
     match BOARDS.iter().find(is_named) {
         Some((own, text)) => parse(&TextFile { path: own.into(), text: (*text).to_owned() }),
-        None if name.is_file() || typed.contains(['.', '/']) => parse(&Design::read(name)?),
+        None if name.is_file() || typed.contains(['.', '/']) => parse(&design::read(name)?),
         None => {
             let known = Vec::from_iter(BOARDS.iter().map(|board| board.0));
             let fix = format!("{}, or a board file", closest(&typed, &known));

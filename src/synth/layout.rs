@@ -9,8 +9,8 @@ use meshwright_gen::StagedFile;
 use meshwright_gen::netlist::{Module, Netlist, SignalKind};
 
 use super::scan;
-use meshwright_fabrics::failure::Failure;
-use meshwright_fabrics::progress::spinner;
+use crate::progress::spinner;
+use meshwright_fabrics::Error;
 use meshwright_fabrics::tools;
 
 /// One kind of the FPGA's parts, as nextpnr names it.
@@ -47,7 +47,7 @@ fn port_bits(top: &Module) -> Vec<String> {
 }
 
 /// The native program if there is one, or else that from PyPI.
-pub fn find_nextpnr(family: Family, chosen: Option<&Path>) -> Result<Command, Failure> {
+pub fn find_nextpnr(family: Family, chosen: Option<&Path>) -> Result<Command, Error> {
     let name = format!("nextpnr-{}", family.name());
     let here = Path::new(".");
     let located = |path: &Path| {
@@ -65,7 +65,7 @@ pub fn find_nextpnr(family: Family, chosen: Option<&Path>) -> Result<Command, Fa
     };
     candidates.iter().find(starts).map(Command::new).ok_or_else(|| {
         let program = candidates[0].display();
-        Failure::Tool(format!("`{program}` was not found; install it with `apt install {name}` or `pip install yowasp-{name}`"))
+        Error::Tool(format!("`{program}` was not found; install it with `apt install {name}` or `pip install yowasp-{name}`"))
     })
 }
 
@@ -87,7 +87,7 @@ pub fn build(
     mut nextpnr: Command,
     seed: u64,
     folder: &Path,
-) -> Result<Layout, Failure> {
+) -> Result<Layout, Error> {
     let design = &netlist.top().name;
     let bits = port_bits(netlist.top());
     let scan_bits = scan::PORTS.map(String::from);
@@ -96,7 +96,7 @@ pub fn build(
     let mut files = Vec::new();
     let is_scanned = direct.is_none();
     let pins = direct.or_else(|| board.assign(&scan_bits)).ok_or_else(|| {
-        Failure::Tool(format!(
+        Error::Tool(format!(
             "the board lists {} free pins, and a design needs at least {}",
             board.pins.len(),
             scan_bits.len()

@@ -8,6 +8,7 @@ mod checks;
 mod circuits;
 mod command_line;
 mod examples;
+mod fabric_library;
 mod flows;
 mod fpga3d;
 mod frozen_modules;

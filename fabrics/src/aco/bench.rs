@@ -1,11 +1,9 @@
 //! Joins a machine and its instance to the commands.
 
-use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::{MonitoredTest, Stream, StreamTest, Testbench};
+use meshwright_gen::testbench::{MonitoredTest, Stream, StreamTest};
 use meshwright_hdl::Part;
 use meshwright_hdl_aco::{self as hardware, Config, Layout};
 use meshwright_hdl_bus::Bus;
-use meshwright_input::Warning;
 use meshwright_reference::aco::{Problem, Search, Settings};
 use meshwright_reference::noc::stir;
 use meshwright_sim::{Display, Mismatch, Simulation, Trace};
@@ -14,10 +12,10 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::json;
 
-use super::{instance, settings};
+use super::{Algorithm, instance, settings};
+use crate::Error;
 use crate::chart::{Chart, Series};
-use crate::failure::Failure;
-use crate::{Bench, Outcome};
+use crate::{Bench, Outcome, Testbench, TopModule};
 
 /// The emitted testbench stops after about this many clocks times processing elements.
 const TESTBENCH_WORK: u64 = 20_000;
@@ -28,14 +26,13 @@ const STEERING_CLOCKS: u64 = 20_000;
 const MOST_TESTBENCH_WAVES: u64 = 2000;
 
 pub struct Machine {
-    pub algorithm: String,
+    pub algorithm: Algorithm,
     pub problem: Problem,
     pub config: Config,
     /// The ants that leave each slice.
     pub waves: u64,
     pub stall_percent: u32,
     pub seed: u64,
-    pub warnings: Vec<Warning>,
 }
 
 impl Machine {
@@ -134,12 +131,8 @@ impl Machine {
 }
 
 impl Bench for Machine {
-    fn mesh(&self, name: &str) -> Result<Part, Failure> {
+    fn mesh(&self, name: &str) -> Result<Part, Error> {
         Ok(hardware::build(name, &self.config)?)
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
     }
 
     fn title(&self) -> String {
@@ -151,7 +144,7 @@ impl Bench for Machine {
         format!("{} on {} {items}", self.algorithm, self.config.size)
     }
 
-    fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
+    fn testbench(&self, _: &TopModule) -> Result<Testbench, Error> {
         let waves = self.testbench_waves();
         let mut search = self.search(waves);
         let monitor = self.expected_ants(&mut search);
@@ -172,7 +165,7 @@ impl Bench for Machine {
             patience: self.patience(),
             seed: self.seed,
         };
-        Ok(Box::new(MonitoredTest { streams, monitor }))
+        Ok(MonitoredTest { streams, monitor }.into())
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
@@ -206,7 +199,7 @@ impl Bench for Machine {
         self.request(0).len() as u64 + beats * self.clocks_in_a_beat() / share
     }
 
-    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {
         let seen = self.drive(simulation)?;
         let total =
             |at: usize| seen.answer.get(at..at + 2).map_or(0, |halves| halves[0] | halves[1] << 32);
@@ -226,9 +219,10 @@ impl Bench for Machine {
                 "cost {cost}, found by ant {found_by} of {ants}, in {steps} bus cycles\n\
                  as many random permutations reach {random_cost}"
             ),
-            picture: Some(
-                self.plot(ants, [(&self.algorithm, &seen.progress), ("random sampling", &sampled)]),
-            ),
+            picture: Some(self.plot(
+                ants,
+                [(&self.algorithm.to_string(), &seen.progress), ("random sampling", &sampled)],
+            )),
             mismatch: seen
                 .mismatch
                 .or_else(|| self.recompute(&items, cost))

@@ -4,26 +4,26 @@ use meshwright_reference::aco::{Job, Matrix, Problem};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{INPUT, INSTANCE, PROBLEM, SIZE, number_files, tsplib};
+use super::{INPUT, INSTANCE, PROBLEM, Problem as Kind, SIZE, number_files, tsplib};
 use crate::design::Design;
 use meshwright_input::{InputError, TextFile};
 
 const MOST_BYTES: u64 = 16 << 20;
 
 pub fn load(design: &Design, seed: u64) -> Result<Problem, InputError> {
-    let mut kind = design.choice(&PROBLEM);
+    let mut kind = design.choice(&PROBLEM)?;
     let number = design.count(&INSTANCE);
     let Some(file) = design.file(&INPUT, MOST_BYTES)? else {
-        return Ok(random(&kind, design.count(&SIZE), seed ^ (number as u64) << 32));
+        return Ok(random(kind, design.count(&SIZE), seed ^ (number as u64) << 32));
     };
     if !design.is_set(&PROBLEM) {
-        kind = kind_of(&file).to_owned();
+        kind = kind_of(&file);
     }
     let size = design.is_set(&SIZE).then(|| design.count(&SIZE));
-    let mut problems = match &*kind {
-        "tsp" => vec![tsplib::read(&file)?],
-        "qap" => vec![number_files::qaplib(&file)?],
-        _ => number_files::or_library(&file, size)?,
+    let mut problems = match kind {
+        Kind::Tsp => vec![tsplib::read(&file)?],
+        Kind::Qap => vec![number_files::qaplib(&file)?],
+        Kind::Tardiness => number_files::or_library(&file, size)?,
     };
     let path = file.path.display();
     let count = problems.len();
@@ -41,26 +41,26 @@ pub fn load(design: &Design, seed: u64) -> Result<Problem, InputError> {
     Ok(problems.swap_remove(number - 1))
 }
 
-fn kind_of(file: &TextFile) -> &'static str {
+fn kind_of(file: &TextFile) -> Kind {
     let text = file.text.to_uppercase();
     if text.contains("DIMENSION") || text.contains("_SECTION") {
-        "tsp"
+        Kind::Tsp
     } else if number_files::starts_with_a_size(file) {
-        "qap"
+        Kind::Qap
     } else {
-        "tardiness"
+        Kind::Tardiness
     }
 }
 
-fn random(kind: &str, size: usize, seed: u64) -> Problem {
+fn random(kind: Kind, size: usize, seed: u64) -> Problem {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut numbers = |count: usize, least: u32, most: u32| -> Vec<u32> {
         (0..count).map(|_| random.random_range(least..=most)).collect()
     };
     let mut matrix = || -> Matrix { (0..size).map(|_| numbers(size, 0, 20)).collect() };
     match kind {
-        "qap" => Problem::Qap(matrix(), matrix()),
-        "tsp" => {
+        Kind::Qap => Problem::Qap(matrix(), matrix()),
+        Kind::Tsp => {
             let cities: Vec<Vec<u32>> = (0..size).map(|_| numbers(2, 0, 1000)).collect();
             let gap = |a: &[u32], b: &[u32]| {
                 (a[0].abs_diff(b[0]).pow(2) + a[1].abs_diff(b[1]).pow(2)).isqrt()
@@ -69,7 +69,7 @@ fn random(kind: &str, size: usize, seed: u64) -> Problem {
                 cities.iter().map(|a| cities.iter().map(|b| gap(a, b)).collect()).collect(),
             )
         }
-        _ => {
+        Kind::Tardiness => {
             let [lengths, weights, dues] =
                 [100, 10, 35 * size as u32].map(|most| numbers(size, 1, most));
             let job = |at: usize| Job { length: lengths[at], weight: weights[at], due: dues[at] };

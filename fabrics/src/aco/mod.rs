@@ -1,28 +1,30 @@
 //! The `aco` fabric: its design keys, and the machine that they describe.
 
 mod bench;
+mod config;
 mod driver;
 mod instance;
+pub mod model;
 mod number_files;
 mod settings;
 mod tsplib;
 
-use super::{Bench, Fabric, STALL_PERCENT};
-use crate::design::{Design, Key, Kind};
-use crate::failure::Failure;
+use crate::design::{Choice, Design, Key, Kind, STALL_PERCENT};
+use crate::{Bench, Context, Error, Fabric};
+pub use config::{Algorithm, Bus, Config, CostBits, Problem};
 
 const MOST_ITEMS: usize = 250;
 const ITEM_COUNT: Kind = Kind::Whole(1, MOST_ITEMS as u64);
 
 const ALGORITHM: Key = Key::new(
     "algorithm",
-    Kind::Choice(&["aco", "faco", "aco-pr", "faco-pr", "faco-pr-sub", "faco-pr-3d", "faco-pr-3dx"]),
+    Kind::Choice(Algorithm::NAMES),
     "aco-pr",
     "The first two run on an electrical R-Mesh, and the others on optical buses.",
 );
 const PROBLEM: Key = Key::optional(
     "problem",
-    Kind::Choice(&["tsp", "qap", "tardiness"]),
+    Kind::Choice(Problem::NAMES),
     "tsp",
     "What to solve; by default what `input` holds, or tsp.",
 );
@@ -44,7 +46,7 @@ const ANTS: Key =
     Key::new("ants", Kind::Whole(1, 1_000_000_000), "2000", "Permutations to build and cost.");
 const BUS: Key = Key::new(
     "bus",
-    Kind::Choice(&["word", "pulse"]),
+    Kind::Choice(Bus::NAMES),
     "word",
     "Buses as ordinary logic, or as the medium itself, which is far slower.",
 );
@@ -87,45 +89,61 @@ const BLOCKS: Key = Key::new(
 const SLICES: Key = Key::new("slices", ITEM_COUNT, "4", "Colonies in faco-pr-3d.");
 const COST_BITS: Key = Key::optional(
     "cost_bits",
-    Kind::Choice(&["32", "64"]),
+    Kind::Choice(CostBits::NAMES),
     "64",
     "The width of a cost, twice that of a number; by default the least that the instance needs.",
 );
 
-pub const FABRIC: Fabric = Fabric {
-    name: "aco",
-    summary: "Ant colonies that search for a good permutation on a reconfigurable mesh.",
-    keys: &[
-        ALGORITHM,
-        PROBLEM,
-        INPUT,
-        INSTANCE,
-        SIZE,
-        ANTS,
-        BUS,
-        GENERATION,
-        EVAPORATION,
-        DEPOSIT,
-        RESTART,
-        HEURISTIC,
-        BLOCKS,
-        SLICES,
-        COST_BITS,
-        STALL_PERCENT,
-    ],
-    prepare,
-};
+/// The fabric that design files name as `aco`.
+#[derive(Clone, Copy, Debug)]
+pub struct Aco;
 
-fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
-    let problem = instance::load(design, seed)?;
-    let config = settings::hardware(design, &problem)?;
-    Ok(Box::new(bench::Machine {
-        algorithm: design.choice(&ALGORITHM),
-        waves: design.whole(&ANTS).div_ceil(settings::slices(&config) as u64),
-        stall_percent: design.whole(&STALL_PERCENT) as u32,
-        warnings: settings::unused_keys(design, &config),
-        problem,
-        config,
-        seed,
-    }))
+impl Fabric for Aco {
+    fn name(&self) -> &'static str {
+        "aco"
+    }
+
+    fn summary(&self) -> &'static str {
+        "Ant colonies that search for a good permutation on a reconfigurable mesh."
+    }
+
+    fn keys(&self) -> &[Key] {
+        &[
+            ALGORITHM,
+            PROBLEM,
+            INPUT,
+            INSTANCE,
+            SIZE,
+            ANTS,
+            BUS,
+            GENERATION,
+            EVAPORATION,
+            DEPOSIT,
+            RESTART,
+            HEURISTIC,
+            BLOCKS,
+            SLICES,
+            COST_BITS,
+            STALL_PERCENT,
+        ]
+    }
+
+    fn prepare(&self, design: &Design, context: &Context) -> Result<Box<dyn Bench>, Error> {
+        let problem = instance::load(design, context.seed())?;
+        let config = Config::of_design(design, &problem)?;
+        let machine = config.hardware().map_err(|error| design.refuse(error))?;
+        context.warn_all(settings::unused_keys(design, config.algorithm, &machine));
+        Ok(Box::new(bench::Machine {
+            algorithm: config.algorithm,
+            waves: design.whole(&ANTS).div_ceil(settings::slices(&machine) as u64),
+            stall_percent: design.whole(&STALL_PERCENT) as u32,
+            problem,
+            config: machine,
+            seed: context.seed(),
+        }))
+    }
+
+    fn draws(&self) -> bool {
+        true
+    }
 }

@@ -4,11 +4,16 @@ use meshwright_gen::is_reserved;
 use meshwright_hdl::is_identifier;
 
 use super::canonical;
+use crate::ConfigError;
 use meshwright_input::{InputError, Location, closest, quoted, real_number, whole_number};
 
 pub(super) const LONGEST_NAME: usize = 64;
 
+/// One key of a design file. The check of its value, its place in the starter design and its
+/// schema all come from this.
+#[derive(Clone, Debug)]
 pub struct Key {
+    /// In lower case, with `_` between words.
     pub name: &'static str,
     pub(super) kind: Kind,
     /// Its default, or for an optional key an example.
@@ -17,16 +22,23 @@ pub struct Key {
     pub(super) doc: &'static str,
 }
 
+/// What a key may hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Kind {
-    /// From the first number to the second.
+    /// A whole number, from the first of these to the second.
     Whole(u64, u64),
     /// From 0 to 1, or one of these words.
     Fraction(&'static [&'static str]),
+    /// `true` or `false`.
     Flag,
+    /// One of these words, such as a [`Choice`](super::Choice)'s `NAMES`.
     Choice(&'static [&'static str]),
     /// One of these, or else a file.
     ChoiceOrFile(&'static [&'static str]),
+    /// A name that Verilog allows.
     Identifier,
+    /// A path, relative to the design file.
     File,
     /// One file, or a list of them.
     Files,
@@ -41,6 +53,7 @@ pub(super) fn truth(text: &str) -> Option<bool> {
 }
 
 impl Key {
+    /// A key with a default, which is written as in a design file.
     pub const fn new(
         name: &'static str,
         kind: Kind,
@@ -60,7 +73,7 @@ impl Key {
         Self { name, kind, value: example, is_optional: true, doc }
     }
 
-    pub fn names_file(&self, text: &str) -> bool {
+    pub(crate) fn names_file(&self, text: &str) -> bool {
         match self.kind {
             Kind::ChoiceOrFile(choices) => !choices.contains(&&*canonical(text, "-")),
             _ => matches!(self.kind, Kind::File | Kind::Files),
@@ -71,6 +84,41 @@ impl Key {
         self.is_optional && matches!(text, "" | "~" | "null" | "Null" | "NULL")
     }
 
+    /// Refuses a key that no design could set, or whose default it would itself refuse.
+    pub(crate) fn check_definition(&self, location: &Location) -> Result<(), InputError> {
+        let name = self.name;
+        if !is_identifier(name) || canonical(name, "_") != name {
+            let cause = format!("no design could set `{name}`");
+            return Err(location.refuse(cause, "name it in lower case, with `_` between words"));
+        }
+        if let Kind::Choice(words) | Kind::ChoiceOrFile(words) | Kind::Fraction(words) = self.kind
+            && let Some(word) = words.iter().find(|word| canonical(word, "-") != **word)
+        {
+            let cause = format!("no design could choose `{word}` for `{name}`");
+            return Err(location.refuse(cause, "write it in lower case, with `-` between words"));
+        }
+        self.check(self.value, location)
+    }
+
+    pub(crate) fn default_whole(&self) -> u64 {
+        whole_number(self.value).unwrap_or_default() as u64
+    }
+
+    /// Holds the field of a configuration to the same range as this key.
+    pub(crate) fn check_count(&self, count: impl Into<Option<usize>>) -> Result<(), ConfigError> {
+        match (&self.kind, count.into()) {
+            (&Kind::Whole(least, most), Some(count))
+                if !(least..=most).contains(&(count as u64)) =>
+            {
+                let cause = format!("`{}` is {count}, which is out of range", self.name);
+                let fix = format!("give a whole number from {least} to {most}");
+                Err(ConfigError::new(&[self.name], cause, fix))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[doc(hidden)]
     pub fn check(&self, text: &str, location: &Location) -> Result<(), InputError> {
         let name = self.name;
         let value = if text.is_empty() { "empty".to_owned() } else { quoted(text) };
@@ -131,7 +179,7 @@ impl Key {
         }
     }
 
-    pub(super) fn starter_entry(&self) -> String {
+    pub(crate) fn starter_entry(&self) -> String {
         let allowed = match self.kind {
             Kind::Whole(_, u64::MAX) | Kind::Flag | Kind::Identifier | Kind::File => String::new(),
             Kind::Files => "  # or a list, as in [top.v, adder.v]".to_owned(),

@@ -3,14 +3,15 @@
 use serde_json::{Map, Value, json};
 
 use super::key::{Key, Kind, LONGEST_NAME, truth};
-use crate::{FABRICS, Fabric};
+use crate::fabric::all_keys;
+use crate::{Catalogue, Fabric};
 
-pub fn schema() -> Value {
-    let case = |fabric: &Fabric| {
-        let own = ("fabric".to_owned(), json!({ "description": fabric.summary }));
-        let keys = fabric.all_keys().map(|key| (key.name.to_owned(), of_key(key)));
+pub fn schema(catalogue: &Catalogue) -> Value {
+    let case = |fabric: &dyn Fabric| {
+        let own = ("fabric".to_owned(), json!({ "description": fabric.summary() }));
+        let keys = all_keys(fabric).map(|key| (key.name.to_owned(), of_key(key)));
         json!({
-            "if": { "properties": { "fabric": { "const": fabric.name } }, "required": ["fabric"] },
+            "if": { "properties": { "fabric": { "const": fabric.name() } }, "required": ["fabric"] },
             "then": { "properties": Map::from_iter([own].into_iter().chain(keys)), "additionalProperties": false },
         })
     };
@@ -19,8 +20,8 @@ pub fn schema() -> Value {
         "title": "Meshwright design",
         "type": "object",
         "required": ["fabric"],
-        "properties": { "fabric": { "enum": Vec::from_iter(FABRICS.iter().map(|fabric| fabric.name)) } },
-        "allOf": Vec::from_iter(FABRICS.iter().map(case)),
+        "properties": { "fabric": { "enum": catalogue.names() } },
+        "allOf": Vec::from_iter(catalogue.fabrics().map(case)),
     })
 }
 

@@ -8,7 +8,7 @@ use meshwright_place::placement::rules::tsv_map;
 use crate::design::{Design, Key, Kind};
 
 /// Logic blocks in a whole device.
-const MOST_SITES: usize = 1_100_000;
+pub(crate) const MOST_SITES: usize = 1_100_000;
 const TRACK_COUNT: Kind = Kind::Whole(1, MOST_TRACKS as u64);
 
 pub const GRID: Key = Key::optional(
@@ -54,6 +54,25 @@ pub const WIRE: Key = delay("wire_ps", "590", "One wire, with its switch.");
 pub const TSV: Key = delay("tsv_ps", "505", "One TSV, with its switch.");
 pub const DELAYS: [Key; 8] = [INPUT_PAD, OUTPUT_PAD, LUT, SETUP, CLOCK_TO_OUTPUT, PIN, WIRE, TSV];
 
+/// From a value for each of [`DELAYS`].
+fn delays(picoseconds: [u64; 8]) -> Delays {
+    let [input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv] =
+        picoseconds.map(|delay| delay as f32);
+    Delays { input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv }
+}
+
+pub(crate) fn default_delays() -> Delays {
+    delays(DELAYS.map(|key| key.default_whole()))
+}
+
+/// The smallest grid that holds `netlist` in this many layers.
+pub(crate) fn least_grid(netlist: &Netlist, layers: usize) -> usize {
+    let [logic, pads] = netlist.counts();
+    (1..)
+        .find(|&grid| logic <= grid * grid * layers && pads <= 8 * grid * layers)
+        .unwrap_or_default()
+}
+
 /// The sizes that a stored file was made for: the grid, and perhaps the layers, the channel width
 /// and the TSVs. The design may repeat them but not differ.
 pub type Stored<'a> = (&'a [usize], Location);
@@ -91,8 +110,7 @@ pub fn choose(
     let [mut grid, layers, channel_width, tsvs_per_switch_box] = sizes;
     let [logic, pads] = netlist.counts();
     let mut map = None;
-    let holds = |grid: usize| logic <= grid * grid * layers && pads <= 8 * grid * layers;
-    let least = (1..).find(|&grid| holds(grid)).unwrap_or_default();
+    let least = least_grid(netlist, layers);
     if let Some(file) = design.file(&TSV_MAP, 16 << 20)? {
         let (side, values) = tsv_map(&file)?;
         if side != grid && grid > 0 {
@@ -104,11 +122,9 @@ pub fn choose(
     }
     let grid = if grid == 0 { least } else { grid };
     let at = design.blame(&[&GRID, &TSV_MAP, &LAYERS]);
-    let [input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv] =
-        DELAYS.map(|key| design.whole(&key) as f32);
-    let delays = Delays { input_pad, output_pad, lut, setup, clock_to_output, pin, wire, tsv };
+    let delays = delays(DELAYS.map(|key| design.whole(&key)));
     let device = Device { grid, layers, channel_width, tsvs_per_switch_box, tsv_map: map, delays };
-    if !holds(grid) {
+    if grid < least {
         let room = format!("{} and {}", device.logic_capacity(), device.pads_per_layer() * layers);
         let cause = format!(
             "the circuit has {logic} logic blocks and {pads} pads, and {grid} x {grid} x {layers} holds {room}"

@@ -8,8 +8,7 @@ use meshwright_place::netlist::{self, Reading};
 
 use super::MOST_BYTES;
 use super::gates::Gates;
-use crate::failure::Failure;
-use crate::progress::spinner;
+use crate::Error;
 use crate::tools::{self, INSTALL_YOSYS};
 use crate::verilog::json::Netlist;
 use crate::verilog::{Sources, Yosys, wiring};
@@ -19,11 +18,9 @@ const SYNTHESIS: &str = "synth -flatten -noabc";
 const MAPPING: &str = "async2sync; dfflegalize -cell $_DFF_P_ 01; techmap; opt_expr -undriven; \
                        abc -lut 4; opt_clean -purge; write_blif -noalias mapped.blif";
 const WRITE_GATES: &str = "write_json gates.json";
-const WAITING: &str = "Mapping to LUTs with Yosys";
 
 /// Maps a user's Verilog. `top` is the module to take, and where that was named.
-pub fn map_sources(sources: Sources, top: Option<(String, Location)>) -> Result<Reading, Failure> {
-    let _waiting = spinner(WAITING.to_owned());
+pub fn map_sources(sources: Sources, top: Option<(String, Location)>) -> Result<Reading, Error> {
     let mut yosys = Yosys::new(&sources, top)?;
     let written = wiring::check(&mut yosys)?;
     let Some((top_name, written)) = written.top() else {
@@ -73,8 +70,7 @@ pub fn map_sources(sources: Sources, top: Option<(String, Location)>) -> Result<
 pub fn map_design(
     hardware: &meshwright_gen::netlist::Netlist,
     origin: &Path,
-) -> Result<Reading, Failure> {
-    let _waiting = spinner(WAITING.to_owned());
+) -> Result<Reading, Error> {
     let folder = Scratch::folder()?;
     Export::stage(hardware, None, folder.path())?.commit()?;
     let files = hardware.modules.iter().map(|module| format!("{RTL_FOLDER}/{}.v", module.name));
@@ -87,7 +83,7 @@ pub fn map_design(
     read_mapped(&folder.path().join("mapped.blif"), origin)
 }
 
-fn read_mapped(path: &Path, origin: &Path) -> Result<Reading, Failure> {
+fn read_mapped(path: &Path, origin: &Path) -> Result<Reading, Error> {
     let mapped = TextFile::read(path, MOST_BYTES, &Location::File(origin.to_owned()))?;
     let path = format!("{}, as Yosys maps it", origin.display()).into();
     Ok(netlist::read(&TextFile { path, ..mapped })?)

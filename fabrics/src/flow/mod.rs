@@ -14,13 +14,13 @@ use meshwright_place::route::check::first_fault;
 use meshwright_place::route::file::name_of;
 use meshwright_place::route::{Congestion, Routing, least_width, route};
 
-use crate::progress::spinner;
+use crate::Progress;
 
 /// The most that a netlist, a placement, a routing or a bitstream may have.
 pub const MOST_BYTES: u64 = 256 << 20;
 
 /// Why a circuit did not route.
-pub struct Jam {
+pub struct Unrouted {
     pub congestion: Congestion,
     /// A channel width at which it does.
     pub sufficient: Option<usize>,
@@ -28,10 +28,14 @@ pub struct Jam {
 }
 
 /// Routes at the device's channel width or, if that is 0, gives it the least that will do.
-pub fn route_on(netlist: &Netlist, device: &mut Device, sites: &[Site]) -> Result<Routing, Jam> {
-    let bar = spinner("Routing".to_owned());
+pub fn route_on(
+    netlist: &Netlist,
+    device: &mut Device,
+    sites: &[Site],
+    progress: &Progress,
+) -> Result<Routing, Unrouted> {
     let given = device.channel_width;
-    let trying = |width: usize| bar.set_message(format!("Routing with {width} tracks"));
+    let trying = |width: usize| progress.describe(&format!("Routing with {width} tracks"));
     let (congestion, sufficient) = match (given > 0).then(|| route(netlist, device, sites)) {
         Some(Ok(routing)) => return checked(netlist, device, sites, routing),
         Some(Err(congestion)) => (
@@ -57,7 +61,7 @@ pub fn route_on(netlist: &Netlist, device: &mut Device, sites: &[Site]) -> Resul
         .map_or("no channel width will do; use more TSVs or a larger grid".to_owned(), |width| {
             format!("use a channel width of {width}, not {given}")
         });
-    Err(Jam { congestion, sufficient, message })
+    Err(Unrouted { congestion, sufficient, message })
 }
 
 fn checked(
@@ -65,7 +69,7 @@ fn checked(
     device: &Device,
     sites: &[Site],
     routing: Routing,
-) -> Result<Routing, Jam> {
+) -> Result<Routing, Unrouted> {
     let Some((net, fault)) = first_fault(netlist, device, sites, &routing) else {
         return Ok(routing);
     };
@@ -73,5 +77,5 @@ fn checked(
         "the routing failed its check: the net {} {fault}",
         meshwright_input::quoted(&netlist[net].net)
     );
-    Err(Jam { congestion: Congestion(vec![]), sufficient: None, message })
+    Err(Unrouted { congestion: Congestion(vec![]), sufficient: None, message })
 }

@@ -7,17 +7,17 @@ use meshwright_input::{Location, TextFile};
 use meshwright_place::netlist::{self, Reading};
 
 use super::{MOST_BYTES, mapping, unused};
-use crate::Bench;
-use crate::design::{Design, SEED};
-use crate::failure::Failure;
-use crate::fpga3d::{self, TOP};
-use crate::progress::warn;
+use crate::Error;
+use crate::design::Design;
+use crate::fpga3d::TOP;
 use crate::verilog::{Sources, is_verilog};
+use crate::{Bench, Context};
 
+const MAPPING: &str = "Mapping to LUTs with Yosys";
 const MOST_WARNINGS: usize = 10;
 
 /// A design file's hardware and bench.
-pub struct Guest {
+pub struct HostedDesign {
     pub netlist: Netlist,
     pub bench: Box<dyn Bench>,
 }
@@ -28,39 +28,46 @@ pub fn read(
     paths: &[PathBuf],
     blame: &Location,
     design: &Design,
-) -> Result<(Reading, Option<Guest>), Failure> {
-    let (reading, guest) = match paths {
+    context: &Context,
+) -> Result<(Reading, Option<HostedDesign>), Error> {
+    let (reading, hosted) = match paths {
         [path] if !is_verilog(path) => {
-            unused::warn_of(design, &[&TOP], "the circuit is not Verilog");
+            unused::warn_of(context, design, &[&TOP], "the circuit is not Verilog");
             let file = TextFile::read(path, MOST_BYTES, blame)?;
             match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
-                "yaml" | "yml" => read_design(&file, blame)?,
+                "yaml" | "yml" => read_design(&file, blame, context)?,
                 _ => (netlist::read(&file)?, None),
             }
         }
         _ => {
             let top =
                 design.is_set(&TOP).then(|| (design.text(&TOP).to_owned(), design.blame(&[&TOP])));
+            let _progress = context.progress(MAPPING);
             (mapping::map_sources(Sources::read(paths, blame)?, top)?, None)
         }
     };
-    reading.warnings.iter().take(MOST_WARNINGS).for_each(|warning| warn(warning));
+    context.warn_all(reading.warnings.iter().take(MOST_WARNINGS));
     if let Some(more @ 1..) = reading.warnings.len().checked_sub(MOST_WARNINGS) {
-        warn(&format!("{more} more warnings about the circuit are not shown"));
+        context.warn(format!("{more} more warnings about the circuit are not shown"));
     }
     if reading.netlist.is_empty() {
-        warn(&format!("{}: the circuit is empty", paths[0].display()));
+        context.warn(format!("{}: the circuit is empty", paths[0].display()));
     }
-    Ok((reading, guest))
+    Ok((reading, hosted))
 }
 
-fn read_design(file: &TextFile, blame: &Location) -> Result<(Reading, Option<Guest>), Failure> {
-    let design = Design::parse(file, vec![])?;
-    if design.fabric.name == fpga3d::FABRIC.name {
-        let cause = "an FPGA's routing has loops, so it cannot go on an FPGA";
+fn read_design(
+    file: &TextFile,
+    blame: &Location,
+    context: &Context,
+) -> Result<(Reading, Option<HostedDesign>), Error> {
+    let design = context.read_design(file)?;
+    if let Some(cause) = design.fabric().why_not_hosted() {
         return Err(blame.refuse(cause, "name another circuit").into());
     }
-    let bench = (design.fabric.prepare)(&design, design.whole(&SEED))?;
+    let bench = context.prepare(&design)?;
     let netlist = meshwright_gen::lower(&bench.mesh(design.name())?)?;
-    Ok((mapping::map_design(&netlist, &file.path)?, Some(Guest { netlist, bench })))
+    context.warn_all(&netlist.warnings);
+    let _progress = context.progress(MAPPING);
+    Ok((mapping::map_design(&netlist, &file.path)?, Some(HostedDesign { netlist, bench })))
 }

@@ -1,8 +1,6 @@
 //! Loads the bitstream, and compares the pads with the source circuit.
 
 use meshwright_constraints::Device;
-use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::{CycleTest, Testbench};
 use meshwright_hdl::{Part, RESET};
 use meshwright_hdl_fpga3d as fpga3d;
 use meshwright_input::quoted;
@@ -15,10 +13,10 @@ use serde_json::json;
 
 use super::self_test;
 use super::stimulus::{Stimulus, Vector};
-use crate::failure::Failure;
+use crate::Error;
 use crate::flow::figures::Figures;
 use crate::flow::picture::Floorplan;
-use crate::{Bench, Outcome};
+use crate::{Attachment, Bench, Outcome, Testbench, TopModule};
 
 const TESTBENCH_VECTORS: usize = 200;
 const STREAM: [&str; 3] = ["s_axis_tvalid", "s_axis_tdata", "s_axis_tlast"];
@@ -39,7 +37,7 @@ struct Comparison {
     vectors: u64,
     mismatches: u64,
     first: Option<String>,
-    /// Kept only for a guest's bench.
+    /// Kept only for a hosted design's bench.
     outputs: Vec<Vec<u64>>,
 }
 
@@ -110,7 +108,7 @@ impl Fpga {
                 });
             }
             seen.vectors += 1;
-            seen.outputs.extend(self.stimulus.visit.is_some().then_some(found));
+            seen.outputs.extend(self.stimulus.hosted.is_some().then_some(found));
         }
         Ok(seen)
     }
@@ -138,7 +136,7 @@ impl Fpga {
 }
 
 impl Bench for Fpga {
-    fn mesh(&self, name: &str) -> Result<Part, Failure> {
+    fn mesh(&self, name: &str) -> Result<Part, Error> {
         Ok(fpga3d::build(name, &self.device)?)
     }
 
@@ -148,37 +146,46 @@ impl Bench for Fpga {
         format!("{grid} x {grid} x {layers} FPGA, holding {logic} logic blocks and {pads} pads")
     }
 
-    fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure> {
+    fn testbench(&self, top: &TopModule) -> Result<Testbench, Error> {
         let Self { device, bitstream, stimulus, .. } = self;
         let test_words = self_test::bitstream(device);
         let circuit = steps(&bitstream.words, stimulus.vectors().take(TESTBENCH_VECTORS));
         let self_test = steps(&test_words, self_test::vectors(device, stimulus.seed));
         let steps: Vec<Step> = circuit.chain(self_test).collect();
         let [inputs, outputs] = ["in", "out"].map(|way| stimulus.port_names(way));
-        Ok(Box::new(CycleTest::record(top, steps.len(), stimulus.seed, |cycle| {
-            let step = &steps[cycle.number()];
-            cycle.set(RESET, matches!(step, Step::Reset).into());
-            cycle.expect("configured", matches!(step, Step::Run(_)).into());
-            let transfer = if let Step::Load(values) = step { *values } else { [0; 3] };
-            STREAM.into_iter().zip(transfer).for_each(|(port, value)| cycle.set(port, value));
-            let Step::Run(vector) = step else {
-                return inputs.iter().for_each(|port| cycle.set(port, 0));
-            };
-            inputs.iter().zip(&vector.inputs).for_each(|(port, &word)| cycle.set(port, word));
-            outputs.iter().zip(&vector.outputs).for_each(|(port, &word)| cycle.expect(port, word));
-        })?))
+        Ok(top
+            .test(steps.len(), stimulus.seed, |cycle| {
+                let step = &steps[cycle.number()];
+                cycle.set(RESET, matches!(step, Step::Reset).into());
+                cycle.expect("configured", matches!(step, Step::Run(_)).into());
+                let transfer = if let Step::Load(values) = step { *values } else { [0; 3] };
+                STREAM.into_iter().zip(transfer).for_each(|(port, value)| cycle.set(port, value));
+                let Step::Run(vector) = step else {
+                    return inputs.iter().for_each(|port| cycle.set(port, 0));
+                };
+                inputs.iter().zip(&vector.inputs).for_each(|(port, &word)| cycle.set(port, word));
+                outputs
+                    .iter()
+                    .zip(&vector.outputs)
+                    .for_each(|(port, &word)| cycle.expect(port, word));
+            })?
+            .into())
     }
 
-    fn files(&self) -> Vec<(&'static str, &'static str, String)> {
+    fn attachments(&self) -> Vec<Attachment> {
         let Self { netlist, device, sites, .. } = self;
-        let mut files = vec![("Bitstream", "bit", self.bitstream.write(device))];
+        let mut files = vec![Attachment::new("Bitstream", "bit", self.bitstream.write(device))];
         if let Some(routing) = &self.routing {
-            files.push((
+            files.push(Attachment::new(
                 "Placement",
                 "p",
                 placement::file::write(netlist, device, sites, ["circuit", "fpga3d"]),
             ));
-            files.push(("Routing", "r", route::file::write(netlist, device, sites, routing)));
+            files.push(Attachment::new(
+                "Routing",
+                "r",
+                route::file::write(netlist, device, sites, routing),
+            ));
         }
         files
     }
@@ -203,7 +210,7 @@ impl Bench for Fpga {
         1 + self.bitstream.words.len() as u64 + self.stimulus.count
     }
 
-    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {
         let Self { netlist, device, sites, .. } = self;
         self.load(simulation)?;
         let Comparison { vectors, mismatches, first, outputs } = self.compare(simulation)?;
@@ -227,8 +234,8 @@ impl Bench for Fpga {
             outcome.summary += &format!("\n{}", figures.summary);
             outcome.picture = Some(plan.finish());
         }
-        if let Some(visit) = self.stimulus.visit.as_ref().filter(|_| outcome.mismatch.is_none()) {
-            let hosted = visit.judge(&self.stimulus.outputs, &outputs)?;
+        if let Some(run) = self.stimulus.hosted.as_ref().filter(|_| outcome.mismatch.is_none()) {
+            let hosted = run.check(&self.stimulus.outputs, &outputs)?;
             outcome.summary += &format!("\non the FPGA: {}", hosted.summary);
             outcome.result["hosted"] = hosted.result;
             outcome.mismatch = hosted.mismatch;

@@ -1,7 +1,9 @@
 //! The `fpga3d` fabric: its design keys, and the way from a circuit to a bitstream.
 
 mod bench;
-mod guest;
+mod config;
+mod hosting;
+pub mod model;
 mod self_test;
 mod stimulus;
 
@@ -11,14 +13,10 @@ use meshwright_place::bitstream::Bitstream;
 use meshwright_place::netlist::{self, Netlist};
 use meshwright_place::placement::{self, Placement, Search, Task, file, scatter};
 
-use super::{Bench, Fabric};
 use crate::design::{Design, Key, Kind};
-use crate::failure::Failure;
 use crate::flow::{MOST_BYTES, device, route_on, source, unused};
-use crate::progress::share_bar;
-
-/// Logic blocks in a fabric that is built, and not only placed and routed.
-const MOST_BUILT: usize = 20_000;
+use crate::{Bench, Context, Error, Fabric};
+pub use config::Config;
 
 /// A 4-bit counter with an enable.
 const COUNTER: &str = "\
@@ -67,85 +65,111 @@ pub const BITSTREAM: Key = Key::optional(
     "Load this bitstream, and neither place nor route.",
 );
 
-pub const FABRIC: Fabric = Fabric {
-    name: "fpga3d",
-    summary: "A 3-D FPGA, with a circuit placed, routed and running on it.",
-    keys: &[
-        INPUT,
-        TOP,
-        VECTORS,
-        device::GRID,
-        device::LAYERS,
-        device::CHANNEL_WIDTH,
-        device::TSVS,
-        device::TSV_MAP,
-        PLACEMENT,
-        BITSTREAM,
-        device::INPUT_PAD,
-        device::OUTPUT_PAD,
-        device::LUT,
-        device::SETUP,
-        device::CLOCK_TO_OUTPUT,
-        device::PIN,
-        device::WIRE,
-        device::TSV,
-    ],
-    prepare,
-};
+/// The fabric that design files name as `fpga3d`.
+#[derive(Clone, Copy, Debug)]
+pub struct Fpga3d;
 
-fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
-    let named = design.blame(&[&INPUT]);
-    let (reading, guest) = match &design.paths_of(&INPUT)[..] {
-        paths @ [_, ..] => source::read(paths, &named, design)?,
-        [] => {
-            unused::warn_of(design, &[&TOP], "there is no `input`");
-            (netlist::read(&TextFile { path: "counter".into(), text: COUNTER.to_owned() })?, None)
-        }
-    };
-    let netlist = reading.netlist;
-    let circuit = reading.circuit.ok_or_else(|| {
-        named.refuse("a .net file does not say what its LUTs compute", "give the BLIF")
-    })?;
-    let (device, sites, routing, bitstream) =
-        if let Some(file) = design.file(&BITSTREAM, MOST_BYTES)? {
-            let reason = "with a `bitstream` nothing is placed, routed or timed";
-            unused::warn_of(design, &[&PLACEMENT], reason);
-            unused::warn_of(design, &device::DELAYS.each_ref(), reason);
-            let bitstream = Bitstream::read(&file)?;
-            let device = buildable(
-                design,
-                device::choose(design, &netlist, Some((&bitstream.sizes, file.whole())))?,
-            )?;
-            let sites = bitstream.fit(&file, &netlist, &device)?;
-            (device, sites, None, bitstream)
-        } else {
-            let (mut device, sites) = place(design, &netlist, seed)?;
-            let routing = route_on(&netlist, &mut device, &sites)
-                .map_err(|jam| Failure::Unroutable(jam.message))?;
-            let bitstream = Bitstream::new(&netlist, &device, &sites, &routing);
-            (device, sites, Some(routing), bitstream)
+impl Fabric for Fpga3d {
+    fn name(&self) -> &'static str {
+        "fpga3d"
+    }
+
+    fn summary(&self) -> &'static str {
+        "A 3-D FPGA, with a circuit placed, routed and running on it."
+    }
+
+    fn keys(&self) -> &[Key] {
+        &[
+            INPUT,
+            TOP,
+            VECTORS,
+            device::GRID,
+            device::LAYERS,
+            device::CHANNEL_WIDTH,
+            device::TSVS,
+            device::TSV_MAP,
+            PLACEMENT,
+            BITSTREAM,
+            device::INPUT_PAD,
+            device::OUTPUT_PAD,
+            device::LUT,
+            device::SETUP,
+            device::CLOCK_TO_OUTPUT,
+            device::PIN,
+            device::WIRE,
+            device::TSV,
+        ]
+    }
+
+    fn prepare(&self, design: &Design, context: &Context) -> Result<Box<dyn Bench>, Error> {
+        let named = design.blame(&[&INPUT]);
+        let (reading, hosted) = match &design.paths_of(&INPUT)[..] {
+            paths @ [_, ..] => source::read(paths, &named, design, context)?,
+            [] => {
+                unused::warn_of(context, design, &[&TOP], "there is no `input`");
+                (
+                    netlist::read(&TextFile { path: "counter".into(), text: COUNTER.to_owned() })?,
+                    None,
+                )
+            }
         };
-    unused::warn_of_tsvs(design, &device);
-    let guest = guest.filter(|_| !design.is_set(&VECTORS));
-    let stimulus =
-        stimulus::Stimulus::new((&circuit, &device, &sites), guest, design.whole(&VECTORS), seed)?;
-    Ok(Box::new(bench::Fpga { netlist, device, sites, routing, bitstream, stimulus }))
-}
+        let netlist = reading.netlist;
+        let circuit = reading.circuit.ok_or_else(|| {
+            named.refuse("a .net file does not say what its LUTs compute", "give the BLIF")
+        })?;
+        let (device, sites, routing, bitstream) =
+            if let Some(file) = design.file(&BITSTREAM, MOST_BYTES)? {
+                let reason = "with a `bitstream` nothing is placed, routed or timed";
+                unused::warn_of(context, design, &[&PLACEMENT], reason);
+                unused::warn_of(context, design, &device::DELAYS.each_ref(), reason);
+                let bitstream = Bitstream::read(&file)?;
+                let device = buildable(
+                    design,
+                    device::choose(design, &netlist, Some((&bitstream.sizes, file.whole())))?,
+                )?;
+                let sites = bitstream.fit(&file, &netlist, &device)?;
+                (device, sites, None, bitstream)
+            } else {
+                let (mut device, sites) = place(design, &netlist, context)?;
+                let routing = route_on(&netlist, &mut device, &sites, &context.progress("Routing"))
+                    .map_err(|unrouted| Error::Unroutable(unrouted.message))?;
+                let bitstream = Bitstream::new(&netlist, &device, &sites, &routing);
+                (device, sites, Some(routing), bitstream)
+            };
+        unused::warn_of_tsvs(context, design, &device);
+        let hosted = hosted.filter(|_| !design.is_set(&VECTORS));
+        let stimulus = stimulus::Stimulus::new(
+            (&circuit, &device, &sites),
+            hosted,
+            design.whole(&VECTORS),
+            context.seed(),
+        )?;
+        Ok(Box::new(bench::Fpga { netlist, device, sites, routing, bitstream, stimulus }))
+    }
 
-fn buildable(design: &Design, device: Device) -> Result<Device, InputError> {
-    let cause = format!(
-        "it has {} logic blocks, and RTL is built for at most {MOST_BUILT}",
-        device.logic_capacity()
-    );
-    match device.logic_capacity() {
-        ..=MOST_BUILT => Ok(device),
-        _ => Err(design
-            .blame(&[&device::GRID, &INPUT])
-            .refuse(cause, "use `meshwright place` and `route`, which go further")),
+    fn draws(&self) -> bool {
+        true
+    }
+
+    fn attachment_extensions(&self, design: &Design) -> &'static [&'static str] {
+        if design.is_set(&BITSTREAM) { &["bit"] } else { &["bit", "p", "r"] }
+    }
+
+    fn why_not_hosted(&self) -> Option<&'static str> {
+        Some("an FPGA's routing has loops, so it cannot go on an FPGA")
     }
 }
 
-fn place(design: &Design, netlist: &Netlist, seed: u64) -> Result<(Device, Placement), InputError> {
+fn buildable(design: &Design, device: Device) -> Result<Device, InputError> {
+    config::check_buildable(&device).map_err(|error| design.refuse(error))?;
+    Ok(device)
+}
+
+fn place(
+    design: &Design,
+    netlist: &Netlist,
+    context: &Context,
+) -> Result<(Device, Placement), InputError> {
     if let Some(placed) = design.file(&PLACEMENT, MOST_BYTES)? {
         let listing = file::list(&placed, netlist)?;
         let size = listing.size.as_ref().map(|size| (&size[..], placed.at(2)));
@@ -153,13 +177,18 @@ fn place(design: &Design, netlist: &Netlist, seed: u64) -> Result<(Device, Place
         return listing.placement(&placed, netlist, &device).map(|sites| (device, sites));
     }
     let device = buildable(design, device::choose(design, netlist, None)?)?;
-    let task =
-        Task { netlist, device: &device, regions: &vec![Region::ANYWHERE; netlist.len()], seed };
+    let task = Task {
+        netlist,
+        device: &device,
+        regions: &vec![Region::ANYWHERE; netlist.len()],
+        seed: context.seed(),
+    };
     let start = scatter(task).map_err(|_| {
         design.blame(&[&device::GRID]).refuse("the circuit does not fit", "use a larger grid")
     })?;
     let search = Search { has_pheromone: true, is_timing_driven: true, effort: 1.0 };
-    let mut sites = placement::place(task, search, start, &share_bar("Placing"));
+    let progress = context.progress("Placing");
+    let mut sites = placement::place(task, search, start, &|share| progress.set_share(share));
     file::close_up(&mut sites, |_, _| true);
     Ok((device, sites))
 }

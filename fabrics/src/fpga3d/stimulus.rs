@@ -3,13 +3,14 @@
 use meshwright_constraints::{Device, Site};
 use meshwright_hdl_fpga3d::PADS_PER_PORT;
 use meshwright_place::netlist::Circuit;
-use meshwright_reference::logic::{Gate, Logic};
+use meshwright_reference::logic::Logic;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::guest::Visit;
-use crate::failure::Failure;
-use crate::flow::source::Guest;
+use super::hosting::HostedRun;
+use super::model::logic_of;
+use crate::Error;
+use crate::flow::source::HostedDesign;
 
 /// One input or output of the circuit.
 pub struct Terminal {
@@ -27,7 +28,7 @@ pub struct Stimulus {
     /// Each pad port's layer and number.
     ports: Vec<(usize, usize)>,
     /// If there is one, the inputs are its own and not random.
-    pub visit: Option<Visit>,
+    pub hosted: Option<HostedRun>,
     pub count: u64,
     pub seed: u64,
 }
@@ -41,19 +42,10 @@ pub struct Vector {
 impl Stimulus {
     pub fn new(
         (circuit, device, sites): (&Circuit, &Device, &[Site]),
-        guest: Option<Guest>,
+        design: Option<HostedDesign>,
         count: u64,
         seed: u64,
-    ) -> Result<Self, Failure> {
-        let mut nets = vec![false; circuit.names.len()];
-        circuit.latches.iter().for_each(|latch| nets[latch.output] = latch.initial);
-        let gates = circuit.covers.iter().cloned().map(|one| Gate {
-            inputs: one.inputs,
-            output: one.output,
-            rows: one.rows,
-            gives: one.gives,
-        });
-        let flops = circuit.latches.iter().map(|latch| (latch.input, latch.output)).collect();
+    ) -> Result<Self, Error> {
         let per_layer = device.pads_per_layer().div_ceil(PADS_PER_PORT);
         // A netlist's first blocks are its inputs and then its outputs, in the circuit's order.
         let terminal = |(&(net, _), &site): (&(usize, usize), &Site)| {
@@ -69,16 +61,17 @@ impl Stimulus {
         let mut inputs: Vec<Terminal> =
             circuit.inputs.iter().chain(&circuit.outputs).zip(sites).map(terminal).collect();
         let outputs = inputs.split_off(circuit.inputs.len());
-        let visit = guest.map(|guest| Visit::record(guest, &inputs, &outputs)).transpose()?;
+        let hosted =
+            design.map(|design| HostedRun::record(design, &inputs, &outputs)).transpose()?;
         Ok(Self {
-            logic: Logic { nets, gates: gates.collect(), flops },
+            logic: logic_of(circuit),
             inputs,
             outputs,
             ports: (0..device.layers * per_layer)
                 .map(|port| (port / per_layer, port % per_layer))
                 .collect(),
-            count: visit.as_ref().map_or(count, Visit::cycles),
-            visit,
+            count: hosted.as_ref().map_or(count, HostedRun::cycles),
+            hosted,
             seed,
         })
     }
@@ -97,9 +90,9 @@ impl Stimulus {
         (0..self.count).map(move |cycle| {
             for (index, input) in self.inputs.iter().enumerate() {
                 logic.nets[input.net] = self
-                    .visit
+                    .hosted
                     .as_ref()
-                    .map_or_else(|| random.random(), |visit| visit.input(cycle, index));
+                    .map_or_else(|| random.random(), |hosted| hosted.input(cycle, index));
             }
             logic.settle();
             let [inputs, outputs] = [&self.inputs, &self.outputs].map(|terminals| {

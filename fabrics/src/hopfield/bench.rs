@@ -1,21 +1,19 @@
 //! Streams message sets through the router, and compares its routes with the reference's.
 
-use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
+use meshwright_gen::testbench::{Stream, StreamTest};
 use meshwright_hdl::Part;
 use meshwright_hdl_hopfield::{self as hopfield, Config, Rule};
-use meshwright_input::Warning;
 use meshwright_reference::hopfield::{FixedPoint, MessageSet, Network, Repair, Routing};
 use meshwright_sim::{Display, Mismatch, Simulation, Trace};
 use serde_json::json;
 
+use super::baselines::{self, Baselines, Score};
 use super::messages::Sets;
 use super::topology::Topology;
-use super::yardsticks::{self, Score};
-use super::{RULE, STALL_PERCENT, YARDSTICKS, picture};
+use super::{BASELINES, RULE, STALL_PERCENT, picture};
+use crate::Error;
 use crate::design::Design;
-use crate::failure::Failure;
-use crate::{Bench, Outcome};
+use crate::{Bench, Outcome, Testbench, TopModule};
 
 const DEAD: usize = 1 << 16;
 const ROUTED: u64 = 1 << 24;
@@ -27,12 +25,11 @@ pub struct Router {
     config: Config,
     network: Network,
     sets: Sets,
-    rule_name: String,
-    all_yardsticks: bool,
+    rule: super::Rule,
+    baselines: Baselines,
     /// The reference's, for each set.
     iterations: Vec<u64>,
     test: StreamTest,
-    warnings: Vec<Warning>,
 }
 
 fn send(set: &MessageSet, stream: &mut Stream) {
@@ -108,24 +105,19 @@ fn full_sets(network: &Network) -> [MessageSet; 2] {
 }
 
 impl Router {
-    pub fn new(design: &Design, topology: Topology, config: Config, sets: Sets, seed: u64) -> Self {
+    pub fn new(
+        design: &Design,
+        topology: Topology,
+        config: Config,
+        sets: Sets,
+        seed: u64,
+    ) -> Result<Self, Error> {
         let network = Network { links: config.links.clone(), outputs: config.outputs };
         let stall_percent = design.whole(&STALL_PERCENT) as u32;
         let (test, iterations) = stream_test(&config, &network, &sets.all, stall_percent, seed);
-        let rule_name = design.choice(&RULE);
-        let all_yardsticks = design.choice(&YARDSTICKS) == "all";
-        let warnings = super::unused_keys(design);
-        Self {
-            topology,
-            config,
-            network,
-            sets,
-            rule_name,
-            all_yardsticks,
-            iterations,
-            test,
-            warnings,
-        }
+        let rule = design.choice(&RULE)?;
+        let baselines = design.choice(&BASELINES)?;
+        Ok(Self { topology, config, network, sets, rule, baselines, iterations, test })
     }
 
     /// Each whole answer in what the hardware sent.
@@ -160,12 +152,8 @@ impl Router {
 }
 
 impl Bench for Router {
-    fn mesh(&self, name: &str) -> Result<Part, Failure> {
+    fn mesh(&self, name: &str) -> Result<Part, Error> {
         Ok(hopfield::build(name, &self.config)?)
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
     }
 
     fn title(&self) -> String {
@@ -176,16 +164,16 @@ impl Bench for Router {
             config.inputs(),
             config.outputs,
             config.stages(),
-            self.rule_name
+            self.rule
         )
     }
 
-    fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
+    fn testbench(&self, _: &TopModule) -> Result<Testbench, Error> {
         let StreamTest { stall_percent, seed, .. } = self.test;
         let mut extra = dead_port_sets(&self.network);
         extra.extend(full_sets(&self.network));
         let sets = self.sets.all.iter().chain(&extra);
-        Ok(Box::new(stream_test(&self.config, &self.network, sets, stall_percent, seed).0))
+        Ok(stream_test(&self.config, &self.network, sets, stall_percent, seed).0.into())
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
@@ -216,7 +204,7 @@ impl Bench for Router {
             + transfers * 100 / u64::from(100 - self.test.stall_percent)
     }
 
-    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {
         let outcome = simulation.run_streams(&self.test)?;
         let routings = self.routings(&outcome.received);
         let mut result = Score::from_iter(routings.iter().map(|routing| &routing.routes)).json();
@@ -226,12 +214,12 @@ impl Bench for Router {
         result["trials"] = routings.len().into();
         let mut summary = format!(
             "routed {} in {iterations:.1} iterations on average",
-            yardsticks::describe(&result)
+            baselines::describe(&result)
         );
         for (name, score) in
-            yardsticks::run(&self.network, &self.sets.all, self.all_yardsticks, self.test.seed)
+            baselines::run(&self.network, &self.sets.all, self.baselines, self.test.seed)
         {
-            summary += &format!("\n{}: {}", name.replace('_', " "), yardsticks::describe(&score));
+            summary += &format!("\n{}: {}", name.replace('_', " "), baselines::describe(&score));
             result[name] = score;
         }
 

@@ -1,18 +1,20 @@
 //! The `hopfield` fabric: its design keys, and the router that they describe.
 
+mod baselines;
 mod bench;
+mod config;
 mod families;
 mod messages;
+pub mod model;
 mod picture;
 mod topology;
 mod topology_file;
-mod yardsticks;
 
-use meshwright_hdl_hopfield::{Config, Rule};
+use baselines::Baselines;
+pub use config::{Config, Network, Rule};
 
-use super::{Bench, Fabric, STALL_PERCENT};
-use crate::design::{Design, Key, Kind};
-use crate::failure::Failure;
+use crate::design::{Choice, Design, Key, Kind, STALL_PERCENT};
+use crate::{Bench, Context, Error, Fabric};
 use meshwright_input::{InputError, Warning};
 use topology::{MOST_PORTS, Topology};
 
@@ -20,12 +22,8 @@ const MOST_NEURONS: usize = 150_000;
 const MOST_BYTES: u64 = 4 << 20;
 const PORT_COUNT: Kind = Kind::Whole(1, MOST_PORTS as u64);
 
-const NETWORK: Key = Key::new(
-    "network",
-    Kind::ChoiceOrFile(&["clos", "benes", "omega"]),
-    "clos",
-    "The network to route in.",
-);
+const NETWORK: Key =
+    Key::new("network", Kind::ChoiceOrFile(Network::NAMES), "clos", "The network to route in.");
 const PORTS: Key =
     Key::new("ports", PORT_COUNT, "16", "Its inputs, and its outputs. A file gives its own.");
 const SWITCH_SIZE: Key = Key::optional(
@@ -42,7 +40,7 @@ const MIDDLE_SWITCHES: Key = Key::optional(
 );
 const RULE: Key = Key::new(
     "rule",
-    Kind::Choice(&["repair", "paper"]),
+    Kind::Choice(Rule::NAMES),
     "repair",
     "How the neurons work: the rule that routes nearly everything, or the published one.",
 );
@@ -76,57 +74,59 @@ const FAULTS: Key = Key::new(
     "0",
     "Inner ports that are dead, drawn anew for each set.",
 );
-const YARDSTICKS: Key = Key::new(
+const BASELINES: Key = Key::new(
     "yardsticks",
-    Kind::Choice(&["greedy", "all"]),
+    Kind::Choice(Baselines::NAMES),
     "greedy",
     "What else to run on the same sets; all adds the floating-point network and exact search.",
 );
 
-pub const FABRIC: Fabric = Fabric {
-    name: "hopfield",
-    summary: "A Hopfield neural network that routes messages through a multistage network.",
-    keys: &[
-        NETWORK,
-        PORTS,
-        SWITCH_SIZE,
-        MIDDLE_SWITCHES,
-        RULE,
-        ITERATIONS,
-        INPUT,
-        MESSAGES,
-        TRIALS,
-        FAULTS,
-        YARDSTICKS,
-        STALL_PERCENT,
-    ],
-    prepare,
-};
+/// The fabric that design files name as `hopfield`.
+#[derive(Clone, Copy, Debug)]
+pub struct Hopfield;
 
-fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
-    let topology = topology(design)?;
-    let rule = if design.choice(&RULE) == "paper" { Rule::Paper } else { Rule::Repair };
-    let mut config =
-        Config { links: topology.links(), outputs: topology.outputs(), rule, limit: 0 };
-    let usual = match rule {
-        Rule::Paper => 256,
-        Rule::Repair => (4 * config.inputs() * config.stages().pow(2)).clamp(256, 16_384),
-    };
-    config.limit = design.count_or(&ITERATIONS, usual);
-    let neurons: usize = (0..config.inputs())
-        .flat_map(|source| config.neurons(source))
-        .map(|column| column.len())
-        .sum();
-    if neurons > MOST_NEURONS {
-        let cause =
-            format!("this network needs {neurons} neurons, and the limit is {MOST_NEURONS}");
-        return Err(design
-            .blame(&[&PORTS, &NETWORK])
-            .refuse(cause, "use fewer ports, or larger switches in fewer stages")
-            .into());
+impl Fabric for Hopfield {
+    fn name(&self) -> &'static str {
+        "hopfield"
     }
-    let sets = messages::sets(design, &config, seed)?;
-    Ok(Box::new(bench::Router::new(design, topology, config, sets, seed)))
+
+    fn summary(&self) -> &'static str {
+        "A Hopfield neural network that routes messages through a multistage network."
+    }
+
+    fn keys(&self) -> &[Key] {
+        &[
+            NETWORK,
+            PORTS,
+            SWITCH_SIZE,
+            MIDDLE_SWITCHES,
+            RULE,
+            ITERATIONS,
+            INPUT,
+            MESSAGES,
+            TRIALS,
+            FAULTS,
+            BASELINES,
+            STALL_PERCENT,
+        ]
+    }
+
+    fn prepare(&self, design: &Design, context: &Context) -> Result<Box<dyn Bench>, Error> {
+        let config = Config::of_design(design)?;
+        let refuse = |error| design.refuse(error);
+        let topology = match topology_file(design)? {
+            Some(topology) => topology,
+            None => config.topology().map_err(refuse)?,
+        };
+        let router = config.hardware_for(&topology).map_err(refuse)?;
+        let sets = messages::sets(design, &router, context.seed())?;
+        context.warn_all(unused_keys(design));
+        Ok(Box::new(bench::Router::new(design, topology, router, sets, context.seed())?))
+    }
+
+    fn draws(&self) -> bool {
+        true
+    }
 }
 
 fn unused_keys(design: &Design) -> Vec<Warning> {
@@ -140,56 +140,13 @@ fn unused_keys(design: &Design) -> Vec<Warning> {
     warnings
 }
 
-fn topology(design: &Design) -> Result<Topology, InputError> {
-    let family = design.choice(&NETWORK);
-    let ports = design.count(&PORTS);
-    let refuse =
-        |cause: String, fix: &str| design.blame(&[&SWITCH_SIZE, &PORTS]).refuse(cause, fix);
-    if family != "clos" && design.is_set(&MIDDLE_SWITCHES) {
-        return Err(design
-            .blame(&[&MIDDLE_SWITCHES])
-            .refuse("only a clos network has `middle_switches`", "remove it"));
+/// The network, if a file gives it.
+fn topology_file(design: &Design) -> Result<Option<Topology>, InputError> {
+    if !NETWORK.names_file(design.text(&NETWORK)) {
+        return Ok(None);
     }
-    match &*family {
-        "clos" => {
-            let near_root =
-                (1..=ports.isqrt()).rfind(|size| ports.is_multiple_of(*size)).unwrap_or(1);
-            let size = design.count_or(&SWITCH_SIZE, near_root);
-            let middle = design.count_or(&MIDDLE_SWITCHES, size);
-            if !ports.is_multiple_of(size) {
-                return Err(refuse(
-                    format!("switches of {size} do not divide {ports} ports"),
-                    "make `ports` a multiple of `switch_size`",
-                ));
-            }
-            if middle * ports / size > MOST_PORTS {
-                let cause = format!(
-                    "a stage would have {} ports, and the limit is {MOST_PORTS}",
-                    middle * ports / size
-                );
-                return Err(design
-                    .blame(&[&MIDDLE_SWITCHES])
-                    .refuse(cause, "lower `middle_switches`"));
-            }
-            Ok(families::clos(ports, size, middle))
-        }
-        "benes" | "omega" => {
-            let size = design.count_or(&SWITCH_SIZE, 2);
-            let digits =
-                ports.checked_ilog(size).filter(|&digits| digits > 0 && size.pow(digits) == ports);
-            let cause = format!("{ports} ports are not a power of the switch size, {size}");
-            let digits = digits.ok_or_else(|| {
-                refuse(cause, "use sizes such as 8 ports with switches of 2, or 27 with 3")
-            })?;
-            Ok(if family == "benes" {
-                families::benes(size, digits)
-            } else {
-                families::omega(size, digits)
-            })
-        }
-        _ => match design.file(&NETWORK, MOST_BYTES)? {
-            Some(file) => topology_file::read(file),
-            None => Err(design.blame(&[&NETWORK]).refuse("no network is named", "give `network`")),
-        },
+    if design.is_set(&MIDDLE_SWITCHES) {
+        return Err(design.refuse(config::no_middle_stage()));
     }
+    design.file(&NETWORK, MOST_BYTES)?.map(topology_file::read).transpose()
 }

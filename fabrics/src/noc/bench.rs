@@ -1,31 +1,27 @@
 //! Joins an experiment to the commands.
 
-use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::Testbench;
 use meshwright_hdl::Part;
 use meshwright_hdl_noc as hardware;
-use meshwright_input::Warning;
-use meshwright_reference::noc::{Colony, Pattern, Port, Routing, Selection};
+use meshwright_reference::noc::{Pattern, Port, Routing, Selection};
 use meshwright_sim::{Display, Simulation, Trace};
 
-use super::{Experiment, ROUTING, SELECTION, picture, saturation, stimulus};
-use crate::design::Design;
-use crate::failure::Failure;
-use crate::{Bench, Outcome};
+use super::config::hardware_of;
+use super::{Config, Experiment, picture, saturation, stimulus};
+use crate::Error;
+use crate::{Bench, Outcome, Testbench, TopModule};
 
 pub struct Network {
     experiment: Experiment,
     policy: String,
-    warnings: Vec<Warning>,
 }
 
 impl Network {
-    pub fn new(design: &Design, experiment: Experiment, warnings: Vec<Warning>) -> Self {
-        let mut policy = design.choice(&ROUTING);
+    pub fn new(config: &Config, experiment: Experiment) -> Self {
+        let mut policy = config.routing.to_string();
         if experiment.config.routing != Routing::Xy {
-            policy += &format!(" with {}", design.choice(&SELECTION));
+            policy += &format!(" with {}", config.selection);
         }
-        Self { experiment, policy, warnings }
+        Self { experiment, policy }
     }
 
     fn generators(&self) -> Option<hardware::Generators> {
@@ -43,52 +39,20 @@ impl Network {
 }
 
 impl Bench for Network {
-    fn mesh(&self, name: &str) -> Result<Part, Failure> {
-        let config = self.experiment.config;
-        let routing = match config.routing {
-            Routing::Xy => hardware::Routing::Xy,
-            Routing::WestFirst => hardware::Routing::WestFirst,
-            Routing::NorthLast => hardware::Routing::NorthLast,
-            Routing::NegativeFirst => hardware::Routing::NegativeFirst,
-            Routing::OddEven => hardware::Routing::OddEven,
-            Routing::FullyAdaptive => hardware::Routing::FullyAdaptive,
-        };
-        let selection = match config.selection {
-            Selection::Random => hardware::Selection::Random,
-            Selection::BufferLevel => hardware::Selection::BufferLevel,
-            Selection::Nop => hardware::Selection::Nop,
-            Selection::Rca => hardware::Selection::Rca,
-            Selection::Aco(Colony { region, alpha, beta, ants }) => {
-                let [region, alpha, beta] = [region, alpha, beta].map(usize::from);
-                hardware::Selection::Aco(hardware::Colony { region, alpha, beta, ants })
-            }
-        };
-        let config = hardware::Config {
-            rows: config.grid.rows,
-            columns: config.grid.columns,
-            flit_bits: self.experiment.flit_bits,
-            buffer_flits: config.buffer_flits,
-            routing,
-            selection,
-            bias: config.bias,
-            generators: self.generators(),
-        };
-        Ok(hardware::build(name, &config)?)
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
+    fn mesh(&self, name: &str) -> Result<Part, Error> {
+        let Experiment { config, flit_bits, .. } = self.experiment;
+        Ok(hardware::build(name, &hardware_of(config, flit_bits, self.generators()))?)
     }
 
     fn title(&self) -> String {
         let Experiment { config, traffic, .. } = &self.experiment;
         let rows = config.grid.rows;
         let columns = config.grid.columns;
-        format!("{rows} x {columns} mesh, {}, {} traffic", self.policy, traffic.name)
+        format!("{rows} x {columns} mesh, {}, {} traffic", self.policy, traffic.kind)
     }
 
-    fn testbench(&self, top: &Module) -> Result<Box<dyn Testbench>, Failure> {
-        Ok(Box::new(stimulus::record(&self.experiment, top)?))
+    fn testbench(&self, top: &TopModule) -> Result<Testbench, Error> {
+        Ok(stimulus::record(&self.experiment, top.0)?.into())
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
@@ -119,7 +83,7 @@ impl Bench for Network {
         traffic.end() * traffic.rate.map_or(saturation::USUAL_RUNS, |_| 1)
     }
 
-    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {
         let (tally, mismatch, search) = match self.experiment.traffic.rate {
             Some(rate) => self.experiment.run(simulation, rate).map(|run| (run.0, run.1, None))?,
             None => {

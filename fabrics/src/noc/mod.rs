@@ -1,8 +1,10 @@
 //! The `noc` fabric: its design keys, and the network and traffic that they describe.
 
 mod bench;
+mod config;
 mod deadlock;
 mod driver;
+pub mod model;
 mod node_ports;
 mod picture;
 mod saturation;
@@ -14,15 +16,24 @@ mod traffic;
 mod traffic_file;
 mod traffic_warnings;
 
-use meshwright_reference::noc::{Colony, Config, Grid, Routing, Selection};
+use crate::choice;
+pub use config::{Config, Routing, Selection};
+use traffic::TrafficKind;
 
-use super::{Bench, Fabric};
-use crate::design::{Design, Key, Kind};
-use crate::failure::Failure;
-use meshwright_input::{InputError, Warning};
+use crate::design::{Choice, Design, Key, Kind};
+use crate::{Bench, Context, Error, Fabric};
+use meshwright_input::Warning;
 
 const MOST_CYCLES: u64 = 100_000_000;
 const MOST_PACKET_FLITS: usize = 4096;
+
+choice! {
+    /// Where packets are made.
+    enum Generators {
+        Bench = "bench",
+        Hardware = "hardware",
+    }
+}
 
 const ROWS: Key = Key::new("rows", Kind::Whole(1, 64), "4", "Rows of routers.");
 const COLUMNS: Key = Key::new("columns", Kind::Whole(1, 64), "4", "Columns of routers.");
@@ -31,14 +42,7 @@ const BUFFER_FLITS: Key =
     Key::new("buffer_flits", Kind::Whole(1, 64), "4", "The depth of each input buffer.");
 const ROUTING: Key = Key::new(
     "routing",
-    Kind::Choice(&[
-        "xy",
-        "west-first",
-        "north-last",
-        "negative-first",
-        "odd-even",
-        "fully-adaptive",
-    ]),
+    Kind::Choice(Routing::NAMES),
     "odd-even",
     "Which shortest paths are allowed.",
 );
@@ -50,7 +54,7 @@ const ALLOW_DEADLOCK: Key = Key::new(
 );
 const SELECTION: Key = Key::new(
     "selection",
-    Kind::Choice(&["random", "buffer-level", "nop", "rca", "aco", "aco-phd"]),
+    Kind::Choice(Selection::NAMES),
     "aco-phd",
     "How a packet chooses between two allowed hops.",
 );
@@ -78,16 +82,7 @@ const ANTS: Key =
     Key::new("ants", Kind::Flag, "true", "Backward ants report how long packets waited.");
 const TRAFFIC: Key = Key::optional(
     "traffic",
-    Kind::Choice(&[
-        "uniform",
-        "transpose",
-        "bit-reversal",
-        "shuffle",
-        "butterfly",
-        "hotspot",
-        "table",
-        "trace",
-    ]),
+    Kind::Choice(TrafficKind::NAMES),
     "uniform",
     "Where packets go; by default uniform, or whatever `input` holds.",
 );
@@ -119,44 +114,89 @@ const MEASURE_CYCLES: Key = Key::optional(
 );
 const GENERATORS: Key = Key::new(
     "generators",
-    Kind::Choice(&["bench", "hardware"]),
+    Kind::Choice(Generators::NAMES),
     "bench",
     "Whether packets come in through the ports, or from a generator in each tile.",
 );
 const STALL_PERCENT: Key =
     Key::new("stall_percent", Kind::Whole(0, 95), "0", "How often a node refuses what arrives.");
 
-pub const FABRIC: Fabric = Fabric {
-    name: "noc",
-    summary: "A mesh network-on-chip whose wormhole routers choose their way by pheromone.",
-    keys: &[
-        ROWS,
-        COLUMNS,
-        FLIT_BITS,
-        BUFFER_FLITS,
-        ROUTING,
-        ALLOW_DEADLOCK,
-        SELECTION,
-        BIAS,
-        REGION,
-        ALPHA,
-        BETA,
-        ANTS,
-        TRAFFIC,
-        INPUT,
-        RATE,
-        PACKET_FLITS,
-        WARMUP_CYCLES,
-        MEASURE_CYCLES,
-        GENERATORS,
-        STALL_PERCENT,
-    ],
-    prepare,
-};
+/// The fabric that design files name as `noc`.
+#[derive(Clone, Copy, Debug)]
+pub struct Noc;
+
+impl Fabric for Noc {
+    fn name(&self) -> &'static str {
+        "noc"
+    }
+
+    fn summary(&self) -> &'static str {
+        "A mesh network-on-chip whose wormhole routers choose their way by pheromone."
+    }
+
+    fn keys(&self) -> &[Key] {
+        &[
+            ROWS,
+            COLUMNS,
+            FLIT_BITS,
+            BUFFER_FLITS,
+            ROUTING,
+            ALLOW_DEADLOCK,
+            SELECTION,
+            BIAS,
+            REGION,
+            ALPHA,
+            BETA,
+            ANTS,
+            TRAFFIC,
+            INPUT,
+            RATE,
+            PACKET_FLITS,
+            WARMUP_CYCLES,
+            MEASURE_CYCLES,
+            GENERATORS,
+            STALL_PERCENT,
+        ]
+    }
+
+    fn prepare(&self, design: &Design, context: &Context) -> Result<Box<dyn Bench>, Error> {
+        let config = Config::of_design(design)?;
+        let model = config.model().map_err(|error| design.refuse(error))?;
+        let mut warnings = unused_selection_keys(design, &config);
+        if config.allow_deadlock && deadlock::find_cycle(model.grid, model.routing).is_none() {
+            warnings.extend(design.unused(&[&ALLOW_DEADLOCK], "on a network that cannot deadlock"));
+        }
+        let experiment = Experiment {
+            config: model,
+            flit_bits: config.flit_bits,
+            traffic: traffic::Traffic::new(design, model.grid, &mut warnings)?,
+            has_generators: design.choice::<Generators>(&GENERATORS)? == Generators::Hardware,
+            stall_percent: design.whole(&STALL_PERCENT),
+            seed: context.seed(),
+        };
+        if experiment.has_generators && experiment.traffic.pattern().is_none() {
+            let cause = "the hardware generators make only the synthetic patterns";
+            return Err(design
+                .blame(&[&GENERATORS])
+                .refuse(cause, "use `generators: bench`")
+                .into());
+        }
+        if experiment.has_generators && experiment.flit_bits < 32 {
+            let cause = "a hardware generator puts a 32-bit time in each flit";
+            return Err(design.blame(&[&FLIT_BITS]).refuse(cause, "use 32 bits or more").into());
+        }
+        context.warn_all(warnings);
+        Ok(Box::new(bench::Network::new(&config, experiment)))
+    }
+
+    fn draws(&self) -> bool {
+        true
+    }
+}
 
 /// A network, and the load that a design puts on it.
 struct Experiment {
-    config: Config,
+    config: meshwright_reference::noc::Config,
     flit_bits: usize,
     traffic: traffic::Traffic,
     has_generators: bool,
@@ -164,105 +204,24 @@ struct Experiment {
     seed: u64,
 }
 
-fn prepare(design: &Design, seed: u64) -> Result<Box<dyn Bench>, Failure> {
-    let config = config(design)?;
-    let cycle = deadlock::find_cycle(config.grid, config.routing);
-    let mut warnings = unused_selection_keys(design, &config);
-    if cycle.is_none() && design.flag(&ALLOW_DEADLOCK) {
-        warnings.extend(design.unused(&[&ALLOW_DEADLOCK], "on a network that cannot deadlock"));
-    }
-    if let Some(cycle) = cycle
-        && !design.flag(&ALLOW_DEADLOCK)
-    {
-        let nodes: Vec<String> = cycle.iter().map(usize::to_string).collect();
-        let cause = format!(
-            "`{}` routing can deadlock: each link on the way through nodes {} can wait for the next",
-            design.choice(&ROUTING),
-            nodes.join(" -> ")
-        );
-        let fix = "use a turn model such as `odd-even`, or set `allow_deadlock: true` to watch it";
-        return Err(design.blame(&[&ROUTING]).refuse(cause, fix).into());
-    }
-    let experiment = Experiment {
-        config,
-        flit_bits: design.count(&FLIT_BITS),
-        traffic: traffic::Traffic::new(design, config.grid, &mut warnings)?,
-        has_generators: design.choice(&GENERATORS) == "hardware",
-        stall_percent: design.whole(&STALL_PERCENT),
-        seed,
-    };
-    if experiment.has_generators && experiment.traffic.pattern().is_none() {
-        let cause = "the hardware generators make only the synthetic patterns";
-        return Err(design.blame(&[&GENERATORS]).refuse(cause, "use `generators: bench`").into());
-    }
-    if experiment.has_generators && experiment.flit_bits < 32 {
-        let cause = "a hardware generator puts a 32-bit time in each flit";
-        return Err(design.blame(&[&FLIT_BITS]).refuse(cause, "use 32 bits or more").into());
-    }
-    Ok(Box::new(bench::Network::new(design, experiment, warnings)))
-}
-
 fn unused_selection_keys(design: &Design, config: &Config) -> Vec<Warning> {
-    let with_selection = format!("with `{}` selection", design.choice(&SELECTION));
+    let with_selection = format!("with `{}` selection", config.selection);
     match config.selection {
         _ if config.routing == Routing::Xy => design.unused(
             &[&SELECTION, &BIAS, &REGION, &ALPHA, &BETA, &ANTS],
             "with `xy` routing, which leaves no choice of hop",
         ),
-        Selection::Aco(_) if design.choice(&SELECTION) == "aco" => {
+        Selection::Aco => {
             design.unused(&[&REGION, &BETA], &format!("{with_selection}, which has no diffusion"))
         }
-        Selection::Aco(Colony { region: 1, .. }) => {
+        Selection::AcoPhd if config.region == 1 => {
             design.unused(&[&BETA], "with a `region` of 1, which has no diffusion")
         }
-        Selection::Aco(_) => vec![],
-        _ => design.unused(
-            &[&REGION, &ALPHA, &BETA, &ANTS],
-            &format!("{with_selection}, which has no pheromone"),
-        ),
+        Selection::AcoPhd => vec![],
+        Selection::Random | Selection::BufferLevel | Selection::Nop | Selection::Rca => design
+            .unused(
+                &[&REGION, &ALPHA, &BETA, &ANTS],
+                &format!("{with_selection}, which has no pheromone"),
+            ),
     }
-}
-
-fn config(design: &Design) -> Result<Config, InputError> {
-    let colony = Colony {
-        region: design.count(&REGION) as u8,
-        alpha: eighths(design, &ALPHA)?,
-        beta: eighths(design, &BETA)?,
-        ants: design.flag(&ANTS),
-    };
-    let selection = match &*design.choice(&SELECTION) {
-        "random" => Selection::Random,
-        "buffer-level" => Selection::BufferLevel,
-        "nop" => Selection::Nop,
-        "rca" => Selection::Rca,
-        "aco" => Selection::Aco(Colony { region: 1, ..colony }),
-        _ => Selection::Aco(colony),
-    };
-    let routing = match &*design.choice(&ROUTING) {
-        "xy" => Routing::Xy,
-        "west-first" => Routing::WestFirst,
-        "north-last" => Routing::NorthLast,
-        "negative-first" => Routing::NegativeFirst,
-        "odd-even" => Routing::OddEven,
-        _ => Routing::FullyAdaptive,
-    };
-    let is_colony = matches!(selection, Selection::Aco(_));
-    Ok(Config {
-        grid: Grid { rows: design.count(&ROWS), columns: design.count(&COLUMNS) },
-        buffer_flits: design.count(&BUFFER_FLITS),
-        routing,
-        selection,
-        bias: if design.is_set(&BIAS) { design.flag(&BIAS) } else { is_colony },
-    })
-}
-
-fn eighths(design: &Design, key: &Key) -> Result<u8, InputError> {
-    let eighths = 8.0 * design.fraction(key).unwrap_or_default();
-    if eighths.fract() == 0.0 {
-        return Ok(eighths as u8);
-    }
-    Err(design.blame(&[key]).refuse(
-        format!("`{}` is not a whole number of eighths, which the routers work in", key.name),
-        format!("use {} or {}", eighths.floor() / 8.0, eighths.ceil() / 8.0),
-    ))
 }

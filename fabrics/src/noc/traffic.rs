@@ -7,10 +7,41 @@ use meshwright_reference::noc::{Grid, Packet, Pattern, Source, Synthetic, Table}
 use super::traffic_file::{self, Format};
 use super::{INPUT, MEASURE_CYCLES, PACKET_FLITS, RATE, TRAFFIC, WARMUP_CYCLES};
 use super::{table_file, trace_file, traffic_warnings};
+use crate::choice;
 use crate::design::Design;
 use meshwright_input::{InputError, TextFile, Warning};
 
 const MOST_BYTES: u64 = 256 << 20;
+
+choice! {
+    /// Where packets go.
+    pub enum TrafficKind {
+        Uniform = "uniform",
+        Transpose = "transpose",
+        BitReversal = "bit-reversal",
+        Shuffle = "shuffle",
+        Butterfly = "butterfly",
+        Hotspot = "hotspot",
+        Table = "table",
+        Trace = "trace",
+    }
+}
+
+impl TrafficKind {
+    /// The pattern that it is, or else the format of the file that it needs.
+    fn pattern(self) -> Result<Pattern, Format> {
+        match self {
+            Self::Uniform => Ok(Pattern::Uniform),
+            Self::Transpose => Ok(Pattern::Transpose),
+            Self::BitReversal => Ok(Pattern::BitReversal),
+            Self::Shuffle => Ok(Pattern::Shuffle),
+            Self::Butterfly => Ok(Pattern::Butterfly),
+            Self::Hotspot => Ok(Pattern::Hotspot),
+            Self::Table => Err(Format::Table),
+            Self::Trace => Err(Format::Trace),
+        }
+    }
+}
 
 enum Origin {
     Pattern(Pattern),
@@ -21,7 +52,7 @@ enum Origin {
 
 pub struct Traffic {
     origin: Origin,
-    pub name: String,
+    pub kind: TrafficKind,
     /// `None` asks for the saturation search.
     pub rate: Option<f64>,
     pub packet_flits: usize,
@@ -36,23 +67,20 @@ impl Traffic {
     ) -> Result<Self, InputError> {
         let rate = design.fraction(&RATE);
         let packet_flits = design.count(&PACKET_FLITS);
-        let mut name = design.choice(&TRAFFIC);
-        let named = [("table", Format::Table), ("trace", Format::Trace)]
-            .into_iter()
-            .find_map(|(word, format)| (name == word).then_some(format));
+        let mut kind: TrafficKind = design.choice(&TRAFFIC)?;
         let refuse = |cause: String, fix: &str| design.blame(&[&TRAFFIC]).refuse(cause, fix);
-        let origin = match (design.file(&INPUT, MOST_BYTES)?, named) {
-            (None, None) => Origin::Pattern(pattern(&name, grid).map_err(|need| {
+        let origin = match (design.file(&INPUT, MOST_BYTES)?, kind.pattern()) {
+            (None, Ok(pattern)) => Origin::Pattern(fitted(pattern, grid).map_err(|need| {
                 let Grid { rows, columns } = grid;
                 let cause =
-                    format!("`{name}` traffic needs {need}, and this is {rows} x {columns}");
+                    format!("`{kind}` traffic needs {need}, and this is {rows} x {columns}");
                 refuse(cause, "change `rows` and `columns`, or use `uniform` or `hotspot`")
             })?),
-            (None, Some(_)) => {
-                return Err(refuse(format!("there is no {name} to read"), "name it with `input`"));
+            (None, Err(_)) => {
+                return Err(refuse(format!("there is no {kind} to read"), "name it with `input`"));
             }
-            (Some(_), None) if design.is_set(&TRAFFIC) => {
-                let cause = format!("both `{name}` and `input` say where packets go");
+            (Some(_), Ok(_)) if design.is_set(&TRAFFIC) => {
+                let cause = format!("both `{kind}` and `input` say where packets go");
                 return Err(refuse(cause, "remove one of `traffic` and `input`"));
             }
             (Some(file), named) => {
@@ -60,17 +88,18 @@ impl Traffic {
                     let cause = "a file sets its own load, so there is no rate to search for";
                     return Err(design.blame(&[&RATE]).refuse(cause, "remove `rate` or `input`"));
                 };
-                if named.map_or_else(|| traffic_file::format_of(&file), Ok)? == Format::Table {
-                    name = "table".to_owned();
+                if named.err().map_or_else(|| traffic_file::format_of(&file), Ok)? == Format::Table
+                {
+                    kind = TrafficKind::Table;
                     table(design, &file, grid, rate, warnings)?
                 } else {
-                    name = "trace".to_owned();
+                    kind = TrafficKind::Trace;
                     trace(design, &file, grid, warnings)?
                 }
             }
         };
         let measured = measured_cycles(design, matches!(origin, Origin::Trace(_)));
-        Ok(Self { origin, name, rate, packet_flits, measured })
+        Ok(Self { origin, kind, rate, packet_flits, measured })
     }
 
     pub fn pattern(&self) -> Option<Pattern> {
@@ -151,16 +180,15 @@ fn trace(
     Ok(Origin::Trace(trace.nodes))
 }
 
-/// The pattern with this name, or what it needs that `grid` is not.
-fn pattern(name: &str, grid: Grid) -> Result<Pattern, &'static str> {
-    match name {
-        "uniform" => Ok(Pattern::Uniform),
-        "hotspot" => Ok(Pattern::Hotspot),
-        "transpose" if grid.rows == grid.columns => Ok(Pattern::Transpose),
-        "transpose" => Err("a square mesh"),
-        _ if !grid.nodes().is_power_of_two() => Err("a number of nodes that is a power of two"),
-        "bit-reversal" => Ok(Pattern::BitReversal),
-        "shuffle" => Ok(Pattern::Shuffle),
-        _ => Ok(Pattern::Butterfly),
+/// The pattern, or what it needs that `grid` is not.
+fn fitted(pattern: Pattern, grid: Grid) -> Result<Pattern, &'static str> {
+    match pattern {
+        Pattern::Transpose if grid.rows != grid.columns => Err("a square mesh"),
+        Pattern::BitReversal | Pattern::Shuffle | Pattern::Butterfly
+            if !grid.nodes().is_power_of_two() =>
+        {
+            Err("a number of nodes that is a power of two")
+        }
+        _ => Ok(pattern),
     }
 }

@@ -1,35 +1,19 @@
 //! Streams batches through the sorter and compares them with the reference's.
 
-use meshwright_gen::netlist::Module;
-use meshwright_gen::testbench::{Stream, StreamTest, Testbench};
+use meshwright_gen::testbench::{Stream, StreamTest};
 use meshwright_hdl::Part;
-use meshwright_hdl_rasob::{self as rasob, Algorithm, Config, Procedure};
-use meshwright_input::Warning;
-use meshwright_reference::rasob as reference;
+use meshwright_hdl_rasob::{self as rasob, Config};
 use meshwright_sim::{Mismatch, Simulation, Trace};
 use serde_json::json;
 
-use crate::failure::Failure;
-use crate::{Bench, Outcome};
+use super::model::machine;
+use crate::Error;
+use crate::{Bench, Outcome, Testbench, TopModule};
 
 pub struct Sorter {
     config: Config,
     batches: Vec<Vec<u64>>,
     test: StreamTest,
-    pub warnings: Vec<Warning>,
-}
-
-fn machine(config: &Config) -> reference::Machine {
-    let Config { rows, columns, keys_per_pe, key_bits, .. } = *config;
-    let procedure = match config.procedure {
-        Procedure::Merged => reference::Procedure::Merged,
-        Procedure::Paper => reference::Procedure::Paper,
-    };
-    let algorithm = match config.algorithm {
-        Algorithm::Rotatesort => reference::Algorithm::Rotatesort,
-        Algorithm::Shearsort => reference::Algorithm::Shearsort,
-    };
-    reference::Machine { rows, columns, keys_per_pe, key_bits, procedure, algorithm }
 }
 
 impl Sorter {
@@ -45,12 +29,7 @@ impl Sorter {
             }
         }
         let patience = 2 * (config.sort_clocks() + config.capacity() as u64) + 1000;
-        Self {
-            config,
-            batches,
-            test: StreamTest { source, sink, stall_percent, patience, seed },
-            warnings: vec![],
-        }
+        Self { config, batches, test: StreamTest { source, sink, stall_percent, patience, seed } }
     }
 
     /// Tests the hardware's keys against the problem itself, in case the reference errs alike.
@@ -72,12 +51,8 @@ impl Sorter {
 }
 
 impl Bench for Sorter {
-    fn mesh(&self, name: &str) -> Result<Part, Failure> {
+    fn mesh(&self, name: &str) -> Result<Part, Error> {
         Ok(rasob::build(name, &self.config)?)
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
     }
 
     fn title(&self) -> String {
@@ -86,8 +61,8 @@ impl Bench for Sorter {
         format!("{rows} x {columns} RASOB, {key_bits}-bit keys, {algorithm}, {procedure} procedure")
     }
 
-    fn testbench(&self, _: &Module) -> Result<Box<dyn Testbench>, Failure> {
-        Ok(Box::new(self.test.clone()))
+    fn testbench(&self, _: &TopModule) -> Result<Testbench, Error> {
+        Ok(self.test.clone().into())
     }
 
     fn view(&self, trace: Trace) -> Trace {
@@ -100,7 +75,7 @@ impl Bench for Sorter {
         self.batches.len() as u64 * (self.config.sort_clocks() + streaming)
     }
 
-    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Failure> {
+    fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {
         let outcome = simulation.run_streams(&self.test)?;
         let keys: Vec<u64> = outcome.received.column(0).collect();
         let bus_cycles = outcome.received.column(2).next();
@@ -124,6 +99,8 @@ impl Bench for Sorter {
 
 #[cfg(test)]
 mod tests {
+    use meshwright_hdl_rasob::{Algorithm, Procedure};
+
     use super::*;
 
     #[test]

@@ -5,12 +5,24 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::{BATCHES, INPUT, KEYS, MOST_STREAMED_KEYS, PATTERN};
+use crate::choice;
 use crate::design::Design;
 use meshwright_input::{Column, Heading, InputError, TextFile, quoted, whole_number};
 
 const MOST_BYTES: u64 = 64 << 20;
 const COMMENT_MARKS: &[&str] = &["#", "//"];
 const KEY_COLUMN: Column = &["key", "keys", "value", "values"];
+
+choice! {
+    /// What generated keys are like.
+    pub enum Pattern {
+        Random = "random",
+        Sorted = "sorted",
+        Reversed = "reversed",
+        Equal = "equal",
+        Extreme = "extreme",
+    }
+}
 
 pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u64>>, InputError> {
     let count = design.count(&BATCHES);
@@ -30,29 +42,29 @@ pub fn batches(design: &Design, config: &Config, seed: u64) -> Result<Vec<Vec<u6
         .file(&INPUT, MOST_BYTES)?
         .map(|file| read(&file, config.key_bits, capacity))
         .transpose()?;
-    let pattern = design.choice(&PATTERN);
+    let pattern = design.choice(&PATTERN)?;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let generated =
-        std::iter::repeat_with(|| generate(&pattern, length, config.max_key(), &mut random));
+        std::iter::repeat_with(|| generate(pattern, length, config.max_key(), &mut random));
     Ok(first.into_iter().chain(generated).take(count).collect())
 }
 
 fn generate(
-    pattern: &str,
+    pattern: Pattern,
     length: usize,
     max_key: u64,
     random: &mut Xoshiro256PlusPlus,
 ) -> Vec<u64> {
     let mut keys: Vec<u64> = (0..length).map(|_| random.next_u64() & max_key).collect();
     match pattern {
-        "sorted" => keys.sort_unstable(),
-        "reversed" => keys.sort_unstable_by(|a, b| b.cmp(a)),
-        "equal" => keys = vec![keys[0]; length],
-        "extreme" => {
+        Pattern::Sorted => keys.sort_unstable(),
+        Pattern::Reversed => keys.sort_unstable_by(|a, b| b.cmp(a)),
+        Pattern::Equal => keys = vec![keys[0]; length],
+        Pattern::Extreme => {
             let ends = [0, 1, max_key / 2, max_key / 2 + 1, max_key - 1, max_key];
             keys.fill_with(|| ends[random.next_u64() as usize % ends.len()]);
         }
-        _ => {}
+        Pattern::Random => {}
     }
     keys
 }

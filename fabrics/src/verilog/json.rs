@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::failure::Failure;
+use crate::Error;
 
 #[derive(Deserialize)]
 pub struct Netlist {
@@ -85,9 +85,9 @@ pub struct Wire {
 pub type Names<'a> = HashMap<Bit, Vec<(&'a str, &'a Wire)>>;
 
 impl Netlist {
-    pub fn read(path: &Path) -> Result<Self, Failure> {
+    pub fn read(path: &Path) -> Result<Self, Error> {
         serde_json::from_str(&String::from_utf8_lossy(&fs::read(path).unwrap_or_default()))
-            .map_err(|cause| Failure::Tool(format!("`yosys` left no netlist: {cause}")))
+            .map_err(|cause| Error::Tool(format!("`yosys` left no netlist: {cause}")))
     }
 
     pub fn top(&self) -> Option<(&String, &Module)> {

@@ -27,14 +27,14 @@ pub fn printable(text: &str) -> String {
 }
 
 /// What stopped Yosys.
-pub struct Error<'a> {
+pub struct Diagnostic<'a> {
     /// Empty, like a `line` of 0, if Yosys gives none.
     pub file: &'a str,
     pub line: usize,
     pub text: &'a str,
 }
 
-impl<'a> Error<'a> {
+impl<'a> Diagnostic<'a> {
     pub fn find(output: &'a str) -> Option<Self> {
         let (place, text) = output.lines().find_map(|line| line.split_once("ERROR: "))?;
         let (file, line) = place.trim_end_matches([':', ' ']).rsplit_once(':').unwrap_or_default();

@@ -9,7 +9,7 @@ use meshwright_input::{InputError, Location, quoted};
 
 use super::Yosys;
 use super::json::{Bit, Cell, Direction, Module, Names, Netlist, Wire};
-use crate::failure::Failure;
+use crate::Error;
 
 const BUFFER: &str = "$_BUF_";
 /// Each assignment and port becomes a buffer, so that a net keeps its own name and drivers.
@@ -20,7 +20,7 @@ const SIMPLIFY: &str = "setattr -mod -unset keep_hierarchy; setattr -unset keep_
     flatten; opt; memory; techmap; opt -fast; write_json bits.json";
 
 /// The flattened circuit as it was written, once its wiring is known to be sound.
-pub fn check(yosys: &mut Yosys) -> Result<Netlist, Failure> {
+pub fn check(yosys: &mut Yosys) -> Result<Netlist, Error> {
     // Early buffers keep a short circuit from merging two nets, but may hide a reset from `proc`.
     yosys.run(&format!("insbuf; {ELABORATE}")).or_else(|_| yosys.run(ELABORATE))?;
     let netlist = Netlist::read(&yosys.path("words.json"))?;

@@ -11,7 +11,7 @@ use meshwright_gen::Scratch;
 use meshwright_input::{Location, TextFile};
 
 use super::{MOST_BYTES, Sources};
-use crate::failure::Failure;
+use crate::Error;
 
 pub struct Workspace {
     scratch: Scratch,
@@ -50,16 +50,16 @@ fn resolve(folder: &Path, name: &str) -> Option<PathBuf> {
     Some(path)
 }
 
-fn unwritable(cause: io::Error) -> Failure {
-    Failure::Tool(format!("cannot copy the Verilog to a temporary folder: {cause}"))
+fn unwritable(cause: io::Error) -> Error {
+    Error::Tool(format!("cannot copy the Verilog to a temporary folder: {cause}"))
 }
 
-fn write(path: &Path, text: &str) -> Result<(), Failure> {
+fn write(path: &Path, text: &str) -> Result<(), Error> {
     fs::create_dir_all(folder_of(path)).and_then(|()| fs::write(path, text)).map_err(unwritable)
 }
 
 impl Workspace {
-    pub fn new(sources: &Sources) -> Result<Self, Failure> {
+    pub fn new(sources: &Sources) -> Result<Self, Error> {
         let homes = sources.files.iter().map(|file| folder_of(&file.path));
         let named = sources.include_folders.iter().map(PathBuf::as_path);
         let mut folders: Vec<&Path> = named.chain(homes).chain([Path::new("")]).collect();
@@ -122,7 +122,7 @@ impl Workspace {
     }
 
     /// Writes a file where Yosys runs.
-    pub fn write(&self, name: &str, text: &str) -> Result<(), Failure> {
+    pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
         write(&self.folder.join(name), text)
     }
 
@@ -138,7 +138,7 @@ impl Workspace {
     }
 
     /// Copies each file that `name` may mean. Returns whether any was new.
-    pub fn copy_named(&mut self, name: &str) -> Result<bool, Failure> {
+    pub fn copy_named(&mut self, name: &str) -> Result<bool, Error> {
         let before = self.copied.len();
         for folder in self.searched.clone() {
             let original = folder.join(name.replace('\\', "/"));
@@ -160,7 +160,7 @@ impl Workspace {
     }
 
     /// The same for `$readmemh`, for which Yosys looks only where it runs and beside the source.
-    pub fn copy_memory(&mut self, name: &str) -> Result<bool, Failure> {
+    pub fn copy_memory(&mut self, name: &str) -> Result<bool, Error> {
         if self.copy_named(name)? {
             return Ok(true);
         }
@@ -174,7 +174,7 @@ impl Workspace {
     }
 
     /// Changes the copy that Yosys calls `name`. Returns whether that made a difference.
-    pub fn edit(&self, name: &str, change: impl FnOnce(&str) -> String) -> Result<bool, Failure> {
+    pub fn edit(&self, name: &str, change: impl FnOnce(&str) -> String) -> Result<bool, Error> {
         let path = self.folder.join(name).canonicalize().unwrap_or_default();
         if !path.starts_with(absolute(self.scratch.path())) {
             return Ok(false);

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use meshwright_input::{Location, closest, quoted};
 
 use super::Sources;
-use super::messages::{self, Error};
+use super::messages::{self, Diagnostic};
 use super::sources::extension;
 use super::workspace::Workspace;
-use crate::failure::Failure;
+use crate::Error;
 use crate::tools::{self, INSTALL_YOSYS};
 
 /// Starts a line of output that says which source is being read.
@@ -48,7 +48,7 @@ pub struct Yosys {
 }
 
 impl Yosys {
-    pub fn new(sources: &Sources, top: Option<(String, Location)>) -> Result<Self, Failure> {
+    pub fn new(sources: &Sources, top: Option<(String, Location)>) -> Result<Self, Error> {
         let workspace = Workspace::new(sources)?;
         let define = |(name, text): &(String, String)| format!("`define {name} {text}\n");
         workspace
@@ -68,7 +68,7 @@ impl Yosys {
     }
 
     /// Runs `commands` on the top module and those within it. Returns Yosys's warnings.
-    pub fn run(&mut self, commands: &str) -> Result<Vec<String>, Failure> {
+    pub fn run(&mut self, commands: &str) -> Result<Vec<String>, Error> {
         let mut as_system_verilog: Option<String> = None;
         loop {
             self.workspace.write("script.ys", &self.script(commands))?;
@@ -89,7 +89,7 @@ impl Yosys {
                 continue;
             }
             // The dialect that got further is the file's own.
-            let line = |output: &str| Error::find(output).map_or(0, |error| error.line);
+            let line = |output: &str| Diagnostic::find(output).map_or(0, |error| error.line);
             let further = as_system_verilog
                 .filter(|first| source_in_hand(first) == source && line(first) >= line(&output));
             if let Some(index) = source.filter(|_| further.is_some()) {
@@ -114,8 +114,8 @@ impl Yosys {
     }
 
     /// Returns whether another run would get further.
-    fn supply_what_is_missing(&mut self, output: &str) -> Result<bool, Failure> {
-        let Some(error) = Error::find(output) else { return Ok(false) };
+    fn supply_what_is_missing(&mut self, output: &str) -> Result<bool, Error> {
+        let Some(error) = Diagnostic::find(output) else { return Ok(false) };
         if let Some(name) = error.name_after("open include file") {
             self.workspace.copy_named(name)
         } else if let Some(name) = error.name_after("Can not open file") {
@@ -129,9 +129,9 @@ impl Yosys {
         }
     }
 
-    fn explain(&self, output: &str) -> Failure {
+    fn explain(&self, output: &str) -> Error {
         let output = self.workspace.restore_names(output);
-        let Some(error) = Error::find(&output) else {
+        let Some(error) = Diagnostic::find(&output) else {
             return tools::failed(&tools::yosys(), &output);
         };
         let modules = self.modules("all.modules");
@@ -155,7 +155,7 @@ impl Yosys {
             0 => error.file.to_owned(),
             line => format!("{}:{line}", error.file),
         };
-        Failure::Tool(messages::printable(&format!("{place}: Yosys: {}\n  fix: {fix}", error.text)))
+        Error::Tool(messages::printable(&format!("{place}: Yosys: {}\n  fix: {fix}", error.text)))
     }
 
     /// The names in a listing that the last run left.

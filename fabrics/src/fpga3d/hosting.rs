@@ -11,22 +11,22 @@ use meshwright_gen::netlist::SignalKind;
 use meshwright_sim::{Engine, EngineOptions, SimError, Simulation};
 
 use super::stimulus::Terminal;
+use crate::Error;
 use crate::Outcome;
-use crate::failure::Failure;
-use crate::flow::source::Guest;
+use crate::flow::source::HostedDesign;
 
-/// Which of the guest's ports a pad belongs to, and which bit of it. The clock has none.
+/// Which of the design's ports a pad belongs to, and which bit of it. The clock has none.
 type Bit = Option<(usize, u32)>;
 
-pub struct Visit {
-    guest: Guest,
+pub struct HostedRun {
+    design: HostedDesign,
     input_bits: Vec<Bit>,
     output_bits: Vec<Bit>,
-    /// The guest's input ports in each cycle.
+    /// The design's input ports in each cycle.
     inputs: Vec<Vec<u64>>,
 }
 
-/// Gives the guest's output ports as they were in each cycle, and then zeros.
+/// Gives the design's output ports as they were in each cycle, and then zeros.
 struct Playback(std::vec::IntoIter<Vec<u64>>);
 
 impl Engine for Playback {
@@ -36,16 +36,16 @@ impl Engine for Playback {
     }
 }
 
-impl Visit {
+impl HostedRun {
     pub fn record(
-        guest: Guest,
+        design: HostedDesign,
         inputs: &[Terminal],
         outputs: &[Terminal],
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Error> {
         let [input_bits, output_bits] =
             [(SignalKind::Input, inputs), (SignalKind::Output, outputs)].map(
                 |(kind, terminals)| {
-                    let ports: HashMap<&str, usize> = guest
+                    let ports: HashMap<&str, usize> = design
                         .netlist
                         .top()
                         .signals_of(kind)
@@ -63,12 +63,12 @@ impl Visit {
                     terminals.iter().map(bit).collect()
                 },
             );
-        let mut alone = Simulation::start(&guest.netlist, &EngineOptions::default(), None)?;
+        let mut alone = Simulation::start(&design.netlist, &EngineOptions::default(), None)?;
         let recording = Rc::new(RefCell::new(vec![]));
         let shared = recording.clone();
         alone.observe(move |inputs, _| shared.borrow_mut().push(inputs.to_vec()));
-        guest.bench.run(&mut alone)?;
-        Ok(Self { guest, input_bits, output_bits, inputs: recording.take() })
+        design.bench.run(&mut alone)?;
+        Ok(Self { design, input_bits, output_bits, inputs: recording.take() })
     }
 
     pub fn cycles(&self) -> u64 {
@@ -80,9 +80,9 @@ impl Visit {
             .is_some_and(|(port, bit)| self.inputs[cycle as usize][port] >> bit & 1 == 1)
     }
 
-    /// What the guest's bench makes of `pads`, which has the output pad ports in each cycle.
-    pub fn judge(&self, terminals: &[Terminal], pads: &[Vec<u64>]) -> Result<Outcome, Failure> {
-        let count = self.guest.netlist.top().signals_of(SignalKind::Output).count();
+    /// What the design's bench makes of `pads`, which has the output pad ports in each cycle.
+    pub fn check(&self, terminals: &[Terminal], pads: &[Vec<u64>]) -> Result<Outcome, Error> {
+        let count = self.design.netlist.top().signals_of(SignalKind::Output).count();
         let ports = |words: &Vec<u64>| {
             let mut ports = vec![0; count];
             for (terminal, (port, bit)) in terminals
@@ -95,6 +95,6 @@ impl Visit {
             ports
         };
         let playback = Playback(pads.iter().map(ports).collect::<Vec<_>>().into_iter());
-        self.guest.bench.run(&mut Simulation::on(&self.guest.netlist, Box::new(playback)))
+        self.design.bench.run(&mut Simulation::on(&self.design.netlist, Box::new(playback)))
     }
 }

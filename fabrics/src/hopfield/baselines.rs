@@ -5,6 +5,16 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
+use crate::choice;
+
+choice! {
+    /// Which software routers run on the same sets.
+    pub enum Baselines {
+        Greedy = "greedy",
+        All = "all",
+    }
+}
+
 /// Paths that exact search may try on one set.
 const SEARCH_BUDGET: u64 = 5_000_000;
 
@@ -53,16 +63,16 @@ pub fn describe(score: &Value) -> String {
     if parts.is_empty() { "too hard to settle".to_owned() } else { parts.join(" and ") }
 }
 
-/// Each yardstick's name and score.
+/// Each baseline's name and score.
 pub fn run(
     network: &Network,
     sets: &[MessageSet],
-    all: bool,
+    baselines: Baselines,
     seed: u64,
 ) -> Vec<(&'static str, Value)> {
     let mut scores =
         vec![("greedy", Score::from_iter(sets.iter().map(|set| greedy(network, set))).json())];
-    if all {
+    if baselines == Baselines::All {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         scores.push((
             "floating_point",
