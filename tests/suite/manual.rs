@@ -47,9 +47,13 @@ fn the_shell_blocks_of_each_page_run_in_order() {
 
 #[test]
 fn every_other_block_is_output_or_part_of_a_file_that_is_tested() {
-    let sources =
-        [files("examples", "rs"), files("examples", "yaml"), files("constraints/boards", "yaml")]
-            .concat();
+    let sources = [
+        files("examples", "rs"),
+        files("examples/heat/src", "rs"),
+        files("examples", "yaml"),
+        files("constraints/boards", "yaml"),
+    ]
+    .concat();
     let squeezed = |text: &str| text.split_whitespace().collect::<String>();
     let sources: Vec<String> =
         sources.iter().map(|path| squeezed(&fs::read_to_string(path).unwrap())).collect();
