@@ -229,7 +229,8 @@ fn a_sweep_neither_removes_nor_empties_a_users_file() {
     let folder = with_inputs();
     let files = ["sweep/bus_cycles.svg", "sweep/logo.svg", "sweep/points/lock"];
     files.iter().for_each(|file| folder.write(file, "mine"));
-    folder.succeed("sweep f.yaml -o sweep");
+    let done = folder.meshwright("sweep f.yaml -o sweep").assert().success();
+    assert!(crate::support::text(&done.get_output().stderr).contains("LUTs of more than 4 inputs"));
     assert_eq!(files.map(|file| folder.read(file)), ["mine"; 3]);
 }
 
