@@ -1,6 +1,6 @@
 //! Line charts, as SVG.
 
-use crate::drawing::{Canvas, FAINT, INK, colour};
+use crate::drawing::{Anchor, Canvas, FAINT, INK, colour};
 
 const SIZE: (f64, f64) = (520.0, 320.0);
 const CORNER: (f64, f64) = (80.0, 56.0);
@@ -95,9 +95,9 @@ impl Chart<'_> {
         let legend_end = top + 18.0 * self.series.len() as f64;
         let mut canvas =
             Canvas::new(right + 60.0 + 7.0 * longest as f64, legend_end.max(bottom + 50.0));
-        canvas.text((left + SIZE.0 / 2.0, 16.0), self.title, "middle", INK);
-        canvas.text((left + SIZE.0 / 2.0, bottom + 34.0), self.axes[0], "middle", INK);
-        canvas.text((12.0, top - 18.0), self.axes[1], "start", INK);
+        canvas.text((left + SIZE.0 / 2.0, 16.0), self.title, Anchor::Middle, INK);
+        canvas.text((left + SIZE.0 / 2.0, bottom + 34.0), self.axes[0], Anchor::Middle, INK);
+        canvas.text((12.0, top - 18.0), self.axes[1], Anchor::Start, INK);
         for (index, &tick) in across.ticks.iter().enumerate() {
             let x = at(tick, along.ticks[0]).0;
             let category =
@@ -106,14 +106,14 @@ impl Chart<'_> {
             canvas.text(
                 (x, bottom + 14.0),
                 &if self.categories.is_empty() { label(tick) } else { category() },
-                "middle",
+                Anchor::Middle,
                 INK,
             );
         }
         for &tick in &along.ticks {
             let y = at(across.ticks[0], tick).1;
             canvas.line(&[(left, y), (right, y)], FAINT, 0.5);
-            canvas.text((left - 6.0, y), &label(tick), "end", INK);
+            canvas.text((left - 6.0, y), &label(tick), Anchor::End, INK);
         }
         for (index, series) in self.series.iter().enumerate() {
             let ink = colour(index);
@@ -129,7 +129,7 @@ impl Chart<'_> {
                 canvas.rectangle((x - 2.5, y - 2.5), (5.0, 5.0), &ink, "none");
             }
             canvas.line(&[(right + 14.0, row), (right + 34.0, row)], &ink, 3.0);
-            canvas.text((right + 40.0, row), &series.name, "start", INK);
+            canvas.text((right + 40.0, row), &series.name, Anchor::Start, INK);
         }
         canvas.finish()
     }

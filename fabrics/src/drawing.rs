@@ -9,6 +9,14 @@ pub const INK: &str = "#222222";
 pub const FAINT: &str = "#cccccc";
 pub const ALARM: &str = "#d00000";
 
+/// Which part of a text stands at its point.
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
 pub struct Canvas(Document);
 
 /// The `index`th of any number of colours, each far in hue from those just before it, and
@@ -56,18 +64,23 @@ impl Canvas {
         self.0.append(shape.set("stroke", colour).set("stroke-width", width));
     }
 
-    /// `anchor` is `start`, `middle` or `end`. The text is centred on `y`.
-    pub fn text(&mut self, (x, y): Point, text: &str, anchor: &str, colour: &str) {
+    /// The text is centred on `y`.
+    pub fn text(&mut self, (x, y): Point, text: &str, anchor: Anchor, colour: &str) {
         // The crate escapes markup, but XML has no way to write a control character.
         let label = Text::new(text.replace(char::is_control, " "))
             .set("x", rounded(x))
             .set("y", rounded(y + 4.0));
+        let anchor = match anchor {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        };
         self.0.append(label.set("text-anchor", anchor).set("fill", colour));
     }
 
     /// The colours of [`heat`], from 0 to `most`.
     pub fn heat_scale(&mut self, (x, y): Point, most: &str) {
-        self.text((x, y), "0", "start", INK);
+        self.text((x, y), "0", Anchor::Start, INK);
         for step in (0..=20).map(f64::from) {
             self.rectangle(
                 (x + 14.0 + 8.0 * step, y - 6.0),
@@ -76,7 +89,7 @@ impl Canvas {
                 "none",
             );
         }
-        self.text((x + 190.0, y), most, "start", INK);
+        self.text((x + 190.0, y), most, Anchor::Start, INK);
     }
 
     pub fn finish(self) -> String {

@@ -82,7 +82,7 @@ impl Machine {
             on.step()?;
             idle += 1;
             if offering && on.get(taken) == 1 {
-                sent = sent + 1;
+                sent += 1;
                 offering = false;
                 idle = 0;
             } else if on.get(ant) == 1 {

@@ -4,15 +4,15 @@ use std::collections::HashSet;
 
 use meshwright_input::{InputError, TextFile, real_number};
 
-struct Stranger {
+struct ForeignFormat {
     what: &'static str,
     /// Two of these, each first on a line, give it away.
     marks: &'static [&'static str],
     fix: &'static str,
 }
 
-const STRANGERS: &[Stranger] = &[
-    Stranger {
+const FOREIGN_FORMATS: &[ForeignFormat] = &[
+    ForeignFormat {
         what: "a Noxim configuration",
         marks: &[
             "mesh_dim_x",
@@ -28,7 +28,7 @@ const STRANGERS: &[Stranger] = &[
         ],
         fix: "start from `meshwright new noc`, and copy the values over; `input` can name a Noxim traffic table",
     },
-    Stranger {
+    ForeignFormat {
         what: "a BookSim configuration",
         marks: &[
             "topology",
@@ -44,27 +44,27 @@ const STRANGERS: &[Stranger] = &[
         ],
         fix: "start from `meshwright new noc`, and copy the values over",
     },
-    Stranger {
+    ForeignFormat {
         what: "a FlooGen (FlooNoC) configuration",
         marks: &["network_type", "route_algo", "routers", "endpoints", "protocols", "connections"],
         fix: "start from `meshwright new noc`, and copy the values over",
     },
-    Stranger {
+    ForeignFormat {
         what: "a TSPLIB instance",
         marks: &["dimension", "edge_weight_type", "node_coord_section", "edge_weight_section"],
         fix: "start from `meshwright new aco`, and name this file with `input`",
     },
-    Stranger {
+    ForeignFormat {
         what: "a BLIF netlist",
         marks: &[".model", ".inputs", ".outputs", ".names", ".latch"],
         fix: "start from `meshwright new fpga3d`, and name this file with `input`",
     },
-    Stranger {
+    ForeignFormat {
         what: "Verilog",
         marks: &["module", "endmodule", "assign", "always"],
         fix: "start from `meshwright new fpga3d`, and name this file with `input`",
     },
-    Stranger {
+    ForeignFormat {
         what: "a FuseSoC core or a Bender manifest",
         marks: &["capi", "filesets", "package", "sources"],
         fix: "give the design that it was made from, or start one with `meshwright new FABRIC`",
@@ -84,10 +84,11 @@ pub fn refusal(file: &TextFile) -> Option<InputError> {
     if distinct.contains(super::FABRIC) {
         return None;
     }
-    let score = |one: &&Stranger| one.marks.iter().filter(|mark| distinct.contains(*mark)).count();
+    let score =
+        |one: &&ForeignFormat| one.marks.iter().filter(|mark| distinct.contains(*mark)).count();
     let numbers = first_words.iter().filter(|word| real_number(word).is_some()).count();
-    let (what, fix) = match STRANGERS.iter().max_by_key(score).filter(|one| score(one) >= 2) {
-        Some(stranger) => (stranger.what, stranger.fix),
+    let (what, fix) = match FOREIGN_FORMATS.iter().max_by_key(score).filter(|one| score(one) >= 2) {
+        Some(format) => (format.what, format.fix),
         None if 2 * numbers > first_words.len() => (
             "a table of numbers",
             "start from `meshwright new FABRIC`, and name this file with `input`",

@@ -7,7 +7,7 @@ use meshwright_place::netlist::{Kind, Netlist};
 use meshwright_place::route::report::Report;
 use meshwright_place::route::{Resource, Routing};
 
-use crate::drawing::{Canvas, FAINT, INK, Point, heat};
+use crate::drawing::{Anchor, Canvas, FAINT, INK, Point, heat};
 
 const MARGIN: f64 = 30.0;
 const CRITICAL: &str = "#0040ff";
@@ -38,7 +38,7 @@ impl<'a> Floorplan<'a> {
             plan.canvas.text(
                 (left - pitch, top - pitch - 12.0),
                 &format!("Layer {z}"),
-                "start",
+                Anchor::Start,
                 INK,
             );
         }
@@ -61,7 +61,7 @@ impl<'a> Floorplan<'a> {
         plan.canvas.text(
             (MARGIN, legend),
             "Green: pads. Light: LUTs. Dark: LUTs with their flip-flops.",
-            "start",
+            Anchor::Start,
             INK,
         );
         plan

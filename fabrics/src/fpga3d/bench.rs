@@ -75,18 +75,9 @@ impl Fpga {
     }
 
     fn compare(&self, on: &mut Simulation) -> Result<Comparison, SimError> {
-        let inputs = self
-            .stimulus
-            .port_names("in")
-            .iter()
-            .map(|name| on.input(name))
-            .collect::<Result<Vec<_>, _>>()?;
-        let outputs = self
-            .stimulus
-            .port_names("out")
-            .iter()
-            .map(|name| on.output(name))
-            .collect::<Result<Vec<_>, _>>()?;
+        let [inputs, outputs] = self.stimulus.port_names();
+        let inputs = inputs.iter().map(|name| on.input(name)).collect::<Result<Vec<_>, _>>()?;
+        let outputs = outputs.iter().map(|name| on.output(name)).collect::<Result<Vec<_>, _>>()?;
         let configured = on.output("configured")?;
         let mut seen = Comparison::default();
         for vector in self.stimulus.vectors() {
@@ -152,7 +143,7 @@ impl Bench for Fpga {
         let circuit = steps(&bitstream.words, stimulus.vectors().take(TESTBENCH_VECTORS));
         let self_test = steps(&test_words, self_test::vectors(device, stimulus.seed));
         let steps: Vec<Step> = circuit.chain(self_test).collect();
-        let [inputs, outputs] = ["in", "out"].map(|way| stimulus.port_names(way));
+        let [inputs, outputs] = stimulus.port_names();
         Ok(top
             .test(steps.len(), stimulus.seed, |cycle| {
                 let step = &steps[cycle.number()];

@@ -76,12 +76,14 @@ impl Stimulus {
         })
     }
 
-    /// `way` is `in` or `out`.
-    pub fn port_names(&self, way: &str) -> Vec<String> {
-        self.ports
-            .iter()
-            .map(|(layer, number)| format!("layer{layer}_pads_{way}_{number}"))
-            .collect()
+    /// The names of the input pad ports, and of the output ones.
+    pub fn port_names(&self) -> [Vec<String>; 2] {
+        ["in", "out"].map(|way| {
+            self.ports
+                .iter()
+                .map(|(layer, number)| format!("layer{layer}_pads_{way}_{number}"))
+                .collect()
+        })
     }
 
     pub fn vectors(&self) -> impl Iterator<Item = Vector> {

@@ -6,7 +6,7 @@ use meshwright_reference::hopfield::{MessageSet, Route};
 use petgraph::graph::EdgeIndex;
 
 use super::topology::{Node, Topology};
-use crate::drawing::{ALARM, Canvas, FAINT, INK, Point, colour};
+use crate::drawing::{ALARM, Anchor, Canvas, FAINT, INK, Point, colour};
 
 const PITCH: f64 = 18.0;
 const SWITCH_WIDTH: f64 = 60.0;
@@ -73,21 +73,23 @@ pub fn draw(
     canvas.text(
         (20.0, 20.0),
         &format!("{title}: {routed} of {} messages routed", routes.len()),
-        "start",
+        Anchor::Start,
         INK,
     );
     canvas.text(
         (20.0, 38.0),
         "Red marks an unrouted message, and a cross a dead port.",
-        "start",
+        Anchor::Start,
         INK,
     );
     levels.iter().flatten().for_each(|link| canvas.line(&ends[link], FAINT, 1.0));
     for ((x, y), height, name) in boxes {
         canvas.rectangle((x, y), (SWITCH_WIDTH, height), "#f4f4f4", INK);
-        canvas.text((x + SWITCH_WIDTH / 2.0, y - 8.0), &name, "middle", INK);
+        canvas.text((x + SWITCH_WIDTH / 2.0, y - 8.0), &name, Anchor::Middle, INK);
     }
-    for (level, end, shift, anchor) in [(0, 0, -6.0, "end"), (levels.len() - 1, 1, 6.0, "start")] {
+    for (level, end, shift, anchor) in
+        [(0, 0, -6.0, Anchor::End), (levels.len() - 1, 1, 6.0, Anchor::Start)]
+    {
         for (number, link) in levels[level].iter().enumerate() {
             canvas.text(
                 (ends[link][end].0 + shift, ends[link][end].1),
@@ -111,7 +113,7 @@ pub fn draw(
         canvas.text(
             (first[0].0 - 28.0, first[0].1),
             &format!("to {destination}{lost}"),
-            "end",
+            Anchor::End,
             &colour,
         );
     }

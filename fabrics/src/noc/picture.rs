@@ -3,7 +3,7 @@
 use meshwright_reference::noc::Port;
 
 use super::tally::Tally;
-use crate::drawing::{Canvas, FAINT, INK, heat};
+use crate::drawing::{Anchor, Canvas, FAINT, INK, heat};
 
 const MARGIN: f64 = 40.0;
 const LEAST_WIDTH: f64 = 560.0;
@@ -17,7 +17,7 @@ pub fn draw(tally: &Tally, title: &str) -> String {
     let width = pitch * grid.columns as f64;
     let height = pitch * grid.rows as f64;
     let mut canvas = Canvas::new((width + MARGIN).max(LEAST_WIDTH), height + 3.0 * MARGIN);
-    canvas.text((MARGIN / 2.0, MARGIN / 2.0), title, "start", INK);
+    canvas.text((MARGIN / 2.0, MARGIN / 2.0), title, Anchor::Start, INK);
     for node in 0..grid.nodes() {
         let (column, row) = grid.place(node);
         let x = MARGIN / 2.0 + pitch * (column as f64 + 0.5);
@@ -30,12 +30,12 @@ pub fn draw(tally: &Tally, title: &str) -> String {
         }
         canvas.rectangle((x - side / 2.0, y - side / 2.0), (side, side), "white", FAINT);
         if side >= 24.0 {
-            canvas.text((x, y), &node.to_string(), "middle", INK);
+            canvas.text((x, y), &node.to_string(), Anchor::Middle, INK);
         }
     }
     let legend = height + 1.5 * MARGIN;
     canvas.heat_scale((MARGIN / 2.0, legend), &format!("{peak:.2} flits in a cycle"));
     let note = "Each link is drawn as two lanes, and traffic keeps to the right.";
-    canvas.text((MARGIN / 2.0, legend + 0.7 * MARGIN), note, "start", INK);
+    canvas.text((MARGIN / 2.0, legend + 0.7 * MARGIN), note, Anchor::Start, INK);
     canvas.finish()
 }
