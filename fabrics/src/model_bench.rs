@@ -1,9 +1,13 @@
 //! The bench of a simple fabric.
 
+use std::collections::HashMap;
+
+use meshwright_gen::netlist::SignalKind;
 use meshwright_gen::testbench::{Cycle, CycleTest};
+use meshwright_hdl::limbs::WIDEST;
 use meshwright_hdl::{MeshError, Part};
 use meshwright_sim::Simulation;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{Bench, Context, Error, Outcome, Testbench, TopModule};
 
@@ -15,6 +19,7 @@ pub struct ModelBench {
     build: Build,
     test: CycleTest,
     cycles: usize,
+    output_widths: HashMap<String, u32>,
     reported: Vec<String>,
 }
 
@@ -31,14 +36,36 @@ impl ModelBench {
         let netlist = meshwright_gen::lower(&build("modelled")?)?;
         let test = TopModule(netlist.top()).test(cycles, context.seed(), model)?;
         context.warn_all(test.warnings());
-        Ok(Self { title: title.into(), build: Box::new(build), test, cycles, reported: vec![] })
+        let outputs = netlist.top().signals_of(SignalKind::Output);
+        let output_widths =
+            outputs.map(|(_, port)| (port.source_name().to_owned(), port.width)).collect();
+        Ok(Self {
+            title: title.into(),
+            output_widths,
+            build: Box::new(build),
+            test,
+            cycles,
+            reported: vec![],
+        })
     }
 
-    /// Adds to the result the value that the output `port` has in the last cycle.
+    /// Adds to the result the value that the output `port` has in the last cycle. It is a number,
+    /// or hexadecimal text if the port has more than 64 bits.
     #[must_use]
     pub fn report(mut self, port: &str) -> Self {
         self.reported.push(port.to_owned());
         self
+    }
+
+    fn read(&self, simulation: &Simulation, port: &str) -> Result<Value, Error> {
+        let output = simulation.output(port)?;
+        let width = self.output_widths[port] as usize;
+        if width <= 64 {
+            return Ok(simulation.get(output).into());
+        }
+        let bits = simulation.get_bits::<{ WIDEST as usize }>(output);
+        let digit = |place: usize| format!("{:x}", bits.get_bits::<4>(4 * place).index());
+        Ok((0..width.div_ceil(4)).rev().map(digit).collect::<String>().into())
     }
 }
 
@@ -64,9 +91,9 @@ impl Bench for ModelBench {
         let mut result = json!({});
         let mut summary = format!("{} cycles compared", self.cycles);
         for port in &self.reported {
-            let value = simulation.get(simulation.output(port)?);
-            result[port] = value.into();
+            let value = self.read(simulation, port)?;
             summary += &format!(", `{port}` ends at {value}");
+            result[port] = value;
         }
         Ok(Outcome::new(result, summary, mismatch.map(|one| one.to_string())))
     }
