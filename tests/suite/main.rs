@@ -7,6 +7,7 @@ mod cells;
 mod checks;
 mod circuits;
 mod command_line;
+mod compile_errors;
 mod examples;
 mod fabric_library;
 mod flows;

@@ -6,7 +6,7 @@ use syn::{BinOp, Expr, ExprCall, ExprMethodCall, Ident, Result, parse_quote};
 
 use super::expressions::is_path;
 use super::operators::{is_integer_type, is_mark};
-use super::translator::{Translator, optional, refuse, text_of};
+use super::translator::{Translator, call_on, optional, refuse, text_of};
 use super::{describer_of, private};
 
 /// A variant of `syntax::Builtin`, and whether it needs its result's type.
@@ -100,10 +100,11 @@ impl Translator {
         let values = values_of(&slots);
         let result = self.watch(expr);
         let function = private("function");
+        let answer = call_on(&result, "known", quote!(#function(#values)));
         let hook = self.hook(quote!({
             let #function = #callee;
             ports::language::expect_call(&#function);
-            #result.known(#function(#values))
+            #answer
         }));
         let name = text_of(&callee);
         Ok(quote!(Node::Call(#hook, &[#(#nodes),*], #name)))
@@ -214,6 +215,9 @@ impl Translator {
 /// The arguments of a hook, with the types of `slots`.
 fn values_of(slots: &[Ident]) -> TokenStream {
     let arguments = private("arguments");
-    let positions = 0..slots.len();
-    quote!(#(#slots.argument(#arguments, #positions)),*)
+    let values = slots
+        .iter()
+        .zip(0_usize..)
+        .map(|(slot, at)| call_on(slot, "argument", quote!(#arguments, #at)));
+    quote!(#(#values),*)
 }

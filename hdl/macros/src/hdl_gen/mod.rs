@@ -93,6 +93,7 @@ fn description(function: &ItemFn, server: TokenStream) -> Result<TokenStream> {
     let (file, line) = translator::place_of(function.sig.ident.span());
     let result = result_type(function);
     let Translator { variables, slots, kinds, hooks, .. } = translator;
+    let kinds = kinds.iter().map(|slot| translator::call_on(slot, "kind", quote!()));
     let imports = operators::imports();
     let numbers = 0..hooks.len();
     let [hook, arguments] = ["hook", "arguments"].map(private);
@@ -117,7 +118,7 @@ fn description(function: &ItemFn, server: TokenStream) -> Result<TokenStream> {
         }
         ports::language::#server(
             &MESHWRIGHT_FUNCTION,
-            &[#(#kinds.kind()),*],
+            &[#(#kinds),*],
             &|#hook, #arguments| match #hook {
                 #(#numbers => #hooks,)*
                 _ => ::core::option::Option::None,

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Block, Expr, ExprForLoop, ExprIf, ExprMatch, Local, RangeLimits, Result, Stmt};
 
 use super::macros::as_assertion;
-use super::translator::{Translator, optional, place_of, refuse, refuse_cfg};
+use super::translator::{Translator, call_on, optional, place_of, refuse, refuse_cfg};
 
 impl Translator {
     pub fn block(&mut self, block: &mut Block) -> Result<TokenStream> {
@@ -15,6 +15,7 @@ impl Translator {
             let mut entries = Vec::new();
             for statement in &mut block.stmts {
                 let (_, line) = place_of(statement.span());
+                this.statement = Some(statement.span());
                 let node = this.statement(statement)?;
                 entries.push(quote!((#line, #node)));
             }
@@ -116,7 +117,7 @@ impl Translator {
             ),
             _ => {
                 let slot = self.slot();
-                let answer = |items: &Expr| quote!(#slot.known_each(#items));
+                let answer = |items: &Expr| call_on(&slot, "known_each", items);
                 Ok(self.rust_as(items, answer, |items| quote!(#slot.see_each(#items))))
             }
         }

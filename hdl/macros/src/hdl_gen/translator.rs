@@ -4,7 +4,7 @@
 //! given into the copy from which the compiler infers types.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::{Attribute, Error, Expr, ExprField, Ident, Member, Result, parse_quote};
 
@@ -23,6 +23,8 @@ pub struct Translator {
     pub hooks: Vec<TokenStream>,
     /// Within the bounds of a loop, where Rust may look at the whole cell.
     pub in_bounds: bool,
+    /// The present statement, at which the compiler reports a type that cannot be hardware.
+    pub statement: Option<Span>,
 }
 
 /// The file and line of `span`. Unit tests run outside the compiler, and have neither.
@@ -62,6 +64,12 @@ pub fn member_name(member: &Member) -> String {
         Member::Named(name) => name.to_string(),
         Member::Unnamed(position) => position.index.to_string(),
     }
+}
+
+/// A call of a slot's method, whose errors are reported where the slot stands.
+pub fn call_on(slot: &Ident, method: &str, arguments: impl ToTokens) -> TokenStream {
+    let method = Ident::new(method, slot.span());
+    quote_spanned!(slot.span()=> #slot.#method(#arguments))
 }
 
 pub fn optional(value: Option<impl ToTokens>) -> TokenStream {
@@ -106,7 +114,8 @@ impl Translator {
     }
 
     pub fn slot(&mut self) -> Ident {
-        let slot = private(&format!("slot_{}", self.slots.len()));
+        let span = Span::mixed_site().located_at(self.statement.unwrap_or_else(Span::call_site));
+        let slot = Ident::new(&format!("slot_{}", self.slots.len()), span);
         self.slots.push(slot.clone());
         slot
     }
@@ -137,7 +146,11 @@ impl Translator {
     /// Leaves `expr` to Rust.
     pub fn rust(&mut self, expr: &mut Expr) -> TokenStream {
         let slot = self.slot();
-        self.rust_as(expr, |value| quote!(#slot.known(#value)), |value| quote!(#slot.see(#value)))
+        self.rust_as(
+            expr,
+            |value| call_on(&slot, "known", value),
+            |value| quote!(#slot.see(#value)),
+        )
     }
 
     /// The same, where `answer` makes the hook's result and `copy` the expression for the copy.
@@ -153,9 +166,12 @@ impl Translator {
         let text = text_of(&operators::unmarked(expr));
         let answer = answer(&operators::expanded(expr));
         let arguments = private("arguments");
-        let positions = 0..names.len();
+        let values = slots
+            .iter()
+            .zip(0_usize..)
+            .map(|(slot, at)| call_on(slot, "argument", quote!(#arguments, #at)));
         let hook = self.hook(quote!({
-            #(let #names = #slots.argument(#arguments, #positions);)*
+            #(let #names = #values;)*
             #answer
         }));
         let copy = copy(expr);
