@@ -11,48 +11,57 @@ struct Square {
     neighbour: [Signal<In, Bit>; 8],
     alive: Signal<Out, Bit>,
     state: DFF<Bit>,
-    count: Signal<Local, Bits<4>>,
 }
 
 impl Logic for Square {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, state);
-        self.count.next = 0.into();
+        let mut count = 0;
         for i in 0..8 {
             if self.neighbour[i].val() {
-                self.count.next = self.count.val() + 1;
+                count += 1;
             }
         }
-        self.state.d.next = self.count.val() == 3 || self.count.val() == 2 && self.state.q.val();
-        if self.load.val() {
-            self.state.d.next = self.first.val();
-        }
+        self.state.d.next = match count {
+            _ if self.load.val() => self.first.val(),
+            2 => self.state.q.val(),
+            3 => true,
+            _ => false,
+        };
         self.alive.next = self.state.q.val();
     }
 }
 
 const SIDE: usize = 8;
 
-fn torus() -> Result<Part, meshwright::MeshError> {
-    let (mut mesh, square) = (Mesh::new("life"), Part::cell(Square::default));
-    let load = mesh.input("load", 1);
-    mesh.broadcast(load, "load");
-    let squares: Vec<_> = (0..SIDE * SIDE)
-        .map(|at| mesh.add(&format!("square_r{}_c{}", at / SIDE, at % SIDE), &square))
-        .collect();
+#[derive(MeshPorts)]
+struct Board {
+    load: Signal<In, Bit>,
+    first: [Signal<In, Bit>; SIDE * SIDE],
+    alive: [Signal<Out, Bit>; SIDE * SIDE],
+}
+
+fn torus() -> Result<Component<Board>, meshwright::MeshError> {
+    let ports = Board { load: Signal::default(), first: signals(), alive: signals() };
+    let (mut mesh, board) = Mesh::with_ports("life", ports);
+    let squares = mesh.grid("square", SIDE, SIDE, &Component::cell(Square::default));
     let back = SIDE - 1;
     let ways = [(back, back), (back, 0), (back, 1), (0, back), (0, 1), (1, back), (1, 0), (1, 1)];
-    for (at, own) in squares.iter().enumerate() {
-        for (way, (down, right)) in ways.into_iter().enumerate() {
-            let other = &squares[(at / SIDE + down) % SIDE * SIDE + (at + right) % SIDE];
-            mesh.connect(other.port("alive"), own.port(&format!("neighbour_{way}")));
-        }
-        let first = mesh.input(&format!("first_{at}"), 1);
-        mesh.connect(first, own.port("first"));
-        mesh.output(&format!("alive_{at}"), own.port("alive"));
+    for (at, square) in squares.positioned() {
+        let around = ways.map(|(down, right)| {
+            squares[(at.row + down) % SIDE * SIDE + (at.column + right) % SIDE].alive
+        });
+        mesh.connect(around, square.neighbour);
+        mesh.connect(board.load, square.load);
     }
+    mesh.connect_each(board.first, squares.iter().map(|square| square.first));
+    mesh.connect_each(squares.iter().map(|square| square.alive), board.alive);
     mesh.finish()
+}
+
+fn signals<S: Default, const N: usize>() -> [S; N] {
+    std::array::from_fn(|_| S::default())
 }
 
 fn next_generation(board: &[u64]) -> Vec<u64> {
@@ -70,7 +79,7 @@ fn next_generation(board: &[u64]) -> Vec<u64> {
 }
 
 fn main() -> Result<(), meshwright::Error> {
-    let circuit = Circuit::new(&torus()?)?;
+    let circuit = Circuit::new(&torus()?.into_part())?;
     let mut board = vec![0; SIDE * SIDE];
     let test = circuit.test(500, 1, |cycle| {
         for (at, &alive) in board.iter().enumerate() {

@@ -15,34 +15,34 @@ impl Logic for Larger {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, best);
-        self.best.d.next = self.west.val();
-        if self.own.val() > self.west.val() {
-            self.best.d.next = self.own.val();
-        }
+        self.best.d.next = self.west.val().max(self.own.val());
         self.east.next = self.best.q.val();
     }
 }
 
+#[derive(MeshPorts, Default)]
+struct Maximum {
+    x: [Signal<In, Bits<8>>; 8],
+    max: Signal<Out, Bits<8>>,
+}
+
 fn main() -> Result<(), meshwright::Error> {
-    let larger = Part::cell(Larger::default);
-    let mut mesh = Mesh::new("systolic_max");
-    let mut west = Pin::constant(0);
-    for column in 0..8 {
-        let cell = mesh.add(&format!("cell_c{column}"), &larger);
-        let own = mesh.input(&format!("x{column}"), 8);
-        mesh.connect(own, cell.port("own"));
-        mesh.connect(west, cell.port("west"));
-        west = cell.port("east");
+    let (mut mesh, ports) = Mesh::with_ports("systolic_max", Maximum::default());
+    let cells = mesh.line("cell_c{}", 8, &Component::cell(Larger::default));
+    for (left, right) in cells.pairs(Heading::East) {
+        mesh.connect(left.east, right.west);
     }
-    mesh.output("max", west);
-    let circuit = Circuit::new(&mesh.finish()?)?;
+    mesh.connect_each(ports.x, cells.iter().map(|cell| cell.own));
+    mesh.tie(cells[0].west, 0);
+    mesh.connect(cells[7].east, ports.max);
+    let circuit = Circuit::new(&mesh.finish()?.into_part())?;
 
     // Column c's input reaches the output 8 - c cycles later.
     let mut history: Vec<Vec<u64>> = Vec::new();
     let test = circuit.test(1000, 1, |cycle| {
         let arrived = history.iter().rev().zip((0..8).rev()).map(|(inputs, column)| inputs[column]);
         cycle.expect("max", arrived.max().unwrap_or(0));
-        history.push((0..8).map(|column| cycle.input(&format!("x{column}"))).collect());
+        history.push((0..8).map(|column| cycle.input(&format!("x_{column}"))).collect());
     })?;
     circuit.export("out/systolic_max", Some(&test))?;
     circuit.check(&test, EngineKind::Native, Some(Trace::new("out/systolic_max/trace.vcd")))?;
