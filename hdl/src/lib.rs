@@ -9,7 +9,6 @@ mod mesh;
 mod part;
 pub mod ports;
 pub mod reflect;
-mod shorthand;
 mod warning;
 pub mod wiring;
 

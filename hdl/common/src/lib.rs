@@ -7,7 +7,7 @@
 mod car;
 pub mod lfsr;
 mod library;
-pub mod reduce;
+mod reduce;
 mod waveguide;
 
 pub use car::Car;

@@ -170,12 +170,6 @@ impl Mesh {
     /// none, the finished part has a [warning](Part::warnings).
     pub fn broadcast(&mut self, from: Pin, port: &str) {
         self.unheard.insert(port.to_owned());
-        self.offer(from, port);
-    }
-
-    /// The same, for a port that only some designs have.
-    #[doc(hidden)]
-    pub fn offer(&mut self, from: Pin, port: &str) {
         if self.defaults.insert(port.to_owned(), from).is_some() {
             self.note(Err(format!("`{port}` is broadcast twice")));
         }
