@@ -112,3 +112,29 @@ pub fn remove_signals(module: &mut Module, dropped: &[bool]) {
     let mut flags = dropped.iter();
     module.signals.retain(|_| flags.next() == Some(&false));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::netlist::Statement;
+
+    #[test]
+    fn a_constant_stays_a_parameter_only_if_instances_disagree() {
+        let mut cell = Module { name: "cell".to_owned(), ..Module::default() };
+        for name in ["SAME", "VARIED"] {
+            let parameter = cell.add_signal(name.to_owned(), 4, SignalKind::Parameter);
+            let output = cell.add_signal(name.to_lowercase(), 4, SignalKind::Output);
+            cell.body.push(Statement::Assign(output, cell.read(parameter)));
+        }
+        let mut library = Library::default();
+        let uses = [1_u8, 2]
+            .map(|varied| library.intern(cell.clone(), vec![9_u8.into(), varied.into()], false));
+        assert_eq!(uses[0].module, uses[1].module);
+        library.intern(Module { name: "top".to_owned(), ..Module::default() }, vec![], false);
+
+        let cell = &library.finish()[0];
+        assert_eq!(cell.name, "top__cell");
+        assert_eq!(cell.signals[0].kind, SignalKind::Constant(9_u8.into()));
+        assert_eq!(cell.signals[2].kind, SignalKind::Parameter);
+    }
+}

@@ -71,3 +71,32 @@ fn bypass_copies(module: &mut Module) -> Vec<SignalId> {
     });
     copies.into_keys().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn next_value_wires_copies_and_unread_parameters_go() {
+        let mut module = Module::default();
+        let mut add = |name: &str, kind| module.add_signal(name.to_owned(), 4, kind);
+        add("UNREAD", SignalKind::Parameter);
+        let step = add("STEP", SignalKind::Parameter);
+        let count = add("count", SignalKind::Register(BigUint::ZERO));
+        let next = add("count_d", SignalKind::Wire);
+        let copy = add("copy", SignalKind::Wire);
+        module.body = vec![
+            Statement::Assign(copy, module.read(step)),
+            Statement::Assign(next, module.read(copy).unary(crate::netlist::UnaryOp::Not)),
+        ];
+
+        let values = tidy(&mut module, &[], &[(count, next)], vec![1_u8.into(), 2_u8.into()]);
+        assert_eq!(values, [BigUint::from(2_u8)]);
+        assert_eq!(
+            Vec::from_iter(module.signals.iter().map(|signal| &*signal.name)),
+            ["STEP", "count"]
+        );
+        let inverted = module.read(SignalId(0)).unary(crate::netlist::UnaryOp::Not);
+        assert_eq!(module.body, [Statement::Assign(SignalId(1), inverted)]);
+    }
+}

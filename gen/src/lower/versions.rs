@@ -80,3 +80,40 @@ pub fn on_both(first: &Assigned, second: &Assigned) -> Assigned {
     let common = |(id, missing): (&SignalId, &BigUint)| Some((*id, missing | second.get(id)?));
     first.iter().filter_map(common).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_signal_that_is_assigned_after_a_read_becomes_a_chain() {
+        let mut module = Module::default();
+        let sum = module.add_signal("sum".to_owned(), 8, SignalKind::Output);
+        let mut versions = Versions::default();
+        assert_eq!(versions.read(sum), None);
+        let first = versions.write(&mut module, sum, 0..8);
+        assert_eq!(versions.write(&mut module, sum, 0..8), first);
+        assert_eq!(versions.read(sum), Some(first));
+        let second = versions.write(&mut module, sum, 0..8);
+        module.body.push(Statement::Assign(second, Expr::constant(7, 8)));
+
+        assert_eq!(versions.finish(&mut module, &mut Namer::default()), [second]);
+        assert_eq!(module[first].name, "sum_v0");
+        let chained = [
+            Statement::Assign(sum, module.read(first)),
+            Statement::Assign(sum, Expr::constant(7, 8)),
+        ];
+        assert_eq!(module.body[1..], chained);
+    }
+
+    #[test]
+    fn two_branches_assign_only_what_both_assign() {
+        let missing = |pairs: &[(usize, u8)]| {
+            Assigned::from_iter(pairs.iter().map(|&(id, bits)| (SignalId(id), bits.into())))
+        };
+        assert_eq!(
+            on_both(&missing(&[(0, 0), (1, 0b01)]), &missing(&[(1, 0b10), (2, 0)])),
+            missing(&[(1, 0b11)])
+        );
+    }
+}

@@ -143,3 +143,22 @@ impl Inlined {
         modules[scope.module.0].signals[signal - scope.first_signal].name.clone()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wires_come_after_what_they_read_and_a_loop_is_named() {
+        let mut module = Module::default();
+        let [late, early] =
+            ["late", "early"].map(|name| module.add_signal(name.to_owned(), 1, SignalKind::Wire));
+        module.body = vec![
+            Statement::Assign(late, module.read(early)),
+            Statement::Assign(early, Expr::constant(1, 1)),
+        ];
+        assert_eq!(Inlined::new(&[module.clone()], ModuleId(0)).unwrap().order, [early, late]);
+        module.body.push(Statement::Assign(early, module.read(late)));
+        assert_eq!(Inlined::new(&[module], ModuleId(0)).unwrap_err().0, ["late", "early"]);
+    }
+}

@@ -126,3 +126,32 @@ pub fn without_decided(source: &Module, settings: &BTreeSet<Setting>) -> Module 
     module.each_expr_mut(&mut |expr| expr.walk_mut(mend));
     module
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What `a >= LOW` becomes where the instances have these values of `LOW`.
+    fn mended(lows: &[u8]) -> Expr {
+        let mut module = Module::default();
+        let low = module.add_signal("LOW".to_owned(), 8, SignalKind::Parameter);
+        let a = module.add_signal("a".to_owned(), 8, SignalKind::Input);
+        let y = module.add_signal("y".to_owned(), 1, SignalKind::Output);
+        let test = module.read(a).compare(Relation::GreaterOrEqual, false, module.read(low));
+        module.body.push(Statement::Assign(y, test));
+        let settings = lows.iter().map(|low| vec![(*low).into()]).collect();
+        let Statement::Assign(_, value) = without_decided(&module, &settings).body.remove(0) else {
+            panic!()
+        };
+        value
+    }
+
+    #[test]
+    fn a_comparison_changes_only_if_some_instance_decides_it() {
+        assert!(matches!(mended(&[3, 5]).kind, ExprKind::Compare(_, false, _)));
+        assert!(
+            matches!(mended(&[0, 5]).kind, ExprKind::Compare(_, true, sides) if sides[0].width == 9)
+        );
+        assert_eq!(mended(&[0]).as_constant(), Some(1));
+    }
+}

@@ -202,3 +202,32 @@ fn without_holds(mut block: Block) -> Block {
     });
     block
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wire_becomes_one_choice_and_a_register_loses_its_hold() {
+        let mut module = Module::default();
+        let enable = module.add_signal("enable".to_owned(), 1, SignalKind::Input);
+        let wire = module.add_signal("wire".to_owned(), 4, SignalKind::Output);
+        let held =
+            module.add_signal("held".to_owned(), 4, SignalKind::Register(Default::default()));
+        let [two, three] = [2, 3].map(|value| Expr::constant(value, 4));
+        let when_enabled = |block| Statement::If(module.read(enable), block, vec![]);
+        let load = Statement::Assign(held, two.clone());
+        let body = vec![
+            Statement::Assign(held, module.read(held)),
+            Statement::Assign(wire, two.clone()),
+            when_enabled(vec![Statement::Assign(wire, three.clone()), load.clone()]),
+        ];
+
+        let prepared = Prepared::new(&Module { body, ..module.clone() });
+        assert_eq!(
+            prepared.wires,
+            [(wire, vec![Statement::Assign(wire, module.read(enable).select(three, two))])]
+        );
+        assert_eq!(prepared.clocked, [when_enabled(vec![load])]);
+    }
+}

@@ -300,3 +300,44 @@ fn extremes(
     let [least, .., most] = results;
     (least, most)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::netlist::SignalId;
+
+    fn variable(id: usize, width: u32, signed: bool) -> Integer {
+        Integer::of_word(Expr::signal(SignalId(id), width), signed)
+    }
+
+    fn at(number: &Integer, values: [u8; 2]) -> BigInt {
+        number.value(|bits| bits.value(&|id| Some(values[id.0].into()))).unwrap()
+    }
+
+    #[test]
+    fn results_take_the_bits_that_they_need_and_wrap_at_their_type() {
+        let byte = Some(IntegerType::of_word(8, false));
+        let index = variable(0, 3, false);
+        let sum = index.combine(BinaryOp::Add, &variable(1, 3, false), byte).unwrap();
+        assert_eq!((sum.natural().unwrap().width, at(&sum, [7, 7])), (4, 14.into()));
+        let difference = index.combine(BinaryOp::Subtract, &variable(1, 3, false), byte).unwrap();
+        assert_eq!(at(&difference, [0, 1]), 255.into());
+        let product = index.combine(BinaryOp::Multiply, &variable(1, 4, true), None).unwrap();
+        assert_eq!((product.natural().unwrap().width, at(&product, [7, 8])), (7, (-56).into()));
+    }
+
+    #[test]
+    fn division_by_a_constant_is_exact_for_every_byte() {
+        let dividend = variable(0, 8, false);
+        for divisor in (1..=40_u16).chain([127, 255, 256, 1000]) {
+            let constant = Integer::constant(divisor.into(), None);
+            let results =
+                [dividend.divide(&constant).unwrap(), dividend.remainder(&constant).unwrap()];
+            for value in 0..=255 {
+                let expected =
+                    [u16::from(value) / divisor, u16::from(value) % divisor].map(BigInt::from);
+                assert_eq!(results.each_ref().map(|result| at(result, [value, 0])), expected);
+            }
+        }
+    }
+}
