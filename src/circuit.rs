@@ -5,6 +5,7 @@ use std::path::Path;
 use meshwright_gen::netlist::Netlist;
 use meshwright_gen::{Export, lower};
 
+use crate::testing::{self, Tester};
 use crate::{
     Cycle, CycleTest, EngineOptions, LowerError, MeshError, Mismatch, Part, SimError, Simulation,
     Trace, UnknownPort, Warning, WriteError,
@@ -99,8 +100,25 @@ impl Circuit {
         test.check_ports(self.netlist.top())?;
         let mut simulation = self.simulate(engine, trace)?;
         let mismatch = simulation.run_cycles(test)?;
-        simulation.finish()?;
-        mismatch.map_or(Ok(()), |mismatch| Err(mismatch.into()))
+        let traces = Vec::from_iter(simulation.finish()?.map(|summary| summary.path));
+        mismatch.map_or(Ok(()), |mismatch| Err(mismatch.with_traces(traces).into()))
+    }
+
+    /// Runs the inputs of `test` on two engines, and fails at the first signal, inner ones too, on
+    /// which they differ. The [`Mismatch`] has a trace from each.
+    pub fn compare(
+        &self,
+        test: &CycleTest,
+        first: impl Into<EngineOptions>,
+        second: impl Into<EngineOptions>,
+    ) -> Result<(), Error> {
+        test.check_ports(self.netlist.top())?;
+        testing::compare(&self.netlist, test, [&first.into(), &second.into()])
+    }
+
+    /// Starts a test that can react to the outputs. `seed` decides when its streams pause.
+    pub fn tester(&self, engine: impl Into<EngineOptions>, seed: u64) -> Result<Tester<'_>, Error> {
+        Tester::start(&self.netlist, engine.into(), seed)
     }
 
     /// Starts a simulation to drive by hand.

@@ -33,6 +33,7 @@ pub mod reference;
 mod sweep;
 #[cfg(feature = "command")]
 mod synth;
+pub mod testing;
 
 pub use circuit::{Circuit, Error};
 pub use meshwright_gen::testbench::{Cycle, CycleTest, UnknownPort};

@@ -62,6 +62,11 @@ impl Scratch {
         Ok((Self(path), made))
     }
 
+    /// Leaves it in place for good.
+    pub fn keep(self) {
+        hold().remove(&self.0);
+    }
+
     /// Where it is.
     pub fn path(&self) -> &Path {
         &self.0

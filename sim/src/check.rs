@@ -6,34 +6,7 @@ use meshwright_hdl::RESET;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
-use crate::{Input, Output, SimError, Simulation};
-
-/// The first place where the hardware and its reference differ.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{place}: the hardware gives {found}, the reference {expected} (seed {seed})")]
-pub struct Mismatch {
-    place: String,
-    found: String,
-    expected: String,
-    seed: u64,
-}
-
-impl Mismatch {
-    #[doc(hidden)]
-    pub fn new(
-        place: impl ToString,
-        found: impl ToString,
-        expected: impl ToString,
-        seed: u64,
-    ) -> Self {
-        Self {
-            place: place.to_string(),
-            found: found.to_string(),
-            expected: expected.to_string(),
-            seed,
-        }
-    }
-}
+use crate::{Input, Mismatch, Output, SimError, Simulation};
 
 /// What came out of a design under a [`StreamTest`].
 #[derive(Debug)]
@@ -55,9 +28,9 @@ impl Simulation {
                 let found = self.limbs_of(Output(wanted.output));
                 let value = test.value_of(wanted);
                 if found != value {
-                    let place =
-                        format!("cycle {cycle}, `{}`", self.output_ports[wanted.output].name);
-                    return Ok(Some(Mismatch::new(place, show(found), show(value), test.seed())));
+                    let name = &self.output_ports[wanted.output].name;
+                    let cause = Mismatch::difference(&show(found), &show(value));
+                    return Ok(Some(Mismatch::at(cycle as u64, name, &cause, test.seed())));
                 }
             }
         }

@@ -42,3 +42,10 @@ pub enum SimError {
     #[error(transparent)]
     Write(#[from] WriteError),
 }
+
+impl SimError {
+    #[doc(hidden)]
+    pub fn unknown_port(side: &'static str, name: &str) -> Self {
+        Self::UnknownPort { side, name: name.to_owned() }
+    }
+}

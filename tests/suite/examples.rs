@@ -28,3 +28,10 @@ fn the_library_example_passes_and_writes_good_verilog() {
     assert!(folder.read("out/systolic_max/trace.vcd").contains("$scope module cell_c7"));
     folder.enter("out/systolic_max").assert_good_verilog();
 }
+
+#[test]
+fn the_stream_example_passes_and_so_does_its_testbench() {
+    let folder = Folder::new();
+    folder.shell("\"$(dirname \"$(command -v meshwright)\")/examples/stream_test\"");
+    folder.enter("out/stream_test").assert_good_verilog();
+}

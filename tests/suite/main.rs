@@ -37,6 +37,7 @@ mod sweeps;
 mod synthesis;
 mod tables;
 mod testbench;
+mod testing;
 mod traces;
 mod verilated_testbench;
 mod verilog_sources;

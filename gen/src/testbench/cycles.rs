@@ -216,15 +216,7 @@ impl CycleTest {
         let inputs_by_name = places(&inputs).collect();
         let outputs_by_name = places(&ports(top, SignalKind::Output)).collect();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut test = Self {
-            cycles,
-            inputs: vec![],
-            expected: vec![],
-            expected_limbs: vec![],
-            seed,
-            warnings: vec![],
-            ports: outline(top),
-        };
+        let mut test = Self::empty(top, cycles, seed);
         let mut mistake = None;
         for number in 0..cycles {
             let start = test.inputs.len();
@@ -244,11 +236,50 @@ impl CycleTest {
                 mistake: &mut mistake,
             });
         }
-        if test.expected.is_empty() {
-            let message = "the test compares no output, so any hardware passes it; call `expect`";
-            test.warnings.push(Warning::new(message.to_owned()));
+        mistake.map_or(Ok(test.reviewed()), Err)
+    }
+
+    /// The test that repeats a run: the limbs of each cycle's inputs, and the cycle, the output and
+    /// the limbs of each value that was expected.
+    #[doc(hidden)]
+    pub fn of_run(
+        top: &Module,
+        seed: u64,
+        cycles: usize,
+        inputs: Vec<u64>,
+        mut checks: Vec<(usize, usize, Vec<u64>)>,
+    ) -> Self {
+        let outputs = ports(top, SignalKind::Output);
+        let mut test = Self { inputs, ..Self::empty(top, cycles, seed) };
+        checks.sort_by_key(|(cycle, ..)| *cycle);
+        for (cycle, output, mut value) in checks {
+            value.resize(value.len().max(limb_count(outputs[output].width)), 0);
+            let start = test.expected_limbs.len();
+            test.expected.push(Expected { cycle, output, limbs: start..start + value.len() });
+            test.expected_limbs.extend(value);
         }
-        mistake.map_or(Ok(test), Err)
+        test.reviewed()
+    }
+
+    fn empty(top: &Module, cycles: usize, seed: u64) -> Self {
+        Self {
+            cycles,
+            inputs: vec![],
+            expected: vec![],
+            expected_limbs: vec![],
+            seed,
+            warnings: vec![],
+            ports: outline(top),
+        }
+    }
+
+    /// The same with its warnings.
+    fn reviewed(mut self) -> Self {
+        if self.expected.is_empty() {
+            let message = "the test compares no output, so any hardware passes it; call `expect`";
+            self.warnings.push(Warning::new(message.to_owned()));
+        }
+        self
     }
 
     /// The limbs of each cycle's inputs, in port order.
