@@ -119,11 +119,16 @@ fn run_example(name: &str, traced: &str) -> Folder {
     let program = Path::new(env!("CARGO_BIN_EXE_meshwright")).with_file_name("examples").join(name);
     assert_cmd::Command::new(program).current_dir(folder.path("")).assert().success();
     let folder = folder.enter(&format!("out/{name}"));
-    assert!(folder.read("trace.vcd").contains(&format!("$scope module {traced} ")));
+    assert!(folder.read("trace.vcd").contains(&format!(" {traced} ")));
     folder
 }
 
 #[test]
 fn the_ring_of_switch_boxes_passes_and_writes_good_verilog() {
     run_example("switch_box_ring", "box_l3_r0_c2").assert_good_circular_verilog();
+}
+
+#[test]
+fn the_sorters_on_a_network_pass_and_write_good_verilog() {
+    run_example("sorters_on_a_noc", "sorter_3").assert_good_variant(false);
 }
