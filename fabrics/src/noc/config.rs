@@ -220,8 +220,12 @@ pub(super) fn hardware_of(
         reference::Selection::Nop => hardware::Selection::Nop,
         reference::Selection::Rca => hardware::Selection::Rca,
         reference::Selection::Aco(reference::Colony { region, alpha, beta, ants }) => {
-            let [region, alpha, beta] = [region, alpha, beta].map(usize::from);
-            hardware::Selection::Aco(hardware::Colony { region, alpha, beta, ants })
+            let mut colony = hardware::Colony::default();
+            colony.region = region.into();
+            colony.alpha = alpha.into();
+            colony.beta = beta.into();
+            colony.ants = ants;
+            hardware::Selection::Aco(colony)
         }
     };
     hardware::Config {

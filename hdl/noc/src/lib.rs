@@ -46,8 +46,9 @@ pub enum Selection {
     Aco(Colony),
 }
 
-/// How far in space and time the pheromone sees.
+/// How far in space and time the pheromone sees. Start from its default, and set its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Colony {
     /// A power of two, up to 32. Each hop forgets one part in this many of the congestion.
     pub region: usize,
