@@ -70,21 +70,18 @@ mod unix {
     fn stop_others(signal: i32) {
         let mut family = vec![getpid()];
         for pause in 0..=PAUSES {
-            let living = living_processes();
             let known = family.len();
-            // A process whose parent has ended is no longer found, so the family only grows.
-            while let Some(child) =
-                living.iter().find(|(own, parent)| family.contains(parent) && !family.contains(own))
-            {
-                family.push(child.0);
-            }
-            let (targets, how) =
-                if pause < PAUSES { (known, Signal::TERM) } else { (1, Signal::KILL) };
+            let living = freeze_descendants(&mut family);
             let is_living = |process: &&Pid| living.iter().any(|one| one.0 == **process);
-            family[targets..]
-                .iter()
-                .filter(is_living)
-                .for_each(|&process| _ = kill_process(process, how));
+            let send = |processes: &[Pid], signal| {
+                processes.iter().filter(is_living).for_each(|&one| _ = kill_process(one, signal));
+            };
+            if pause < PAUSES {
+                send(&family[known..], Signal::TERM);
+                send(&family[known..], Signal::CONT);
+            } else {
+                send(&family[1..], Signal::KILL);
+            }
             if !family[1..].iter().any(|process| is_living(&process)) {
                 break;
             }
@@ -92,6 +89,24 @@ mod unix {
         }
         if let Some(mut commands) = super::ON_CANCEL.lock().ok().filter(|_| signal != SIGHUP) {
             commands.iter_mut().for_each(|command| _ = command.output());
+        }
+    }
+
+    /// Adds the descendants of `family` to it, and gives all living processes. Each new one is
+    /// stopped, since a child that it started just before it ended could no longer be found.
+    fn freeze_descendants(family: &mut Vec<Pid>) -> Vec<(Pid, Pid)> {
+        loop {
+            let living = living_processes();
+            let known = family.len();
+            for (own, parent) in &living {
+                if family.contains(parent) && !family.contains(own) {
+                    _ = kill_process(*own, Signal::STOP);
+                    family.push(*own);
+                }
+            }
+            if family.len() == known {
+                return living;
+            }
         }
     }
 
