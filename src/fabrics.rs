@@ -13,6 +13,7 @@ pub use meshwright_fabrics::{
 };
 pub use meshwright_gen::testbench::{MonitoredTest, Stream as Transfers, StreamTest};
 pub use meshwright_input::{InputError, Location, TextFile, Warning as InputWarning};
+pub use meshwright_sim::StreamOutcome;
 pub use serde_json::{Value, json};
 
 /// A sorter on a reconfigurable array with slotted optical buses.

@@ -10,6 +10,7 @@ use crate::{Input, Mismatch, Output, SimError, Simulation};
 
 /// What came out of a design under a [`StreamTest`].
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct StreamOutcome {
     /// Its transfers, up to the first wrong one.
     pub received: Stream,
@@ -18,8 +19,14 @@ pub struct StreamOutcome {
 }
 
 impl Simulation {
-    #[doc(hidden)]
+    /// Runs `test`, which was made for this design, up to the first output that differs.
     pub fn run_cycles(&mut self, test: &CycleTest) -> Result<Option<Mismatch>, SimError> {
+        let takes_other_inputs = test.inputs().any(|inputs| inputs.len() != self.inputs.len());
+        if takes_other_inputs
+            || test.expected().iter().any(|one| one.output >= self.output_ports.len())
+        {
+            return Err(SimError::unknown_port("port", "that of another design's test"));
+        }
         let mut expected = test.expected().iter().peekable();
         for (cycle, inputs) in test.inputs().enumerate() {
             self.inputs.copy_from_slice(inputs);
@@ -37,7 +44,7 @@ impl Simulation {
         Ok(None)
     }
 
-    #[doc(hidden)]
+    /// Resets the design and runs `test`, up to the first transfer that differs.
     pub fn run_streams(&mut self, test: &StreamTest) -> Result<StreamOutcome, SimError> {
         let mut bench = StreamBench::new(self, test)?;
         let reset = self.input(RESET)?;
@@ -92,7 +99,7 @@ impl<'a> StreamBench<'a> {
             ),
             random: Xoshiro256PlusPlus::seed_from_u64(test.seed),
             sent: 0,
-            received: Stream { name: sink.name.clone(), ports: sink.ports.clone(), words: vec![] },
+            received: sink.clone().carrying(vec![]),
             offering: false,
             accepting: false,
             waiting: false,

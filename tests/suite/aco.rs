@@ -109,7 +109,7 @@ fn one_circuit_solves_one_instance_after_another() {
         ["s_axis", "m_axis"].map(|name| Stream::new(name, &[&format!("{name}_tdata")]));
     source.words = [[1, 30, 2, 3, 1, 1, 2, 4], [2, 30, 5, 5, 1, 7, 0, 0]].concat();
     sink.words = [[1, 0, 32 * 7, 0, 0, 1], [45, 0, 32 * 7, 0, 1, 0]].concat();
-    let test = StreamTest { source, sink, stall_percent: 30, patience: 200, seed: 1 };
+    let test = StreamTest::new(source, sink, 30, 200, 1);
     let netlist = lower(&build("twice", &config).unwrap()).unwrap();
     let mut simulation = Simulation::start(&netlist, &EngineOptions::default(), None).unwrap();
     assert_eq!(simulation.run_streams(&test).unwrap().mismatch, None);

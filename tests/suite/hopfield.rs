@@ -116,20 +116,12 @@ fn the_hardware_reports_no_conflict_even_for_a_set_that_breaks_the_rules() {
     )
     .unwrap();
     // Sources 0 and 1 both ask for output 2, source 2 for output 7, and source 9 for output 0.
-    let source = Stream {
-        words: vec![0x002, 0, 0x102, 0, 0x207, 0, 0x900, 1],
-        ..Stream::new("s_axis", &["s_axis_tdata", "s_axis_tlast"])
-    };
+    let source = Stream::new("s_axis", &["s_axis_tdata", "s_axis_tlast"])
+        .carrying(vec![0x002, 0, 0x102, 0, 0x207, 0, 0x900, 1]);
     let words = vec![0x0, 0x100, 0x101_0000, 0x101_0102, 0x2_0000, 0x2_0100, 0];
-    let sink = Stream { words, ..Stream::new("m_axis", &["m_axis_tdata"]) };
+    let sink = Stream::new("m_axis", &["m_axis_tdata"]).carrying(words);
     let mut simulation = Simulation::start(&netlist, &EngineOptions::default(), None).unwrap();
-    let outcome = simulation.run_streams(&StreamTest {
-        source,
-        sink,
-        stall_percent: 30,
-        patience: 100,
-        seed: 1,
-    });
+    let outcome = simulation.run_streams(&StreamTest::new(source, sink, 30, 100, 1));
     assert_eq!(outcome.unwrap().mismatch, None);
 }
 

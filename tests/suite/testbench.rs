@@ -47,9 +47,9 @@ fn the_stream_bench_names_the_first_wrong_item() {
     let config = Config { rows: 1, columns: 3, keys_per_pe: 1, key_bits: 4, procedure, algorithm };
     let netlist = lower(&build("sorter", &config).unwrap()).unwrap();
     let verdict = |expected: &[u64]| {
-        let source = Stream { words: vec![9, 2, 5], ..Stream::new("s_axis", &["s_axis_tdata"]) };
-        let sink = Stream { words: expected.to_vec(), ..Stream::new("m_axis", &["m_axis_tdata"]) };
-        let test = StreamTest { source, sink, stall_percent: 0, patience: 100, seed: 7 };
+        let source = Stream::new("s_axis", &["s_axis_tdata"]).carrying(vec![9, 2, 5]);
+        let sink = Stream::new("m_axis", &["m_axis_tdata"]).carrying(expected.to_vec());
+        let test = StreamTest::new(source, sink, 0, 100, 7);
         let mut simulation = Simulation::start(&netlist, &EngineOptions::default(), None).unwrap();
         simulation.run_streams(&test).unwrap().mismatch.map(|mismatch| mismatch.to_string())
     };

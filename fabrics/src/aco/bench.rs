@@ -1,6 +1,6 @@
 //! Joins a machine and its instance to the commands.
 
-use meshwright_gen::testbench::{MonitoredTest, Stream, StreamTest};
+use meshwright_gen::testbench::{Stream, StreamTest};
 use meshwright_hdl::Part;
 use meshwright_hdl_aco::{self as hardware, Config, Layout};
 use meshwright_hdl_bus::Bus;
@@ -158,14 +158,8 @@ impl Bench for Machine {
                     .collect();
                 stream
             });
-        let streams = StreamTest {
-            source,
-            sink,
-            stall_percent: self.stall_percent,
-            patience: self.patience(),
-            seed: self.seed,
-        };
-        Ok(MonitoredTest { streams, monitor }.into())
+        let streams = StreamTest::new(source, sink, self.stall_percent, self.patience(), self.seed);
+        Ok(streams.monitored(monitor).into())
     }
 
     fn view(&self, mut trace: Trace) -> Trace {

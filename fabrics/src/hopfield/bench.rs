@@ -74,7 +74,7 @@ fn stream_test<'a>(
     }
     let inputs = config.inputs() as u64;
     let patience = iterations.iter().max().unwrap_or(&0) + inputs * (inputs + 6) + 1000;
-    (StreamTest { source, sink, stall_percent, patience, seed }, iterations)
+    (StreamTest::new(source, sink, stall_percent, patience, seed), iterations)
 }
 
 /// One message with the inner ports of a path dead, then with its destination dead, and then with

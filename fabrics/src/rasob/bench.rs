@@ -29,7 +29,7 @@ impl Sorter {
             }
         }
         let patience = 2 * (config.sort_clocks() + config.capacity() as u64) + 1000;
-        Self { config, batches, test: StreamTest { source, sink, stall_percent, patience, seed } }
+        Self { config, batches, test: StreamTest::new(source, sink, stall_percent, patience, seed) }
     }
 
     /// Tests the hardware's keys against the problem itself, in case the reference errs alike.

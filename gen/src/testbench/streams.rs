@@ -7,6 +7,7 @@ use crate::verilog::Text;
 
 /// The transfers on one AXI4-Stream.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Stream {
     /// What stands before `_tvalid` and `_tready`.
     pub name: String,
@@ -19,6 +20,7 @@ pub struct Stream {
 
 /// What to send, and what must come back.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct StreamTest {
     /// Into the design.
     pub source: Stream,
@@ -34,6 +36,7 @@ pub struct StreamTest {
 
 /// A stream test that also checks outputs which the design shows in passing, with no handshake.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MonitoredTest {
     /// What to send, and what must come back.
     pub streams: StreamTest,
@@ -51,6 +54,12 @@ impl Stream {
     pub fn new(name: &str, ports: &[&str]) -> Self {
         let ports = ports.iter().map(|port| (*port).to_owned()).collect();
         Self { name: name.to_owned(), ports, words: vec![] }
+    }
+
+    /// The same with `words` as its transfers.
+    #[must_use]
+    pub fn carrying(self, words: Vec<u64>) -> Self {
+        Self { words, ..self }
     }
 
     /// How many transfers it has.
@@ -108,6 +117,16 @@ impl Stream {
 }
 
 impl StreamTest {
+    /// A test with these fields.
+    pub fn new(source: Stream, sink: Stream, stall_percent: u32, patience: u64, seed: u64) -> Self {
+        Self { source, sink, stall_percent, patience, seed }
+    }
+
+    /// The same test, which also checks the outputs of `monitor`.
+    pub fn monitored(self, monitor: Stream) -> MonitoredTest {
+        MonitoredTest { streams: self, monitor }
+    }
+
     /// Cycles of reset at the start.
     pub const RESET_CYCLES: u64 = 2;
     /// Cycles to watch for a stray transfer at the end.
