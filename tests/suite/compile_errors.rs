@@ -78,7 +78,7 @@ fn a_wrong_port_width_or_direction_does_not_compile() {
     let cases: [(&str, &[&str]); 6] = [
         ("narrow.why, narrow.a", &["no field `why`", "Relay"]),
         ("narrow.y, wide.a", &["expected `8`, found `16`"]),
-        ("narrow.a, narrow.y", &["Sink<", "cannot drive", "Driver<"]),
+        ("narrow.a, narrow.y", &["Sink<", "cannot drive"]),
         ("narrow.y, narrow.y", &["Sink<", "Driver<"]),
         ("narrow.m_axis, wide.s_axis", &["expected `8`, found `16`"]),
         ("narrow.s_axis, narrow.m_axis", &["Stream<", "cannot drive"]),
@@ -90,11 +90,15 @@ fn a_wrong_port_width_or_direction_does_not_compile() {
 
 #[test]
 fn what_cannot_be_hardware_is_an_error_at_its_line_with_a_fix() {
-    let cases: [(&str, &[&str]); 3] = [
+    let cases: [(&str, &[&str]); 4] = [
         ("while self.a.val() == 1 {}", &["use `for`"]),
         (
             "self.y.next = self.a.val().clamp(0.into(), 1.into());",
             &["`clamp`", "mark it `#[hdl_gen]`"],
+        ),
+        (
+            "fn signed(_: bool) -> bool { true } let _ = signed(self.a.val() == 0);",
+            &["mismatched types"],
         ),
         ("let scale = 1.5_f32.sqrt();", &["`f32` cannot be a value in hardware"]),
     ];

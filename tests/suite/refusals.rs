@@ -84,6 +84,16 @@ fn rust_that_cannot_be_hardware_is_refused_at_its_line() {
             assert_refused::<Cell>($cause);
         }};
     }
+    #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+    struct Nibble {
+        all: Input,
+    }
+    impl Nibble {
+        fn to_bits(self) -> Input {
+            !self.all
+        }
+    }
+    refused!(self, Nibble { all: self.a.val() }.to_bits(), "not one of the cell language");
     refused!(self, quadrupled(self.a.val()), "`quadrupled` is not under `#[hdl_gen]`");
     refused!(self, self.unmarked(), "`self.unmarked` is not under `#[hdl_gen]`");
     refused!(self, count_down(self.a.val()), "recurses more than 32 calls deep");

@@ -217,3 +217,8 @@ impl<T> Slot<T> {
 pub fn conjure<T>() -> T {
     unreachable!("the copy of a body never runs")
 }
+
+/// Compiles only if both are one function, so that a user's own `bits` is not taken for rust-hdl's.
+pub fn same_function<F>(_rust_hdls: F, called: F) -> F {
+    called
+}

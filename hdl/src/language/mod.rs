@@ -16,10 +16,11 @@ pub mod syntax;
 
 pub use assertions::note_broken;
 pub(crate) use assertions::{Watch, take_broken};
-pub use data::{Data, Kind, Known, Slot, conjure};
+pub use data::{Data, Kind, Known, Slot, conjure, same_function};
 pub use operators::{Extended, Operands, signed_bit_cast, standard};
 pub use query::{
     Answer, Call, Described, ask, expect_call, is_asked, is_unanswered, serve, serve_update,
 };
 pub use rust_hdl_core::ast::Verilog;
 pub use rust_hdl_core::logic::{LogicJoin, LogicLink, logic_connect_fn as drive};
+pub use rust_hdl_core::prelude as rust_hdl;

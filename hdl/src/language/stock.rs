@@ -160,7 +160,7 @@ impl Converter<'_> {
                     (_, Some(TypeKind::Signed(_))) => Tree::Signed(nth(0)?),
                     (Builtin::BitCast, Some(TypeKind::Bits(width))) => Tree::Cast(nth(0)?, width),
                     (Builtin::Reinterpret, _) => Tree::Unsigned(nth(0)?),
-                    (Builtin::Convert, _) => *nth(0)?,
+                    (Builtin::Convert | Builtin::Into, _) => *nth(0)?,
                     _ => return None,
                 }
             }

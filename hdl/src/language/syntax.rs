@@ -138,8 +138,10 @@ pub enum Operator {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub enum Builtin {
-    /// A conversion that keeps the number: `into`, `bits`, `to_bits`, `index` and their like.
+    /// A conversion that keeps the number: `bits`, `to_bits`, `index` and their like.
     Convert,
+    /// `into` or `from`, which also take an enum or a struct.
+    Into,
     /// One that wraps it: `as` and `signed_bit_cast`.
     Wrap,
     /// One that cuts the bits or puts zeros above them.

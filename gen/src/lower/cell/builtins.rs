@@ -31,7 +31,8 @@ impl Lowerer<'_> {
             |whole: Value, op| Ok(Value::unsigned(folded(numeric(whole)?.bits()?.unary(op))));
         let wrapping = |op, left, right| arithmetic(op, Value::Integer(integer(left)?), right);
         match builtin {
-            Builtin::Convert => self.convert(first, result),
+            Builtin::Convert => self.convert(numeric(first)?, result),
+            Builtin::Into => self.convert(first, result),
             Builtin::Wrap => self.number_as(&first.number()?, result),
             Builtin::BitCast | Builtin::Reinterpret => {
                 let (width, kind) = self.word_type(result)?;
@@ -123,7 +124,7 @@ impl Lowerer<'_> {
 
     /// `left` if it stands in `relation` to `right`, and otherwise `right`.
     fn extreme(&mut self, relation: Relation, left: Value, right: Value) -> Lowering<Value> {
-        let left = self.named(left, "operand");
+        let left = self.named(numeric(left)?, "operand");
         let right = self.named(right, "operand");
         let test = compare(relation, left.clone(), right.clone())?;
         self.select(test, left, right)

@@ -20,7 +20,7 @@ fn builtin_function(call: &ExprCall) -> Option<Builtin> {
     };
     let name = match names[..] {
         _ if call.args.len() != 1 => return None,
-        [owner, name] if name == "from" && is_number(owner) => "Convert",
+        [owner, name] if name == "from" && is_number(owner) => "Into",
         [name] => match &*name.to_string() {
             "bits" | "signed" => "Convert",
             "signed_bit_cast" => "Wrap",
@@ -35,7 +35,8 @@ fn builtin_function(call: &ExprCall) -> Option<Builtin> {
 
 fn builtin_method(call: &ExprMethodCall) -> Option<Builtin> {
     Some(match (&*call.method.to_string(), call.args.len()) {
-        ("into" | "index" | "to_bits" | "to_signed_bits", 0) => Builtin("Convert", true),
+        ("into", 0) => Builtin("Into", true),
+        ("index" | "to_bits" | "to_signed_bits", 0) => Builtin("Convert", true),
         ("to_u8" | "to_u16" | "to_u32" | "to_u64" | "to_u128", 0) => Builtin("Convert", true),
         ("inner", 0) => Builtin("Reinterpret", true),
         ("get_bits", 1) => Builtin("GetBits", true),
@@ -87,6 +88,14 @@ impl Translator {
         }
         if let Some(builtin) = builtin_function(call) {
             let operand = self.operand(&mut call.args[0])?;
+            // The prelude has its own `signed_bit_cast`, and either will do.
+            if let Expr::Path(called) = &*call.func
+                && let [only] = Vec::from_iter(&called.path.segments)[..]
+                && only.ident != "signed_bit_cast"
+            {
+                let name = &only.ident;
+                *call.func = parse_quote!(ports::language::same_function(ports::language::rust_hdl::#name, #called));
+            }
             return Ok(self.builtin(expr, &builtin, &[operand]));
         }
         if as_link(call).is_some() {
@@ -128,7 +137,7 @@ impl Translator {
             return refuse(&call.method, &message);
         };
         let mut operands = vec![match builtin {
-            Builtin("Convert", _) => self.operand(&mut call.receiver)?,
+            Builtin("Convert" | "Into", _) => self.operand(&mut call.receiver)?,
             _ => self.expression(&mut call.receiver)?,
         }];
         for argument in &mut call.args {
