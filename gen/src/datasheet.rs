@@ -50,7 +50,8 @@ pub fn datasheet(top: &Module) -> String {
 
 /// Names that differ only in a last number, which counts up from 0, share a row as `x{0..7}_y`.
 fn table<'a>(entries: impl Iterator<Item = (&'a str, String)>) -> String {
-    let (mut rows, mut places) = (Vec::<(&str, _, usize)>::new(), HashMap::new());
+    let mut rows = Vec::<(&str, _, usize)>::new();
+    let mut places = HashMap::new();
     for (name, rest) in entries {
         let (stem, end) =
             name.split_at(name.rfind(|one: char| one.is_ascii_digit()).map_or(0, |at| at + 1));

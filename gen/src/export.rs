@@ -41,7 +41,8 @@ impl Export {
             .map(|(name, text)| (format!("{RTL_FOLDER}/{name}"), text))
             .collect();
         let list: String = files.iter().map(|(name, _)| format!("{name}\n")).collect();
-        let (top, modules) = (netlist.top(), files.len());
+        let top = netlist.top();
+        let modules = files.len();
         files.extend(testbench.into_iter().flat_map(|testbench| testbench.files(top)));
         let names: Vec<&str> = files.iter().map(|(name, _)| &**name).collect();
         let (rtl, testbench) = names.split_at(modules);

@@ -96,7 +96,10 @@ fn aco_on_whole_meshes() {
     );
     assert_caught(
         "fabric: aco, algorithm: faco, problem: tardiness, size: 4, ants: 2",
-        &[("hold", "a beat is one clock, so the job tables take each item as it is chosen")],
+        &[(
+            "hold",
+            "a pipeline cycle is one clock, so the job tables take each item as it is chosen",
+        )],
     );
 }
 

@@ -54,9 +54,11 @@ impl Machine {
     /// ended with them would pass whatever the ranking and the pheromone did.
     fn testbench_waves(&self) -> u64 {
         let elements = (self.config.size.pow(2) * settings::slices(&self.config)) as u64;
-        let affordable = (TESTBENCH_WORK / elements / self.clocks_in_a_beat()).clamp(2, 200);
+        let affordable =
+            (TESTBENCH_WORK / elements / self.clocks_in_a_pipeline_cycle()).clamp(2, 200);
         let least = 2 * (self.config.size + self.config.generation) as u64;
-        let limit = (STEERING_CLOCKS / self.clocks_in_a_beat()).clamp(least, MOST_TESTBENCH_WAVES);
+        let limit = (STEERING_CLOCKS / self.clocks_in_a_pipeline_cycle())
+            .clamp(least, MOST_TESTBENCH_WAVES);
         let no_deposit = Settings { deposit: 0, ..settings::model(&self.config) };
         let unguided = Search::new(&self.problem, no_deposit, limit, self.seed_word());
         let pairs = self.search(limit).zip(unguided).zip(1..);
@@ -188,9 +190,9 @@ impl Bench for Machine {
             (Layout::Slices(_), _) => (1, 0),
             (Layout::Blocks(count) | Layout::Groups(count), _) => (epoch, 2 * size + size / count),
         };
-        let beats = self.waves * (batch + pause) as u64 / batch as u64 + size as u64;
+        let pipeline_cycles = self.waves * (batch + pause) as u64 / batch as u64 + size as u64;
         let share = if self.config.bus == Bus::Pulse { 2 } else { 1 };
-        self.request(0).len() as u64 + beats * self.clocks_in_a_beat() / share
+        self.request(0).len() as u64 + pipeline_cycles * self.clocks_in_a_pipeline_cycle() / share
     }
 
     fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {

@@ -25,21 +25,22 @@ pub struct Observed {
 struct Gate(Output, Vec<Output>);
 
 impl Machine {
-    /// No fewer than a beat takes.
-    pub fn clocks_in_a_beat(&self) -> u64 {
+    /// No fewer than a pipeline cycle takes.
+    pub fn clocks_in_a_pipeline_cycle(&self) -> u64 {
         let longest = (self.config.size + 1).max(self.config.generation) as u64;
         match self.config.bus {
             Bus::Pulse => {
-                settings::steps_in_a_beat(&self.config) * (2 * longest * longest + longest + 2)
+                settings::steps_in_a_pipeline_cycle(&self.config)
+                    * (2 * longest * longest + longest + 2)
             }
-            Bus::Electrical => 2 * settings::steps_in_a_beat(&self.config),
+            Bus::Electrical => 2 * settings::steps_in_a_pipeline_cycle(&self.config),
             _ => 1,
         }
     }
 
     /// No fewer clocks than can pass between two ants.
     pub fn patience(&self) -> u64 {
-        1000 + (3 * self.config.size as u64 + 20) * self.clocks_in_a_beat()
+        1000 + (3 * self.config.size as u64 + 20) * self.clocks_in_a_pipeline_cycle()
     }
 
     pub fn drive(&self, on: &mut Simulation) -> Result<Observed, SimError> {
@@ -151,7 +152,7 @@ impl Machine {
 
     /// What `m_axis` should give once `search` has ended.
     pub fn answer(&self, search: &Search) -> Vec<u64> {
-        let steps = search.beats * settings::steps_in_a_beat(&self.config);
+        let steps = search.pipeline_cycles * settings::steps_in_a_pipeline_cycle(&self.config);
         let halves = [search.best.cost, steps]
             .into_iter()
             .flat_map(|total| [total & 0xffff_ffff, total >> 32]);

@@ -67,8 +67,8 @@ pub fn model(config: &Config) -> model::Settings {
     }
 }
 
-/// The bus cycles that a beat should take, as `docs/aco.md` counts them.
-pub fn steps_in_a_beat(config: &Config) -> u64 {
+/// The bus cycles that a pipeline cycle should take, as `docs/aco.md` counts them.
+pub fn steps_in_a_pipeline_cycle(config: &Config) -> u64 {
     let tree = |size: usize| u64::from(size.next_power_of_two().ilog2()) + 1;
     let count = |size: usize| if config.judge == Judge::Ranking { 3 } else { tree(size) };
     let selection = |size: usize| match config.levels {

@@ -14,7 +14,8 @@ pub fn circular_signals(netlist: &Netlist) -> Vec<HashSet<&str>> {
     if !netlist.modules.iter().any(|module| module.allows_loops) {
         return names;
     }
-    let (mut graph, mut firsts) = (DiGraph::<(usize, usize), ()>::new(), Vec::new());
+    let mut graph = DiGraph::<(usize, usize), ()>::new();
+    let mut firsts = Vec::new();
     for (index, module) in netlist.modules.iter().enumerate() {
         firsts.push(graph.node_count());
         (0..module.signals.len()).for_each(|signal| _ = graph.add_node((index, signal)));

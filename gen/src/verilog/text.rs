@@ -38,10 +38,12 @@ impl Text {
 
     /// A line, broken where it is too long at the spaces inside the fewest parentheses.
     pub fn wrapped(&mut self, line: impl AsRef<str>) {
-        let (mut rest, mut lead) = (line.as_ref(), "");
+        let mut rest = line.as_ref();
+        let mut lead = "";
         loop {
             let room = LINE_WIDTH.saturating_sub(4 * self.depth + lead.len()).max(LINE_WIDTH / 2);
-            let (mut nesting, mut best) = (0, None);
+            let mut nesting = 0;
+            let mut best = None;
             for (at, byte) in rest.bytes().enumerate().take(room + 1) {
                 nesting += i32::from(byte == b'(') - i32::from(byte == b')');
                 if byte == b' ' && at > room / 3 && best.is_none_or(|(least, _)| nesting <= least) {

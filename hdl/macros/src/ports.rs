@@ -17,7 +17,8 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
         quote!((#name, #doc))
     });
     let name = &input.ident;
-    let (type_name, doc) = (name.to_string(), doc_text(&input.attrs));
+    let type_name = name.to_string();
+    let doc = doc_text(&input.attrs);
     let (generics, arguments, bounds) = input.generics.split_for_impl();
     Ok(quote! {
         #interface

@@ -1,4 +1,4 @@
-//! Ant colonies, pipelined as on a mesh: in each beat every ant fills one more position, and sees
+//! Ant colonies, pipelined as on a mesh: in each pipeline cycle every ant fills one more position, and sees
 //! the pheromone as the ants that have arrived by then left it.
 
 mod colony;

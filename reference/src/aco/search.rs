@@ -1,4 +1,4 @@
-//! The pipeline of ants, beat by beat.
+//! The pipeline of ants, cycle by cycle.
 
 use std::collections::VecDeque;
 
@@ -30,15 +30,15 @@ pub struct Search<'a> {
     colonies: Vec<Option<Colony>>,
     pheromone: [Pheromone; 2],
     grouping: Grouping,
-    /// The ants that set out together, oldest first, with the beat in which they arrive.
+    /// The ants that set out together, oldest first, with the pipeline cycle in which they arrive.
     waves: VecDeque<(u64, Vec<Option<Ant>>)>,
     selector: Selector<Path>,
     elite: (Solution, Path),
     stale: usize,
     waves_left: u64,
     in_batch: usize,
-    /// The beats so far, with those of regrouping.
-    pub beats: u64,
+    /// The pipeline cycles so far, with those of regrouping.
+    pub pipeline_cycles: u64,
     /// The first of the best so far.
     pub best: Solution,
 }
@@ -91,12 +91,12 @@ impl<'a> Search<'a> {
             stale: 0,
             waves_left: waves,
             in_batch: 0,
-            beats: 0,
+            pipeline_cycles: 0,
             best: none,
         }
     }
 
-    /// The beats from an ant's start until it is compared.
+    /// The pipeline cycles from an ant's start until it is compared.
     fn latency(&self) -> usize {
         let size = self.problem.size();
         let widest = self.starts[1];
@@ -108,16 +108,16 @@ impl<'a> Search<'a> {
     }
 
     /// Starts a wave if it may, and moves every ant on a row.
-    fn beat(&mut self) {
+    fn advance(&mut self) {
         let batch = match (self.settings.layout, self.settings.judge) {
             (Layout::Slices(_), Judge::Generation) => self.settings.generation,
             (Layout::Slices(_), _) => usize::MAX,
             _ => self.settings.epoch,
         };
-        self.beats += 1;
+        self.pipeline_cycles += 1;
         if self.waves_left > 0 && self.in_batch < batch {
             let ants = self.colonies.iter().map(|colony| colony.as_ref().map(Colony::ant));
-            self.waves.push_back((self.beats + self.latency() as u64, ants.collect()));
+            self.waves.push_back((self.pipeline_cycles + self.latency() as u64, ants.collect()));
             self.waves_left -= 1;
             self.in_batch += 1;
         }
@@ -208,7 +208,7 @@ impl<'a> Search<'a> {
             self.pheromone = self.sizes().map(Pheromone::diagonal);
         }
         self.elite.1 = self.sizes().map(|size| (0..size).collect());
-        self.beats += self.problem.size() as u64;
+        self.pipeline_cycles += self.problem.size() as u64;
     }
 }
 
@@ -217,8 +217,8 @@ impl Iterator for Search<'_> {
 
     fn next(&mut self) -> Option<Vec<Solution>> {
         while self.waves_left > 0 || !self.waves.is_empty() {
-            self.beat();
-            if self.waves[0].0 > self.beats {
+            self.advance();
+            if self.waves[0].0 > self.pipeline_cycles {
                 continue;
             }
             let (_, ants) = self.waves.pop_front()?;

@@ -68,7 +68,8 @@ impl Server {
         let (Some(requests), Some(replies)) = (child.stdin.take(), child.stdout.take()) else {
             return Err(not_started(command, package, &io::ErrorKind::BrokenPipe.into()));
         };
-        let (requests, replies) = (BufWriter::new(requests), BufReader::new(replies));
+        let requests = BufWriter::new(requests);
+        let replies = BufReader::new(replies);
         Ok(Self { requests, replies, child, name: package.0, _folder: folder })
     }
 
