@@ -1,5 +1,5 @@
-//! Ant colonies, pipelined as on a mesh: in each pipeline cycle every ant fills one more position, and sees
-//! the pheromone as the ants that have arrived by then left it.
+//! Ant colonies, pipelined as on a mesh: in each pipeline cycle every ant fills one more position,
+//! and sees the pheromone as the ants that have arrived by then left it.
 
 mod colony;
 mod problem;
