@@ -13,7 +13,9 @@ mod translator;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{Error, FnArg, Ident, ItemFn, PatType, Result, ReturnType, Stmt, parse_quote};
+use syn::{
+    Error, FnArg, Ident, ItemFn, PatType, ReceiverKind, Result, ReturnType, Stmt, parse_quote,
+};
 
 use translator::Translator;
 
@@ -150,7 +152,10 @@ fn update(function: &ItemFn) -> Result<TokenStream> {
 }
 
 fn method(function: &ItemFn) -> Result<TokenStream> {
-    let receiver = function.sig.receiver().filter(|receiver| receiver.reference.is_some());
+    let receiver = function
+        .sig
+        .receiver()
+        .filter(|receiver| matches!(receiver.kind, ReceiverKind::Reference(..)));
     let own = receiver.map(|receiver| receiver.self_token).ok_or_else(|| {
         let message = "a helper method belongs to a cell and takes `&self` or `&mut self`; \
                        for any other value, write a function with a parameter";

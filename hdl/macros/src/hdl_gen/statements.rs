@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::spanned::Spanned;
-use syn::{Block, Expr, ExprForLoop, ExprIf, ExprMatch, Local, RangeLimits, Result, Stmt};
+use syn::{Block, Expr, ExprForLoop, ExprIf, ExprMatch, Local, Pat, RangeLimits, Result, Stmt};
 
 use super::macros::as_assertion;
 use super::translator::{Translator, call_on, optional, place_of, refuse, refuse_cfg};
@@ -71,8 +71,12 @@ impl Translator {
             refuse_cfg(&arm.attrs)?;
             let (_, line) = place_of(arm.body.span());
             arms.push(self.scoped(|this| {
-                let pattern = this.pattern(&mut arm.pat)?;
-                let guard = arm.guard.as_mut().map(|(_, guard)| this.expression(guard));
+                let (pattern, guard) = match &mut arm.pat {
+                    Pat::Guard(guarded) => (&mut *guarded.pat, Some(&mut *guarded.guard)),
+                    plain => (plain, None),
+                };
+                let pattern = this.pattern(pattern)?;
+                let guard = guard.map(|guard| this.expression(guard));
                 let guard = optional(guard.transpose()?);
                 let body = this.expression(&mut arm.body)?;
                 Ok(quote!(Arm(#pattern, #guard, Node::Block(&[(#line, #body)]))))
