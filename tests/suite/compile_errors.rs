@@ -98,7 +98,7 @@ fn what_cannot_be_hardware_is_an_error_at_its_line_with_a_fix() {
         ),
         (
             "fn signed(_: bool) -> bool { true } let _ = signed(self.a.val() == 0);",
-            &["mismatched types"],
+            &["of the same name; rename it"],
         ),
         ("let scale = 1.5_f32.sqrt();", &["`f32` cannot be a value in hardware"]),
     ];

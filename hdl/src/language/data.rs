@@ -218,7 +218,14 @@ pub fn conjure<T>() -> T {
     unreachable!("the copy of a body never runs")
 }
 
+#[diagnostic::on_unimplemented(
+    message = "this function would be lowered as rust-hdl's of the same name; rename it"
+)]
+pub trait SameAs<F> {}
+
+impl<F> SameAs<F> for F {}
+
 /// Compiles only if both are one function, so that a user's own `bits` is not taken for rust-hdl's.
-pub fn same_function<F>(_rust_hdls: F, called: F) -> F {
+pub fn same_function<F, Called: SameAs<F>>(_rust_hdls: F, called: Called) -> Called {
     called
 }
