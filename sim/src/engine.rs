@@ -162,7 +162,7 @@ impl EngineOptions {
             EngineKind::Verilator | EngineKind::Icarus => self.start_as_given(netlist, probes)?,
             EngineKind::RustHdl => return self.start_as_given(netlist, probes),
         };
-        Ok(Box::new(AfterReset::new(netlist, engine)))
+        Ok(AfterReset::around(netlist, engine))
     }
 
     fn start_as_given(

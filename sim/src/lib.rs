@@ -17,6 +17,7 @@ mod properties;
 mod rust_hdl;
 mod simulation;
 mod trace;
+mod wrapper;
 
 pub use check::StreamOutcome;
 pub use engine::{Engine, EngineKind, EngineOptions};

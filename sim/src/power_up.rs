@@ -1,7 +1,6 @@
 //! Runs a design whose Verilog has no initial values.
 
 use std::ops::Range;
-use std::time::Duration;
 
 use meshwright_gen::netlist::limbs::{from_limbs, limb_count, ones};
 use meshwright_gen::netlist::{Netlist, SignalKind};
@@ -9,9 +8,9 @@ use num_bigint::BigUint;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
-use crate::engine::Unknown;
 use crate::ports::{Port, ports, reset_limb};
-use crate::{Coverage, Engine, SimError};
+use crate::wrapper::Wrapper;
+use crate::{Engine, SimError};
 
 /// `netlist` with other power-up values, for an engine that has no X. Each differs from the one
 /// that the cell declares, so that a cell which relies on that goes wrong.
@@ -35,9 +34,8 @@ pub fn scrambled(netlist: &Netlist) -> Netlist {
     netlist
 }
 
-/// An engine whose state may be anything during a reset, and whose outputs are known after one.
+/// Wraps an engine whose state may be anything during a reset, and whose outputs are known after one.
 pub struct AfterReset {
-    engine: Box<dyn Engine>,
     reset_limb: Option<usize>,
     /// Each with the limbs of the output that says when it is valid.
     outputs: Vec<(Port, Option<Range<usize>>)>,
@@ -45,7 +43,7 @@ pub struct AfterReset {
 }
 
 impl AfterReset {
-    pub fn new(netlist: &Netlist, engine: Box<dyn Engine>) -> Self {
+    pub fn around(netlist: &Netlist, engine: Box<dyn Engine>) -> Box<dyn Engine> {
         let top = netlist.top();
         let ports = ports(top, SignalKind::Output);
         let qualified = top.qualified_outputs();
@@ -55,11 +53,11 @@ impl AfterReset {
         };
         let valids = qualified.iter().map(|(_, valid)| valid.and_then(limbs_of));
         let outputs = ports.iter().cloned().zip(valids).collect();
-        Self { engine, reset_limb: reset_limb(top), outputs, cycle: 0 }
+        Self { reset_limb: reset_limb(top), outputs, cycle: 0 }.wrap(engine)
     }
 
-    fn first_unknown(&self, outputs: &[u64]) -> Option<&Port> {
-        let unknown = self.engine.unknown()?.outputs;
+    fn first_unknown(&self, engine: &dyn Engine, outputs: &[u64]) -> Option<&Port> {
+        let unknown = engine.unknown()?.outputs;
         let is_wrong = |(port, valid): &&(Port, Option<Range<usize>>)| {
             let is_valid = valid.as_ref().is_none_or(|valid| outputs[valid.start] != 0);
             is_valid && unknown[port.limbs.clone()].iter().any(|bits| *bits != 0)
@@ -68,9 +66,10 @@ impl AfterReset {
     }
 }
 
-impl Engine for AfterReset {
+impl Wrapper for AfterReset {
     fn step(
         &mut self,
+        engine: &mut dyn Engine,
         inputs: &[u64],
         outputs: &mut [u64],
         probes: &mut [u64],
@@ -78,30 +77,14 @@ impl Engine for AfterReset {
         let cycle = self.cycle;
         self.cycle += 1;
         let is_in_reset = self.reset_limb.is_some_and(|limb| inputs[limb] != 0);
-        match self.engine.step(inputs, outputs, probes) {
+        match engine.step(inputs, outputs, probes) {
             // An assertion need not hold for what the registers powered up with.
             Ok(()) | Err(SimError::Cell { .. }) if is_in_reset => return Ok(()),
             stepped => stepped?,
         }
-        match self.first_unknown(outputs) {
+        match self.first_unknown(engine, outputs) {
             Some(port) => Err(SimError::NotReset { signal: port.name.clone(), cycle }),
             None => Ok(()),
         }
-    }
-
-    fn unknown(&self) -> Option<Unknown<'_>> {
-        self.engine.unknown()
-    }
-
-    fn peak_memory(&self) -> Option<u64> {
-        self.engine.peak_memory()
-    }
-
-    fn busy_time(&self) -> Option<Duration> {
-        self.engine.busy_time()
-    }
-
-    fn coverage(&self) -> Vec<Coverage> {
-        self.engine.coverage()
     }
 }

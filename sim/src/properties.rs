@@ -1,10 +1,8 @@
 //! Checks the cells' properties in simulation, and counts their cover points.
 
-use std::time::Duration;
-
 use meshwright_gen::netlist::{Netlist, Property, PropertyKind, SignalPath, Stated};
 
-use crate::engine::Unknown;
+use crate::wrapper::Wrapper;
 use crate::{Engine, EngineOptions, SimError};
 
 /// How often a simulation has reached a cover point.
@@ -70,9 +68,8 @@ impl Scoreboard {
     }
 }
 
-/// An engine that runs the netlist or its Verilog, and whose probes end with the properties' wires.
+/// Wraps an engine that runs the netlist or its Verilog, and whose probes end with the properties' wires.
 pub struct Checking {
-    engine: Box<dyn Engine>,
     /// The instance and the property of each of those wires.
     wires: Vec<(String, Property)>,
     probes: Vec<u64>,
@@ -95,42 +92,31 @@ impl Checking {
             let (instances, wire) = netlist.follow(path);
             Some((instances.join("."), wire.property?))
         };
-        Ok(Box::new(Self {
-            engine: start(&[probes, &wires].concat())?,
+        let checking = Self {
             wires: wires.iter().filter_map(describe).collect(),
             probes: vec![0; netlist.limb_count(probes) + wires.len()],
             scoreboard,
-        }))
+        };
+        Ok(checking.wrap(start(&[probes, &wires].concat())?))
     }
 }
 
-impl Engine for Checking {
+impl Wrapper for Checking {
     fn step(
         &mut self,
+        engine: &mut dyn Engine,
         inputs: &[u64],
         outputs: &mut [u64],
         probes: &mut [u64],
     ) -> Result<(), SimError> {
-        self.engine.step(inputs, outputs, &mut self.probes)?;
+        engine.step(inputs, outputs, &mut self.probes)?;
         let (watched, levels) = self.probes.split_at(self.probes.len() - self.wires.len());
         probes.copy_from_slice(&watched[..probes.len()]);
         let fired = self.wires.iter().zip(levels).filter(|(_, level)| **level != 0);
         self.scoreboard.end_cycle(fired.map(|((instance, property), _)| (&**instance, property)))
     }
 
-    fn unknown(&self) -> Option<Unknown<'_>> {
-        self.engine.unknown()
-    }
-
-    fn peak_memory(&self) -> Option<u64> {
-        self.engine.peak_memory()
-    }
-
-    fn busy_time(&self) -> Option<Duration> {
-        self.engine.busy_time()
-    }
-
-    fn coverage(&self) -> Vec<Coverage> {
+    fn coverage(&self, _: &dyn Engine) -> Vec<Coverage> {
         self.scoreboard.coverage()
     }
 }
