@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use meshwright_gen::netlist::{
-    BinaryOp, Block, Expr, ExprKind, Memory, Module, Relation, SignalId, SignalKind, Statement,
-    UnaryOp, drivers,
+    BinaryOp, Block, Expr, ExprKind, Memory, MemoryId, Module, Relation, SignalId, SignalKind,
+    Statement, UnaryOp, drivers,
 };
 use num_bigint::BigUint;
 
 use super::abc::Obstacle;
 use super::aig::{Aig, Literal, Node};
-use super::cone::Cone;
+use super::cone::Model;
 
 /// Beyond this, making the gates would take much of the time, and no proof would follow.
 const MOST_NODES: usize = 1_500_000;
@@ -30,10 +30,10 @@ impl Gates {
     /// The node of the input that asks for a reset.
     pub const RESET: usize = 1;
 
-    pub fn new(cone: &Cone) -> Result<Self, Obstacle> {
-        let Builder { aig, words, .. } = Builder::build(&cone.module)?;
+    pub fn new(model: &Model) -> Result<Self, Obstacle> {
+        let Builder { aig, words, .. } = Builder::build(&model.module, &model.uninitialised)?;
         let [fires, allowed, in_episode] =
-            [cone.fires, cone.allowed, cone.in_episode].map(|wire| words[wire.0][0]);
+            [model.fires, model.allowed, model.in_episode].map(|wire| words[wire.0][0]);
         Ok(Self { aig, fires, allowed, in_episode })
     }
 }
@@ -47,7 +47,7 @@ struct Builder {
 }
 
 impl Builder {
-    fn build(module: &Module) -> Result<Self, Obstacle> {
+    fn build(module: &Module, uninitialised: &[(MemoryId, SignalId)]) -> Result<Self, Obstacle> {
         let drivers = drivers(&module.body);
         let mut this = Self { words: vec![vec![]; module.signals.len()], ..Self::default() };
         for (id, input) in module.signals_of(SignalKind::Input) {
@@ -69,6 +69,10 @@ impl Builder {
             let words = words.collect();
             this.memories.push(words);
         }
+        let stored = this.memories.clone();
+        for &(memory, input) in uninitialised {
+            this.start_with(memory, input);
+        }
         for id in
             wires_in_order(module, &drivers).ok_or(Obstacle::Loop)?.into_iter().chain(registers)
         {
@@ -82,7 +86,7 @@ impl Builder {
             this.check_size()?;
         }
         for (number, memory) in module.memories.iter().enumerate() {
-            this.write(number, memory);
+            this.write(number, memory, &stored[number]);
         }
         this.check_size().map(|()| this)
     }
@@ -104,14 +108,24 @@ impl Builder {
         }
     }
 
-    fn write(&mut self, number: usize, memory: &Memory) {
+    /// In the first cycle, `memory` holds the words of `input`.
+    fn start_with(&mut self, memory: MemoryId, input: SignalId) {
+        let has_begun = self.aig.add(Node::Latch(!Literal::LOW));
+        let stored = self.memories[memory.0].clone();
+        let first = self.words[input.0].clone();
+        let pairs = stored.iter().zip(first.chunks(stored[0].len()));
+        self.memories[memory.0] =
+            pairs.map(|(stored, first)| self.select(has_begun, stored, first)).collect();
+    }
+
+    fn write(&mut self, number: usize, memory: &Memory, latches: &[Word]) {
         let [enable, address, data] =
             [&memory.enable, &memory.address, &memory.data].map(|port| self.word(port));
         for (at, held) in self.memories[number].clone().into_iter().enumerate() {
             let is_addressed = self.equal(&address, &constant(&at.into(), address.len()));
             let is_written = self.aig.and(enable[0], is_addressed);
             let next = self.select(is_written, &data, &held);
-            self.clock(&held, &next);
+            self.clock(&latches[at], &next);
         }
     }
 
@@ -129,7 +143,8 @@ impl Builder {
                 Statement::Case(selector, arms, default) => {
                     let selector = self.word(selector);
                     let mut chosen = self.assigned(default, value.clone());
-                    for (label, block) in arms {
+                    // The first arm that matches is taken.
+                    for (label, block) in arms.iter().rev() {
                         let label = self.word(label);
                         let is_taken = self.equal(&selector, &label);
                         let arm = self.assigned(block, value.clone());
@@ -367,7 +382,7 @@ mod tests {
             let values = [0, 1, 2].map(|port| BigUint::from(numbers[port]) % (BigUint::from(1_u8) << widths[port]));
             let levels = (0..3).flat_map(|port| constant(&values[port], widths[port] as usize));
             let levels = Vec::from_iter(levels.map(Literal::is_inverted));
-            let mut builder = Builder::build(&module).ok().unwrap();
+            let mut builder = Builder::build(&module, &[]).ok().unwrap();
             let operations = operations(&inputs[0], &inputs[1], &inputs[2]);
             let words = Vec::from_iter(operations.iter().map(|expr| builder.word(expr)));
             let nodes = builder.aig.step(None, &levels);

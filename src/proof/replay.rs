@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use meshwright_gen::netlist::limbs::to_limbs;
+use meshwright_gen::netlist::limbs::{ones, to_limbs};
 use meshwright_gen::netlist::{
-    BinaryOp, Expr, Module, ModuleId, Netlist, PropertyKind, SignalId, SignalKind, SignalPath,
-    Statement, project,
+    BinaryOp, Expr, Memory, Module, ModuleId, Netlist, PropertyKind, SignalId, SignalKind,
+    SignalPath, Statement, project,
 };
 use meshwright_gen::verilog::{PowerUp, ResetStyle};
 use meshwright_hdl::RESET;
@@ -23,8 +23,18 @@ use crate::{Display, EngineKind, EngineOptions, SimError, Simulation, Trace};
 pub struct Run {
     /// The limbs of the inputs in each cycle.
     pub inputs: Vec<Vec<u64>>,
-    /// The first values of some registers, and for some arbitrary bits a bit for each cycle.
-    pub choices: BTreeMap<SignalPath, BigUint>,
+    /// What was chosen in the instances at these paths.
+    pub choices: BTreeMap<(Vec<usize>, Choice), BigUint>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Choice {
+    /// The first value of a register.
+    Register(SignalId),
+    /// The first words of the memory with this number.
+    Memory(usize),
+    /// A bit for each cycle.
+    Arbitrary(SignalId),
 }
 
 impl Run {
@@ -32,7 +42,7 @@ impl Run {
     pub fn of_witness(netlist: &Netlist, cone: &Cone, witness: &Witness) -> Self {
         let top = netlist.top();
         let reset = port(top, RESET, SignalKind::Input);
-        let inputs = cone.sources.iter().zip(cone.module.signals_of(SignalKind::Input));
+        let inputs = cone.sources.iter().zip(cone.model.module.signals_of(SignalKind::Input));
         let bits = inputs
             .flat_map(|(source, (_, input))| (0..input.width.into()).map(move |bit| (source, bit)));
         let sources = Vec::from_iter(bits);
@@ -40,17 +50,22 @@ impl Run {
         for (levels, cycle) in witness.iter().zip(0..) {
             let mut ports = BTreeMap::<Option<SignalId>, BigUint>::new();
             for (&(source, bit), &level) in sources.iter().zip(levels) {
-                let choices = &mut run.choices;
+                let mut choose = |instances: &[usize], choice, bit| {
+                    run.choices.entry((instances.to_vec(), choice)).or_default().set_bit(bit, level)
+                };
                 match source {
                     Source::Reset => {
                         ports.entry(reset).or_default().set_bit(0, level || cycle == 0)
                     }
                     Source::Port(id) => ports.entry(Some(*id)).or_default().set_bit(bit, level),
                     Source::Arbitrary(path) => {
-                        choices.entry(path.clone()).or_default().set_bit(cycle, level)
+                        choose(&path.instances, Choice::Arbitrary(path.signal), cycle)
                     }
                     Source::PowerUp(path) if cycle == 0 => {
-                        choices.entry(path.clone()).or_default().set_bit(bit, level)
+                        choose(&path.instances, Choice::Register(path.signal), bit)
+                    }
+                    Source::Contents(instances, memory) if cycle == 0 => {
+                        choose(instances, Choice::Memory(memory.0), bit)
                     }
                     _ => {}
                 }
@@ -112,7 +127,9 @@ impl Run {
         let mut netlist = with_plain_wires(design);
         let top = netlist.modules.pop().unwrap_or_default();
         let choices = Vec::from_iter(
-            self.choices.iter().map(|(path, value)| (&path.instances[..], path.signal, value)),
+            self.choices
+                .iter()
+                .map(|((instances, choice), value)| (&instances[..], *choice, value)),
         );
         self.add_variant(&mut netlist.modules, top, &choices);
         netlist
@@ -122,14 +139,19 @@ impl Run {
         &self,
         modules: &mut Vec<Module>,
         mut module: Module,
-        choices: &[(&[usize], SignalId, &BigUint)],
+        choices: &[(&[usize], Choice, &BigUint)],
     ) -> ModuleId {
         let mut inner = BTreeMap::<usize, Vec<_>>::new();
-        for &(instances, signal, value) in choices {
-            match instances.split_first() {
-                Some((&first, rest)) => inner.entry(first).or_default().push((rest, signal, value)),
-                None if module[signal].is_arbitrary => self.play(&mut module, signal, value),
-                None => module.signals[signal.0].kind = SignalKind::Register(value.clone()),
+        for &(instances, choice, value) in choices {
+            match (instances.split_first(), choice) {
+                (Some((&first, rest)), _) => {
+                    inner.entry(first).or_default().push((rest, choice, value))
+                }
+                (None, Choice::Arbitrary(wire)) => self.play(&mut module, wire, value),
+                (None, Choice::Memory(number)) => fill(&mut module.memories[number], value),
+                (None, Choice::Register(id)) => {
+                    module.signals[id.0].kind = SignalKind::Register(value.clone())
+                }
             }
         }
         for (index, choices) in inner {
@@ -150,6 +172,13 @@ impl Run {
         module.body.push(Statement::Assign(wire, module.read(register).slice(0, 1)));
         module.body.push(Statement::Assign(register, rest));
     }
+}
+
+/// Gives `memory` the contents `words`, whose lowest bits are those of address 0.
+fn fill(memory: &mut Memory, words: &BigUint) {
+    let width = memory.data.width;
+    let word = |address: u64| (address, (words >> (address * u64::from(width))) & ones(width));
+    memory.contents = (0..1 << memory.address.width).map(word).collect();
 }
 
 /// `design` with its properties as wires that are traced, and that stop no run.

@@ -12,7 +12,7 @@ use meshwright_gen::netlist::{
 };
 
 use super::abc::{Abc, Answer, Obstacle};
-use super::cone::{Cone, Cutter, Question, Scope};
+use super::cone::{Cone, Cutter, Model, Question, Scope};
 use super::gates::Gates;
 use super::goals::Goal;
 use super::monitors::Monitored;
@@ -49,7 +49,7 @@ pub struct Search<'a> {
     /// The properties that hold in every instance.
     lemmas: HashSet<Property>,
     /// For each cone so far, its answer and the time that was allowed for it.
-    answers: HashMap<Module, (Answer, Duration)>,
+    answers: HashMap<Model, (Answer, Duration)>,
 }
 
 impl<'a> Search<'a> {
@@ -263,16 +263,16 @@ impl<'a> Search<'a> {
     /// again only with clearly more.
     fn answer(&mut self, cone: &Cone, method: Method, deadline: Instant) -> Result<Answer, Error> {
         let time = deadline.saturating_duration_since(Instant::now());
-        if let Some((answer, given)) = self.answers.get(&cone.module)
+        if let Some((answer, given)) = self.answers.get(&cone.model)
             && (!matches!(answer, Answer::Open(Obstacle::Time)) || time < *given * 3 / 2)
         {
             return Ok(answer.clone());
         }
-        let answer = match Gates::new(cone) {
+        let answer = match Gates::new(&cone.model) {
             Ok(gates) => self.solve(&gates, method, deadline)?,
             Err(obstacle) => Answer::Open(obstacle),
         };
-        self.answers.insert(cone.module.clone(), (answer.clone(), time));
+        self.answers.insert(cone.model.clone(), (answer.clone(), time));
         Ok(answer)
     }
 

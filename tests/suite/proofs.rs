@@ -266,3 +266,13 @@ fn a_plain_assertion_about_a_memory_is_proved_or_refuted() {
         assert_eq!(status(&report_on(&table, &Folder::new()), "table: `assert!("), expected);
     }
 }
+
+#[test]
+fn a_memory_without_initial_values_may_start_with_any_words() {
+    let folder = Folder::new();
+    let table = Part::cell(|| Table { _filters: true, ..Table::default() });
+    let mut netlist = meshwright_gen::lower(&table).unwrap();
+    netlist.set_power_up(PowerUp::None);
+    let report = proof::prove(&netlist, &options(&folder), &|_| {}).unwrap();
+    assert_eq!(status(&report, "table: `assert!("), Status::Failed, "{report:#?}");
+}

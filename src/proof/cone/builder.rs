@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use meshwright_gen::netlist::{
     Expr, ExprKind, Memory, MemoryId, ModuleId, SignalId, SignalKind, SignalPath,
 };
-use meshwright_gen::verilog::Feed;
+use meshwright_gen::verilog::{Feed, PowerUp};
 use num_bigint::BigUint;
 
 use super::harness::{Fired, Harness};
@@ -53,8 +53,22 @@ impl<'a, 'b> Builder<'a, 'b> {
         useful.retain(|lemma| self.has_registers_of(lemma));
         let lemma = or(lemma, self.any(&useful)?);
         self.complete()?;
+        if self.cutter.netlist.style.power_up == PowerUp::None {
+            self.forget_contents();
+        }
         let fired = Fired { target, lemma, assumption, episode };
         Some(self.harness.finish(self.cutter.netlist.style, fired))
+    }
+
+    /// The Verilog then fills only the memories that are tables.
+    fn forget_contents(&mut self) {
+        let mut memories = Vec::from_iter(self.memories.drain());
+        memories.sort_by_key(|(_, copy)| copy.0);
+        for ((instances, own), copy) in memories {
+            if self.harness.module.memories[copy.0].contents.is_empty() {
+                self.harness.leave_uninitialised(Source::Contents(instances, own), copy);
+            }
+        }
     }
 
     fn module_at(&self, instances: &[usize]) -> ModuleId {

@@ -1,11 +1,13 @@
 //! What surrounds the design's logic in a cone: its free inputs, its reset, and the choice of the
 //! runs and cycles that count.
 
-use meshwright_gen::netlist::{Expr, Module, Relation, Signal, SignalId, SignalKind, Statement};
+use meshwright_gen::netlist::{
+    Expr, MemoryId, Module, Relation, Signal, SignalId, SignalKind, Statement,
+};
 use meshwright_gen::verilog::{PowerUp, ResetStyle, Style};
 use num_bigint::BigUint;
 
-use super::{Cone, Source};
+use super::{Cone, Model, Source};
 use crate::proof::monitors::{and, not, or};
 
 /// Whether any property of each role fires in this cycle.
@@ -20,6 +22,7 @@ pub struct Harness {
     pub module: Module,
     pub reset: Expr,
     sources: Vec<Source>,
+    uninitialised: Vec<(MemoryId, SignalId)>,
     is_first: Expr,
     /// An input holds a code that its enum lacks.
     is_invalid: Expr,
@@ -32,6 +35,7 @@ impl Harness {
             module: Module::default(),
             reset: low.clone(),
             sources: vec![],
+            uninitialised: vec![],
             is_first: low.clone(),
             is_invalid: low.clone(),
         };
@@ -77,6 +81,13 @@ impl Harness {
         self.wire(self.is_first.clone().select(first, held))
     }
 
+    /// Lets `memory` start with any words.
+    pub fn leave_uninitialised(&mut self, source: Source, memory: MemoryId) {
+        let ports = &self.module.memories[memory.0];
+        let words = self.input(source, ports.data.width << ports.address.width);
+        self.uninitialised.extend(words.as_signal().map(|input| (memory, input)));
+    }
+
     /// Leaves out the runs in which `value`, which is on `port`, is no variant of its enum.
     pub fn assume_valid_codes(&mut self, value: &Expr, port: &Signal) {
         for field in port.enums.iter().filter(|field| !field.variants.is_power_of_two()) {
@@ -109,6 +120,7 @@ impl Harness {
             self.assign(wire, value);
             wire
         });
-        Cone { module: self.module, sources: self.sources, fires, allowed, in_episode }
+        let Self { module, sources, uninitialised, .. } = self;
+        Cone { model: Model { module, uninitialised, fires, allowed, in_episode }, sources }
     }
 }

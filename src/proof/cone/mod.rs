@@ -10,7 +10,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use meshwright_gen::netlist::{
-    Block, Expr, Module, ModuleId, Netlist, SignalId, SignalKind, SignalPath, Statement, drivers,
+    Block, Expr, MemoryId, Module, ModuleId, Netlist, SignalId, SignalKind, SignalPath, Statement,
+    drivers,
 };
 use meshwright_gen::verilog::{Feed, PowerUp, Rtl, feeds};
 
@@ -47,14 +48,24 @@ pub enum Source {
     Arbitrary(SignalPath),
     /// In the first cycle, the value of a register.
     PowerUp(SignalPath),
+    /// In the first cycle, all words of a memory of the instance at this path.
+    Contents(Vec<usize>, MemoryId),
     /// Anything else that comes from outside the scope.
     Cut,
 }
 
 pub struct Cone {
-    pub module: Module,
+    pub model: Model,
     /// One for each input. The first is the reset.
     pub sources: Vec<Source>,
+}
+
+/// All that decides the answer to a question. Copies of a cell give equal models.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Model {
+    pub module: Module,
+    /// The memories that start with any words, each with the input that gives them.
+    pub uninitialised: Vec<(MemoryId, SignalId)>,
     /// A target fires, in a run that counts.
     pub fires: SignalId,
     /// No assumption or lemma has fired so far.
