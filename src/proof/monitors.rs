@@ -176,9 +176,11 @@ fn stream_monitor(top: &Module, stream: &Stream) -> Module {
     let waited = monitor.register("waited", lanes, |_| and(offered.clone(), not(ready.clone())));
     let mut changed = not(valid.clone());
     for (number, word) in payload.into_iter().enumerate() {
-        let share = word.width / lanes;
-        for lane in (0..lanes).filter(|_| share * lanes == word.width) {
-            let now = word.clone().slice(lane * share, share);
+        // A word that the lanes cannot share out belongs to each of them, but that is not assumed.
+        let is_divided = word.width.is_multiple_of(lanes);
+        let share = if is_divided { word.width / lanes } else { word.width };
+        for lane in (0..lanes).filter(|_| is_divided || stream.is_output) {
+            let now = word.clone().slice(if is_divided { lane * share } else { 0 }, share);
             // An input is stored once for each offer, so that a stalled design's state stands still.
             let is_new = and(valid.clone(), not(waited.clone())).slice(lane, 1);
             let is_new = or(is_new, Expr::constant(stream.is_output.into(), 1));

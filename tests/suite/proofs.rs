@@ -276,3 +276,32 @@ fn a_memory_without_initial_values_may_start_with_any_words() {
     let report = proof::prove(&netlist, &options(&folder), &|_| {}).unwrap();
     assert_eq!(status(&report, "table: `assert!("), Status::Failed, "{report:#?}");
 }
+
+/// Two streams side by side, whose one `tlast` does not stay.
+#[derive(LogicBlock, Ports, Default)]
+struct Lanes {
+    clock: Signal<In, Clock>,
+    rst: Signal<In, Bit>,
+    tvalid: Signal<Out, Bits<2>>,
+    tready: Signal<In, Bits<2>>,
+    tlast: Signal<Out, Bit>,
+    is_running: DFF<Bit>,
+    is_odd: DFF<Bit>,
+}
+
+impl Logic for Lanes {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, is_running, is_odd);
+        self.is_running.d.next = !self.rst.val();
+        self.is_odd.d.next = !self.is_odd.q.val();
+        self.tvalid.next = if self.is_running.q.val() { 3.into() } else { 0.into() };
+        self.tlast.next = self.is_odd.q.val();
+    }
+}
+
+#[test]
+fn a_payload_that_streams_have_in_common_must_stay_too() {
+    let report = report_on(&Part::cell(Lanes::default), &Folder::new());
+    assert_eq!(status(&report, "keeps tvalid"), Status::Failed);
+}
