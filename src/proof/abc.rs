@@ -111,12 +111,14 @@ impl Abc {
         cycles: Cycles,
         deadline: Instant,
     ) -> Result<Option<bool>, Error> {
-        let unrolled = match cycles {
-            Cycles::Below(count) => format!("frames -i -F {count}; orpos"),
-            Cycles::At(cycle) => format!("frames -i -F {}; cone -O {cycle}; strash", cycle + 1),
+        let script = match cycles {
+            Cycles::First => "frames -i -F 1; &get; &glucose".to_owned(),
+            Cycles::Below(count) => format!("frames -i -F {count}; orpos; dc2; iprove"),
+            Cycles::At(cycle) => {
+                format!("frames -i -F {}; cone -O {cycle}; strash; dc2; iprove", cycle + 1)
+            }
         };
-        let Some(log) = self.run(aig, output, &format!("{unrolled}; dc2; iprove"), deadline)?
-        else {
+        let Some(log) = self.run(aig, output, &script, deadline)? else {
             return Ok(None);
         };
         match ["UNSATISFIABLE", "SATISFIABLE", "UNDECIDED"]
@@ -175,6 +177,7 @@ impl Abc {
 
 /// Cycles of a graph, counted from 0.
 pub enum Cycles {
+    First,
     Below(usize),
     At(usize),
 }

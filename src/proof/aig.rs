@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Not;
 
 /// A node, or its complement.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Literal(usize);
 
 impl Literal {
@@ -45,7 +45,7 @@ impl Not for Literal {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     Low,
     Input,
@@ -58,7 +58,7 @@ pub enum Node {
 /// The inputs' values in each cycle, in the order of their nodes.
 pub type Witness = Vec<Vec<bool>>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Aig {
     pub nodes: Vec<Node>,
 }
@@ -102,6 +102,65 @@ impl Aig {
         let then = self.and(test, then);
         let otherwise = self.and(!test, otherwise);
         self.or(then, otherwise)
+    }
+
+    /// Adds the gates of one cycle of `design`, with inputs of their own, and returns the copy of
+    /// each node. `latch` gives that of a latch, from what it follows in `design`.
+    pub fn add_cycle(
+        &mut self,
+        design: &Self,
+        mut latch: impl FnMut(&mut Self, Literal) -> Literal,
+    ) -> Vec<Literal> {
+        let mut copies = Vec::with_capacity(design.nodes.len());
+        for node in &design.nodes {
+            copies.push(match *node {
+                Node::Low => Literal::LOW,
+                Node::Input => self.add(Node::Input),
+                Node::Latch(next) => latch(self, next),
+                Node::And(left, right) => self.and(left.among(&copies), right.among(&copies)),
+            });
+        }
+        copies
+    }
+
+    /// The nodes on which `output` depends, and its copy. They are numbered as they are met, so two
+    /// parts of the same structure give equal graphs.
+    pub fn part_for(&self, output: Literal) -> (Self, Literal) {
+        let mut part = Self::default();
+        // ABC's witness has no line for a cycle without inputs.
+        part.add(Node::Input);
+        let mut copies = vec![Literal::LOW; self.nodes.len()];
+        let mut is_copied = vec![false; self.nodes.len()];
+        let mut latches = Vec::new();
+        let mut roots = vec![output.node()];
+        while let Some(root) = roots.pop() {
+            let mut stack = vec![root];
+            while let Some(&number) = stack.last() {
+                copies[number] = match self.nodes[number] {
+                    _ if is_copied[number] => copies[number],
+                    Node::Low => Literal::LOW,
+                    Node::Input => part.add(Node::Input),
+                    Node::Latch(next) => {
+                        roots.push(next.node());
+                        latches.push((part.nodes.len(), next));
+                        part.add(Node::Latch(Literal::LOW))
+                    }
+                    Node::And(left, right) if is_copied[left.node()] && is_copied[right.node()] => {
+                        part.and(left.among(&copies), right.among(&copies))
+                    }
+                    Node::And(left, right) => {
+                        stack.extend([right.node(), left.node()]);
+                        continue;
+                    }
+                };
+                is_copied[number] = true;
+                stack.pop();
+            }
+        }
+        for (latch, next) in latches {
+            part.nodes[latch] = Node::Latch(next.among(&copies));
+        }
+        (part, output.among(&copies))
     }
 
     /// Each latch's node, and what it follows.

@@ -31,15 +31,7 @@ pub fn prove(abc: &Abc, gates: &Gates, deadline: Instant) -> Result<Answer, Erro
 /// breaks in that one or in the very first.
 fn one_cycle_ahead(gates: &Gates) -> (Aig, Literal) {
     let mut aig = gates.aig.clone();
-    let mut copies = Vec::new();
-    for node in &gates.aig.nodes {
-        copies.push(match *node {
-            Node::Low => Literal::LOW,
-            Node::Input => aig.add(Node::Input),
-            Node::Latch(next) => next,
-            Node::And(left, right) => aig.and(left.among(&copies), right.among(&copies)),
-        });
-    }
+    let copies = aig.add_cycle(&gates.aig, |_, next| next);
     let has_begun = aig.add(Node::Latch(!Literal::LOW));
     let at_once = aig.and(gates.fires, !has_begun);
     let fires = aig.or(at_once, gates.fires.among(&copies));

@@ -8,12 +8,15 @@ mod cone;
 mod episode;
 mod gates;
 mod goals;
+mod induction;
 mod lookahead;
 mod monitors;
 mod prover;
 mod random;
 mod replay;
 mod scopes;
+mod slices;
+mod solver;
 
 use std::fmt;
 use std::path::PathBuf;

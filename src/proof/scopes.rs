@@ -4,23 +4,25 @@
 //! cell's contract is proved once for any number of copies, and only a run of the whole design
 //! counts as a failure.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
-use std::time::{Duration, Instant};
+use std::collections::{BTreeSet, HashSet};
+use std::time::Instant;
 
 use meshwright_gen::netlist::{
     Expr, Module, ModuleId, Netlist, Property, PropertyKind, SignalPath,
 };
 
+use super::Error;
 use super::abc::{Abc, Answer, Obstacle};
-use super::cone::{Cone, Cutter, Model, Question, Scope};
-use super::gates::Gates;
+use super::cone::{Cutter, Question, Scope, SpareLemmas};
 use super::goals::Goal;
 use super::monitors::Monitored;
 use super::replay::Run;
-use super::{Error, episode, lookahead};
+use super::solver::{Method, Solver};
 
 /// A cell whose copies have more sets of constants than this is taken in its mesh.
 const MOST_VARIANTS: usize = 32;
+/// Where a whole cone is too large, these many cycles of it are tried in turn.
+const HORIZONS: [u32; 3] = [2, 4, 8];
 
 /// Whether a goal's property can fire in the design.
 pub enum Outcome {
@@ -30,26 +32,17 @@ pub enum Outcome {
     Open(Obstacle),
 }
 
-#[derive(Clone, Copy)]
-enum Method {
-    Direct,
-    Lookahead,
-    Episode,
-}
-
 pub struct Search<'a> {
     netlist: &'a Netlist,
     /// The top module's instances from this one on are monitors.
     first_monitor: usize,
-    abc: Abc,
+    solver: Solver,
     depth: Option<u32>,
     cutter: Cutter<'a>,
     /// The wire of each assumption in each module, with those of its instances.
     assumptions: Vec<Vec<SignalPath>>,
-    /// The properties that hold in every instance.
+    /// The assertions that hold in every instance.
     lemmas: HashSet<Property>,
-    /// For each cone so far, its answer and the time that was allowed for it.
-    answers: HashMap<Model, (Answer, Duration)>,
 }
 
 impl<'a> Search<'a> {
@@ -64,12 +57,11 @@ impl<'a> Search<'a> {
         Self {
             netlist,
             first_monitor,
-            abc,
+            solver: Solver::new(abc),
             depth,
             cutter,
             assumptions,
             lemmas: HashSet::new(),
-            answers: HashMap::new(),
         }
     }
 
@@ -86,7 +78,7 @@ impl<'a> Search<'a> {
                 other => return Ok(other),
             }
         }
-        self.lemmas.extend(goal.monitor.is_none().then_some(goal.property));
+        self.lemmas.extend((goal.monitor.is_none() && !goal.is_cover()).then_some(goal.property));
         Ok(Outcome::Never(proved_in))
     }
 
@@ -216,8 +208,7 @@ impl<'a> Search<'a> {
                 .zip(path.instances.first())
                 .is_none_or(|(members, first)| members.contains(first))
         };
-        let lemmas =
-            self.before(scope, targets, |one| one.kind.is_rule() && self.lemmas.contains(&one));
+        let lemmas = self.before(scope, targets, |one| self.lemmas.contains(&one));
         let assumptions =
             Vec::from_iter(self.assumptions[scope.module.0].iter().filter(is_inside).cloned());
         let episodes = self.before(scope, targets, |one| {
@@ -226,63 +217,50 @@ impl<'a> Search<'a> {
         let is_monitor =
             |path: &SignalPath| matches!(path.instances[..], [one] if one >= self.first_monitor);
         let is_of_stream = scope.module == self.netlist.top_id() && is_monitor(&targets[0]);
-        let mut spare_lemmas = vec![];
-        if is_of_stream {
-            let proved =
-                self.netlist.property_wires(|one| one.kind.is_rule() && self.lemmas.contains(one));
-            spare_lemmas.extend(proved.iter().filter(is_inside).cloned());
-        }
         let question = Question {
             scope,
             targets,
             assumptions: &assumptions,
             lemmas: &lemmas,
-            spare_lemmas: &spare_lemmas,
+            proved: &self.lemmas,
+            spare_lemmas: if is_of_stream { SpareLemmas::OfRegisters } else { SpareLemmas::None },
             episodes: &episodes,
+            horizon: None,
         };
+        let method = match self.depth {
+            Some(depth) => Method::Bounded(depth),
+            None if is_of_stream => Method::Lookahead,
+            None if episodes.is_empty() => Method::Direct,
+            None => Method::Episode,
+        };
+        let never = Ok(Outcome::Never(BTreeSet::new()));
+
+        let step = Question { spare_lemmas: SpareLemmas::OfCells, horizon: Some(1), ..question };
+        if let Some(cone) = self.cutter.cone(&step)
+            && self.solver.is_inductive(&cone.model, halfway_to(deadline))?
+        {
+            return never;
+        }
+
         let Some(cone) = self.cutter.cone(&question) else {
+            for horizon in HORIZONS.map(Some).into_iter().take_while(|_| Instant::now() < deadline)
+            {
+                let Some(cone) = self.cutter.cone(&Question { horizon, ..question }) else { break };
+                if matches!(self.solver.answer(&cone.model, method, deadline)?, Answer::Never) {
+                    return never;
+                }
+            }
             return Ok(Outcome::Open(Obstacle::Size));
         };
         let is_whole = scope.module == self.netlist.top_id() && scope.members.is_none();
-        let method = match (is_of_stream && self.depth.is_none(), episodes.is_empty()) {
-            (true, _) => Method::Lookahead,
-            (false, true) => Method::Direct,
-            (false, false) => Method::Episode,
-        };
-        Ok(match self.answer(&cone, method, deadline)? {
-            Answer::Never => Outcome::Never(BTreeSet::new()),
+        Ok(match self.solver.answer(&cone.model, method, deadline)? {
+            Answer::Never => return never,
             Answer::With(witness) if is_whole => {
                 Outcome::In(Run::of_witness(self.netlist, &cone, &witness))
             }
             Answer::With(_) => Outcome::In(Run::default()),
             Answer::Open(obstacle) => Outcome::Open(obstacle),
         })
-    }
-
-    /// Copies of a cell give equal cones, so an answer is kept. One that ran out of time is sought
-    /// again only with clearly more.
-    fn answer(&mut self, cone: &Cone, method: Method, deadline: Instant) -> Result<Answer, Error> {
-        let time = deadline.saturating_duration_since(Instant::now());
-        if let Some((answer, given)) = self.answers.get(&cone.model)
-            && (!matches!(answer, Answer::Open(Obstacle::Time)) || time < *given * 3 / 2)
-        {
-            return Ok(answer.clone());
-        }
-        let answer = match Gates::new(&cone.model) {
-            Ok(gates) => self.solve(&gates, method, deadline)?,
-            Err(obstacle) => Answer::Open(obstacle),
-        };
-        self.answers.insert(cone.model.clone(), (answer.clone(), time));
-        Ok(answer)
-    }
-
-    fn solve(&self, gates: &Gates, method: Method, deadline: Instant) -> Result<Answer, Error> {
-        let answer = match method {
-            Method::Episode => episode::prove(&self.abc, gates, deadline)?,
-            Method::Lookahead => Some(lookahead::prove(&self.abc, gates, deadline)?),
-            Method::Direct => None,
-        };
-        answer.map_or_else(|| self.abc.reach(&gates.aig, gates.fires, self.depth, deadline), Ok)
     }
 }
 

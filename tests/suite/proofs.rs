@@ -305,3 +305,54 @@ fn a_payload_that_streams_have_in_common_must_stay_too() {
     let report = report_on(&Part::cell(Lanes::default), &Folder::new());
     assert_eq!(status(&report, "keeps tvalid"), Status::Failed);
 }
+
+/// Keeps two copies of a word, which it compares on request.
+#[derive(LogicBlock, Ports, Default)]
+struct Copies {
+    clock: Signal<In, Clock>,
+    word: Signal<In, Bits<32>>,
+    write: Signal<In, Bit>,
+    compare: Signal<In, Bit>,
+    first: DFF<Bits<32>>,
+    second: DFF<Bits<32>>,
+    has_begun: DFF<Bit>,
+    _lost_bit: usize,
+    _loses_a_bit: bool,
+}
+
+impl Logic for Copies {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, first, second, has_begun);
+        if self.write.val() {
+            self.first.d.next = self.word.val();
+            self.second.d.next = self.word.val();
+            if self._loses_a_bit {
+                self.second.d.next = self.word.val().replace_bit(self._lost_bit, false);
+            }
+        }
+        if self.compare.val() {
+            invariant!(self.first.q.val() == self.second.q.val(), "the copies agree");
+        }
+        self.has_begun.d.next = true;
+        invariant!(self.has_begun.q.val(), "has always begun");
+    }
+}
+
+#[test]
+fn no_bit_of_a_wide_word_and_not_the_first_cycle_is_overlooked() {
+    let folder = Folder::new();
+    let mut options = options(&folder);
+    options.skips_simulation = true;
+    for lost_bit in [None, Some(0), Some(17), Some(31)] {
+        let part = Part::cell(move || Copies {
+            _lost_bit: lost_bit.unwrap_or(0),
+            _loses_a_bit: lost_bit.is_some(),
+            ..Copies::default()
+        });
+        let report = Circuit::new(&part).unwrap().prove(&options).unwrap();
+        let expected = if lost_bit.is_some() { Status::Failed } else { Status::Proved };
+        assert_eq!(status(&report, "copies agree"), expected, "{lost_bit:?}");
+        assert_eq!(status(&report, "always begun"), Status::Failed);
+    }
+}

@@ -9,7 +9,7 @@ use meshwright_gen::verilog::{Feed, PowerUp};
 use num_bigint::BigUint;
 
 use super::harness::{Fired, Harness};
-use super::{Cone, Cutter, Question, Scope, Source};
+use super::{Cone, Cutter, Question, Scope, Source, SpareLemmas};
 use crate::proof::monitors::or;
 
 /// Beyond these, making the cone would take much of the time, and no proof would follow.
@@ -29,17 +29,23 @@ pub struct Builder<'a, 'b> {
     values: HashMap<SignalPath, Expr>,
     memories: HashMap<(Vec<usize>, MemoryId), MemoryId>,
     pending: Vec<Pending>,
+    /// With a horizon, the registers and memories, whose drivers belong to an earlier cycle.
+    earlier: Vec<Pending>,
+    /// How many more cycles to go back.
+    horizon: Option<u32>,
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
-    pub fn new(cutter: &'b mut Cutter<'a>, scope: &'b Scope) -> Self {
+    pub fn new(cutter: &'b mut Cutter<'a>, question: &Question<'b>) -> Self {
         Self {
             cutter,
-            scope,
+            scope: question.scope,
             harness: Harness::new(),
             values: HashMap::new(),
             memories: HashMap::new(),
             pending: vec![],
+            earlier: vec![],
+            horizon: question.horizon,
         }
     }
 
@@ -49,15 +55,33 @@ impl<'a, 'b> Builder<'a, 'b> {
         let episode = self.any(question.episodes)?;
         let assumption = self.any(question.assumptions)?;
         self.complete()?;
-        let mut useful = question.spare_lemmas.to_vec();
-        useful.retain(|lemma| self.has_registers_of(lemma));
-        let lemma = or(lemma, self.any(&useful)?);
+        let spare_lemmas = self.spare_lemmas(question);
+        let lemma = or(lemma, self.any(&spare_lemmas)?);
         self.complete()?;
         if self.cutter.netlist.style.power_up == PowerUp::None {
             self.forget_contents();
         }
         let fired = Fired { target, lemma, assumption, episode };
         Some(self.harness.finish(self.cutter.netlist.style, fired))
+    }
+
+    fn spare_lemmas(&mut self, question: &Question) -> Vec<SignalPath> {
+        let mut lemmas = Vec::new();
+        for instances in BTreeSet::from_iter(self.values.keys().map(|path| &path.instances)) {
+            let signals = self.cutter.netlist[self.module_at(instances)].all_signals();
+            let proved = signals.filter(|(_, wire)| {
+                wire.property.is_some_and(|one| question.proved.contains(&one))
+            });
+            lemmas.extend(
+                proved.map(|(signal, _)| SignalPath { instances: instances.clone(), signal }),
+            );
+        }
+        lemmas.retain(|lemma| match question.spare_lemmas {
+            SpareLemmas::None => false,
+            SpareLemmas::OfRegisters => self.has_registers_of(lemma),
+            SpareLemmas::OfCells => true,
+        });
+        lemmas
     }
 
     /// The Verilog then fills only the memories that are tables.
@@ -130,6 +154,9 @@ impl<'a, 'b> Builder<'a, 'b> {
             _ if signal.is_arbitrary => self.harness.input(Source::Arbitrary(path.clone()), 1),
             SignalKind::Constant(value) => Expr::literal(value.clone(), signal.width),
             SignalKind::Input | SignalKind::Parameter => self.argument(path),
+            SignalKind::Register(_) if self.horizon == Some(0) => {
+                self.harness.input(Source::Cut, signal.width)
+            }
             SignalKind::Register(initial) => self.register(path, initial, signal.width),
             SignalKind::Wire | SignalKind::Output => {
                 let output = self.cutter.drivers_of(id).outputs.get(&path.signal).copied();
@@ -169,7 +196,10 @@ impl<'a, 'b> Builder<'a, 'b> {
         // With its ties left free, one proof serves all copies of a member.
         let is_tie = port.kind == SignalKind::Input && given.as_literal().is_some();
         if is_tie && outer.is_empty() && self.scope.members.is_some() {
-            return self.harness.any_constant(port.width);
+            return match self.cutter.feeds[instance.module.0][path.signal.0] {
+                Feed::Fixed => self.harness.any_constant(port.width),
+                _ => self.harness.input(Source::Cut, port.width),
+            };
         }
         self.translated(outer, given)
     }
@@ -194,7 +224,7 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     fn register(&mut self, path: &SignalPath, initial: &BigUint, width: u32) -> Expr {
         let register = self.harness.add(width, SignalKind::Register(initial.clone()));
-        self.pending.push(Pending::Signal(path.clone(), register));
+        self.drive_earlier(Pending::Signal(path.clone(), register));
         let held = self.harness.module.read(register);
         let module = self.module_at(&path.instances);
         let free_bits =
@@ -211,6 +241,9 @@ impl<'a, 'b> Builder<'a, 'b> {
     fn translated(&mut self, instances: &[usize], mut expr: Expr) -> Expr {
         expr.walk_mut(&mut |part| match &mut part.kind {
             ExprKind::Signal(id) => *part = self.value(instances, *id),
+            ExprKind::Read(..) if self.horizon == Some(0) => {
+                *part = self.harness.input(Source::Cut, part.width)
+            }
             ExprKind::Read(memory, _) => *memory = self.memory(instances, *memory),
             _ => {}
         });
@@ -225,14 +258,27 @@ impl<'a, 'b> Builder<'a, 'b> {
         let id = MemoryId(self.harness.module.memories.len());
         let memory = &self.cutter.netlist[self.module_at(instances)].memories[own.0];
         self.harness.module.memories.push(memory.clone());
-        self.pending.push(Pending::Memory(instances.to_vec(), own, id));
+        self.drive_earlier(Pending::Memory(instances.to_vec(), own, id));
         self.memories.insert(key, id);
         id
     }
 
+    fn drive_earlier(&mut self, state: Pending) {
+        if self.horizon.is_some() { &mut self.earlier } else { &mut self.pending }.push(state);
+    }
+
+    /// Something to drive. It goes back a cycle when this one has nothing left.
+    fn next_pending(&mut self) -> Option<Pending> {
+        if self.pending.is_empty() && !self.earlier.is_empty() {
+            self.pending.append(&mut self.earlier);
+            self.horizon = self.horizon.map(|cycles| cycles - 1);
+        }
+        self.pending.pop()
+    }
+
     /// Adds all that the cone so far depends on.
     fn complete(&mut self) -> Option<()> {
-        while let Some(next) = self.pending.pop() {
+        while let Some(next) = self.next_pending() {
             match next {
                 Pending::Signal(path, target) => self.drive(&path, target),
                 Pending::Memory(instances, own, id) => {

@@ -6,12 +6,12 @@
 mod builder;
 mod harness;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
 use meshwright_gen::netlist::{
-    Block, Expr, MemoryId, Module, ModuleId, Netlist, SignalId, SignalKind, SignalPath, Statement,
-    drivers,
+    Block, Expr, MemoryId, Module, ModuleId, Netlist, Property, SignalId, SignalKind, SignalPath,
+    Statement, drivers,
 };
 use meshwright_gen::verilog::{Feed, PowerUp, Rtl, feeds};
 
@@ -27,6 +27,7 @@ pub struct Scope {
 }
 
 /// Whether a property can fire. Paths start at the scope.
+#[derive(Clone, Copy)]
 pub struct Question<'a> {
     pub scope: &'a Scope,
     pub targets: &'a [SignalPath],
@@ -34,9 +35,22 @@ pub struct Question<'a> {
     pub assumptions: &'a [SignalPath],
     /// The same, but like the targets they count only in the cycles that are checked.
     pub lemmas: &'a [SignalPath],
-    /// More lemmas, of which only those about the cone's own registers are worth their logic.
-    pub spare_lemmas: &'a [SignalPath],
+    /// The assertions that are known to hold, and which of them to add to the lemmas.
+    pub proved: &'a HashSet<Property>,
+    pub spare_lemmas: SpareLemmas,
     pub episodes: &'a [SignalPath],
+    /// Follows the logic back through only so many registers. Those beyond take any values.
+    pub horizon: Option<u32>,
+}
+
+/// A lemma is worth its logic only if it is about the cone.
+#[derive(Clone, Copy)]
+pub enum SpareLemmas {
+    None,
+    /// Those that read only the cone's own registers.
+    OfRegisters,
+    /// All those of any cell that has a signal in the cone.
+    OfCells,
 }
 
 /// What an input of a cone stands for.
@@ -96,7 +110,7 @@ impl<'a> Cutter<'a> {
 
     /// The cone of `question`, unless it is too large.
     pub fn cone(&mut self, question: &Question) -> Option<Cone> {
-        Builder::new(self, question.scope).build(question)
+        Builder::new(self, question).build(question)
     }
 
     /// The instance of `module` that drives `wire`, if one does.
