@@ -12,6 +12,14 @@ use super::report::Report;
 use crate::progress::spinner;
 use crate::proof::{self, Finding, Status};
 
+/// For the fabrics whose proofs grow with their size, a size that is proved in under a minute.
+const SMALL_SIZES: [(&str, &str); 4] = [
+    ("rasob", "-P rows=2 -P columns=2 -P key_bits=2"),
+    ("noc", "-P rows=2 -P columns=2 -P buffer_flits=4"),
+    ("aco", "-P size=3"),
+    ("hopfield", "-P ports=4"),
+];
+
 /// Prove a design's properties for all time, with Yosys's ABC
 #[derive(Args)]
 #[command(
@@ -72,9 +80,22 @@ impl Prove {
         }
         let verdict = if found.passed() { "PASS" } else { "FAIL" };
         report.line("Check", &format!("{verdict}: {summary} ({seconds:.1} s)"));
+        if found.properties.iter().any(|finding| finding.status == Status::Unknown) {
+            report.line("Hint", &hint(job.design.fabric().name()));
+        }
         report.print(self.design.json)?;
         Ok(Verdict::of(found.passed()))
     }
+}
+
+fn hint(fabric: &str) -> String {
+    let size = SMALL_SIZES.iter().find(|(name, _)| *name == fabric);
+    let example = size.map_or(String::new(), |(_, keys)| format!(", as with `{keys}`"));
+    format!(
+        "`unknown` means that neither a proof nor a fault was found.\n\
+         Try a smaller design{example}.\n\
+         Or raise `--time-limit`, or check only the first cycles with `--depth`."
+    )
 }
 
 fn as_json(finding: &Finding) -> Value {
