@@ -3,6 +3,3 @@
 fabric: noc
 rows: 2
 columns: 2
-flit_bits: 8
-buffer_flits: 2
-routing: xy

@@ -158,6 +158,7 @@ impl Logic for Arbiter {
             !(self.open.val() && self.passes_over.val() && is_unfair || is_kept),
             "starves no input"
         );
+        cover!(self.releases.val(), "passes a packet on");
 
         let begins = !self.is_watching.val() && arbitrary!();
         for i in 0..self.grant.len() {

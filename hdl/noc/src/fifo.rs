@@ -103,7 +103,10 @@ pub struct FlitFifo<const W: usize> {
     owed: DFF<Bits<8>>,
     /// The place in the queue, from 1, of one flit that the properties follow; or 0.
     watched_place: DFF<Bits<8>>,
-    watched_tag: DFF<Bits<4>>,
+    watched_last: DFF<Bit>,
+    watched_goal: DFF<Bits<12>>,
+    watched_source: DFF<Bits<12>>,
+    watched_data: DFF<Bits<W>>,
 }
 
 impl<const W: usize> FlitFifo<W> {
@@ -149,7 +152,10 @@ impl<const W: usize> FlitFifo<W> {
             _ignores_empty_pops: false,
             owed: DFF::default(),
             watched_place: DFF::default(),
-            watched_tag: DFF::default(),
+            watched_last: DFF::default(),
+            watched_goal: DFF::default(),
+            watched_source: DFF::default(),
+            watched_data: DFF::default(),
         }
     }
 }
@@ -208,7 +214,8 @@ impl<const W: usize> Logic for FlitFifo<W> {
             self.count.d.next = (self.count.q.val() - 1) & self.count_mask.val();
         }
 
-        dff_setup!(self, clock, owed, watched_place, watched_tag);
+        dff_setup!(self, clock, owed, watched_place);
+        dff_setup!(self, clock, watched_last, watched_goal, watched_source, watched_data);
         let enters = self.r#in.valid.val() && self.r#in.ready.val();
         let leaves = self.pop.val() && self.valid.val();
         let owed = self.owed.q.val();
@@ -221,12 +228,15 @@ impl<const W: usize> Logic for FlitFifo<W> {
                 && self.r#in.ready.val() == (owed < self.depth.val()),
             "FIFO loses and repeats nothing"
         );
+        invariant!(self.front.q.val() <= self.last_slot.val(), "FIFO reads a slot that exists");
         let is_on_oldest = self.valid.val() && self.back.q.val() == self.front.q.val();
         invariant!(!(enters && is_on_oldest), "FIFO overwrites no flit");
         let is_due = self.watched_place.q.val() == 1;
-        let oldest =
-            tag(self.last.val(), self.goal.val(), self.source.val(), self.data.val().get_bit(0));
-        invariant!(!is_due || oldest == self.watched_tag.q.val(), "FIFO reorders nothing");
+        let is_intact = self.last.val() == self.watched_last.q.val()
+            && self.goal.val() == self.watched_goal.q.val()
+            && self.source.val() == self.watched_source.q.val()
+            && self.data.val() == self.watched_data.q.val();
+        invariant!(!is_due || is_intact, "FIFO reorders nothing");
         cover!(is_due && leaves, "FIFO passes a flit on");
 
         let staying = if leaves { owed - 1 } else { owed };
@@ -238,26 +248,14 @@ impl<const W: usize> Logic for FlitFifo<W> {
             }
         } else if enters && arbitrary!() {
             self.watched_place.d.next = (staying + 1) & self.count_mask.val();
-            self.watched_tag.d.next = tag(
-                self.r#in.last.val(),
-                self.r#in.goal.val() & self.goal_bits.val(),
-                self.r#in.source.val() & self.source_bits.val(),
-                self.r#in.data.val().get_bit(0),
-            );
+            self.watched_last.d.next = self.r#in.last.val();
+            self.watched_goal.d.next = self.r#in.goal.val() & self.goal_bits.val();
+            self.watched_source.d.next = self.r#in.source.val() & self.source_bits.val();
+            self.watched_data.d.next = self.r#in.data.val() & self.data_bits.val();
         }
         if self.rst.val() {
             self.owed.d.next = 0.into();
             self.watched_place.d.next = 0.into();
         }
     }
-}
-
-/// One bit of each field of a flit. A proof chooses the flits, so it can mark any one by these.
-#[hdl_gen]
-fn tag(last: bool, goal: Bits<12>, source: Bits<12>, data: bool) -> Bits<4> {
-    Bits::<4>::default()
-        .replace_bit(0, last)
-        .replace_bit(1, goal.get_bit(0))
-        .replace_bit(2, source.get_bit(0))
-        .replace_bit(3, data)
 }

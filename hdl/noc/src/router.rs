@@ -230,7 +230,10 @@ impl Control<'_> {
         for input in SIDES {
             let user = self.users_of(side).iter().position(|user| *user == input);
             let take = user.map_or(Driver::constant(0), |index| arbiter.take[index]);
-            self.mesh.connect(take, self.inputs[input as usize].selector.taken[side as usize]);
+            let grant = user.map_or(Driver::constant(0), |index| arbiter.grant[index]);
+            let selector = &self.inputs[input as usize].selector;
+            self.mesh.connect(take, selector.taken[side as usize]);
+            self.mesh.connect(grant, selector.granted[side as usize]);
         }
         self.mesh.connect(requests.clone(), arbiter.request.clone());
         self.mesh.connect(ready, arbiter.ready);

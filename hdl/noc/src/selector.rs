@@ -28,7 +28,8 @@ pub struct Selector {
     pub request: [Signal<Out, Bit>; 5],
     /// The front flit is a head.
     pub head: Signal<Out, Bit>,
-    /// That output takes the front flit. Only the properties read it.
+    /// That output is given to this input, and takes the front flit. Only the properties read them.
+    pub granted: [Signal<In, Bit>; 5],
     pub taken: [Signal<In, Bit>; 5],
     under_way: DFF<Bit>,
     score_x: Signal<Local, Bits<8>>,
@@ -86,8 +87,10 @@ impl Logic for Selector {
         }
 
         dff_setup!(self, clock, last_output);
+        let mut held = Bits::<5>::default();
         let mut outputs = Bits::<5>::default();
         for side in 0..5 {
+            held = held.replace_bit(side, self.granted[side].val());
             outputs = outputs.replace_bit(side, self.taken[side].val());
         }
         let mut legal = self.last_output.q.val();
@@ -101,10 +104,18 @@ impl Logic for Selector {
                 (false, false) => 0b10000.into(),
             };
         }
+        // A link is granted only when it has room, so a head can wait only at the local output.
+        let may_hold =
+            self.under_way.q.val() || self.valid.val() && (self.pop.val() || held.get_bit(4));
+        invariant!(
+            !held.any() || may_hold && !(held & (!legal | (held - 1))).any(),
+            "a packet holds one legal output"
+        );
         invariant!(
             self.pop.val() == outputs.any() && !(outputs & (!legal | (outputs - 1))).any(),
             "router sends each flit to one legal port"
         );
+        cover!(self.pop.val(), "router sends a flit on");
         if self.pop.val() {
             self.last_output.d.next = outputs;
         }
