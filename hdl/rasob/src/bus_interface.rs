@@ -153,6 +153,7 @@ impl<const K: usize, const I: usize> Logic for BusInterface<K, I> {
                 self.tx_out.key.next = self.offer_key[i].val();
                 if self._is_scheduled {
                     invariant!(!self.tx_in.lit.val(), "no two cars collide");
+                    cover!(true, "loads a car");
                 }
             }
             // On their way to a column, cars pass row receivers, which must ignore them.

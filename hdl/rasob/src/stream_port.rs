@@ -114,6 +114,10 @@ impl<const K: usize> Logic for StreamPort<K> {
                 self.m_axis_tdata.val() >= self.previous_key.q.val(),
                 "sorted output ascends"
             );
+            cover!(
+                self.m_axis_tdata.val() > self.previous_key.q.val() && self.m_axis_tlast.val(),
+                "ends a batch with a greater key"
+            );
         }
         if self.rst.val() || self.sending.val() && self.m_axis_tlast.val() {
             self.previous_key.d.next = 0.into();

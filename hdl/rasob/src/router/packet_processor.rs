@@ -1,5 +1,5 @@
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::{mask, several};
+use meshwright_hdl_common::{constant, mask, several};
 
 use super::Config;
 use super::command_port::Command;
@@ -46,10 +46,20 @@ pub struct PacketProcessor<const K: usize> {
     max_key: Constant<Bits<K>>,
     row_mask: Constant<Bits<16>>,
     column_mask: Constant<Bits<16>>,
+    /// The column of the one car of its row that the properties follow.
+    watched_column: DFF<Bits<16>>,
+    /// Commands for this bus cycle have asked for some car, for that one, and for that one twice.
+    has_sends: DFF<Bit>,
+    is_claimed: DFF<Bit>,
+    is_contested: DFF<Bit>,
+    columns: Constant<Bits<16>>,
+    /// The number of columns times falling powers of two, for long division.
+    divisor: Vec<Constant<Bits<16>>>,
 }
 
 impl<const K: usize> PacketProcessor<K> {
     pub fn new(config: &Config) -> Self {
+        let powers = (0..config.rows.next_power_of_two().ilog2()).rev();
         Self {
             held: several(config.buffers),
             sends: several(config.buffers),
@@ -60,6 +70,8 @@ impl<const K: usize> PacketProcessor<K> {
             max_key: Constant::new(config.max_key().into()),
             row_mask: mask(config.rows - 1),
             column_mask: mask(config.columns - 1),
+            columns: constant(config.columns),
+            divisor: powers.map(|power| constant(config.columns << power)).collect(),
             ..Self::default()
         }
     }
@@ -153,6 +165,43 @@ impl<const K: usize> Logic for PacketProcessor<K> {
             self.receives.d.next = false;
             self.received.d.next = 0.into();
             self.outcome.d.next = 0.into();
+        }
+
+        dff_setup!(self, clock, watched_column, has_sends, is_claimed, is_contested);
+        let watched = self.watched_column.q.val();
+        if self.bus.car_passing.val() && car_column == watched && !self.is_contested.q.val() {
+            invariant!(
+                !self.collision.val(),
+                "no two cars collide unless two commands ask for one"
+            );
+            cover!(self.bus.send.lit.val(), "loads a car that one command asks for");
+        }
+        let mut own_column = self.number.val();
+        for i in 0..self.divisor.len() {
+            if own_column >= self.divisor[i].val() {
+                own_column = own_column - self.divisor[i].val();
+            }
+        }
+        let place_in_row = self.command.processor.val() - (self.number.val() - own_column);
+        if self.command.valid.val() && self.command.send.val() {
+            self.has_sends.d.next = true;
+            if place_in_row < self.columns.val()
+                && watched >= self.command.first_column.val()
+                && watched <= self.command.last_column.val()
+            {
+                self.is_claimed.d.next = true;
+                self.is_contested.d.next = self.is_claimed.q.val();
+            }
+        } else if !self.has_sends.q.val() && arbitrary!() {
+            self.watched_column.d.next = (watched + 1) & self.column_mask.val();
+        }
+        if self.rst.val() || expired {
+            self.has_sends.d.next = false;
+            self.is_claimed.d.next = false;
+            self.is_contested.d.next = false;
+        }
+        if self.rst.val() {
+            self.watched_column.d.next = 0.into();
         }
     }
 }
