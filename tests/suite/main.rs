@@ -35,6 +35,7 @@ mod overwrites;
 mod pipelines;
 mod placing;
 mod proofs;
+mod proofs_in_verilog;
 mod proofs_of_fabrics;
 mod rasob;
 mod rasob_algorithms;

@@ -37,12 +37,13 @@ fn netlist_of(fabric: &str, overrides: &[&str]) -> Netlist {
     meshwright_gen::lower(&bench.mesh(fabric).unwrap()).unwrap()
 }
 
-/// With the signals of `cell` that start with `signal` stuck at `level`, ABC refutes `property`.
-#[track_caller]
-fn assert_refuted(sound: &Netlist, (cell, signal, level): (&str, &str, u64), property: &str) {
+/// `sound`, with the signals of `cell` that start with `signal` stuck at `level`.
+pub fn broken(sound: &Netlist, (cell, signal, level): (&str, &str, u64)) -> Netlist {
     let mut netlist = sound.clone();
-    for module in
-        netlist.modules.iter_mut().filter(|module| module.name.contains(&format!("__{cell}")))
+    for module in netlist
+        .modules
+        .iter_mut()
+        .filter(|module| format!("__{}", module.name).contains(&format!("__{cell}")))
     {
         let stuck = module
             .all_signals()
@@ -52,6 +53,12 @@ fn assert_refuted(sound: &Netlist, (cell, signal, level): (&str, &str, u64), pro
         );
         module.body.extend(faults);
     }
+    netlist
+}
+
+#[track_caller]
+fn assert_refuted(sound: &Netlist, fault: (&str, &str, u64), property: &str) {
+    let netlist = broken(sound, fault);
     let folder = Folder::new();
     let mut options = Options::default();
     options.only = vec![property.to_owned()];
@@ -71,7 +78,11 @@ fn rasob_is_proved() {
     assert_proved(
         "rasob",
         "",
-        &[&["output ascends", "no two cars collide"], &STREAM_RULES[..]].concat(),
+        &[
+            &["output ascends", "a greater key", "no two cars collide", "loads a car"],
+            &STREAM_RULES[..],
+        ]
+        .concat(),
     );
 }
 
@@ -86,6 +97,19 @@ fn a_broken_sorter_is_refuted() {
 }
 
 #[test]
+fn a_pipelined_sorter_is_proved_with_an_asynchronous_reset_and_no_initial_values() {
+    let keys = "-P rows=1 -P key_bits=1 -P pipeline=2 -P reset_style=async-low -P power_up=none";
+    assert_proved("rasob", keys, &["output ascends", "no two cars collide"]);
+}
+
+#[test]
+fn routed_cars_collide_only_when_commands_ask_for_it() {
+    assert_proved("rasob", "-P operation=route", &["unless two commands", "loads a car"]);
+    let router = netlist_of("rasob", &["operation=route", "rows=1"]);
+    assert_refuted(&router, ("packet_processor", "sends", 1), "unless two commands");
+}
+
+#[test]
 fn noc_is_proved() {
     let of_cells =
         ["loses and repeats", "reorders", "one at a time", "starves no", "one legal port"];
@@ -94,12 +118,14 @@ fn noc_is_proved() {
 
 #[test]
 fn a_broken_router_is_refuted() {
-    let network = netlist_of("noc", &["rows=1"]);
+    let network = netlist_of("noc", &["rows=1", "flit_bits=8", "buffer_flits=2", "routing=xy"]);
     assert_refuted(&network, ("arbiter", "take", 1), "not popped while empty");
     assert_refuted(&network, ("buffer", "in_ready", 1), "loses and repeats");
     assert_refuted(&network, ("buffer", "back", 0), "overwrites no flit");
     assert_refuted(&network, ("buffer", "front", 0), "reorders");
+    assert_refuted(&network, ("buffer", "front", 7), "a slot that exists");
     assert_refuted(&network, ("arbiter", "grant", 1), "one at a time");
+    assert_refuted(&network, ("arbiter", "owner", 1), "holds one legal output");
     assert_refuted(&network, ("arbiter", "favoured", 0), "starves no");
     assert_refuted(&network, ("selector", "under_way", 0), "one legal port");
     assert_refuted(&network, ("route_unit", "may_x", 0), "leaves a hop");
@@ -145,6 +171,8 @@ fn a_design_that_is_too_large_is_unknown() {
     let report: Value = serde_json::from_slice(&done.get_output().stdout).unwrap();
     assert_eq!(report["passed"], false);
     assert_eq!(report["properties"][0]["status"], "unknown");
+    let done = folder.meshwright("prove d.yaml --time-limit 1 --only ascends").assert().code(1);
+    assert!(crate::support::text(&done.get_output().stdout).contains("-P key_bits=2"));
 }
 
 #[test]
