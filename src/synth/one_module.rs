@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use meshwright_gen::netlist::Netlist;
+use meshwright_gen::netlist::{Instance, Netlist};
 use meshwright_gen::verilog;
+use meshwright_hdl::reflect::SEPARATOR;
 use meshwright_input::{InputError, Location, closest};
 
 /// How the names of the ant colonies' modules began in the first release, and how they do now.
@@ -33,7 +34,9 @@ pub fn narrow(netlist: &mut Netlist, name: &str) -> Result<(), InputError> {
     let own = Vec::from_iter(netlist.modules.iter().map(|module| short(&module.name)));
     let shared = Vec::from_iter(verilog::module_names(netlist).iter().map(|name| short(name)));
     let find = |wanted: &String| {
-        [&own, &shared].into_iter().find_map(|names| names.iter().rposition(|one| one == wanted))
+        let mut lists = [&own, &shared].into_iter();
+        let place = lists.find_map(|names| names.iter().rposition(|one| one == wanted));
+        place.or_else(|| sub_block(netlist, &own, wanted))
     };
     let place = find(&typed).or_else(|| find(&renamed?)).ok_or_else(|| {
         let names = BTreeSet::from_iter(own.iter().chain(&shared).map(String::as_str));
@@ -42,4 +45,15 @@ pub fn narrow(netlist: &mut Netlist, name: &str) -> Result<(), InputError> {
     })?;
     netlist.modules.truncate(place + 1);
     Ok(())
+}
+
+/// The module of the sub-block that `wanted` names by its cell and its field, as in `neuron_noise`.
+/// `names` are those of the modules.
+fn sub_block(netlist: &Netlist, names: &[String], wanted: &str) -> Option<usize> {
+    let mut cells = netlist.modules.iter().zip(names).filter(|(module, _)| !module.is_mesh);
+    cells.find_map(|(cell, name)| {
+        let field = wanted.strip_prefix(name)?.strip_prefix('_')?;
+        let is_field = |child: &&Instance| child.origin.split(SEPARATOR).next() == Some(field);
+        Some(cell.instances.iter().find(is_field)?.module.0)
+    })
 }

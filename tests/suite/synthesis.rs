@@ -43,6 +43,7 @@ fn a_buffers_slots_are_flip_flops_and_shared_modules_answer_to_both_names() {
 
     let luts = |name: &str| folder.json(&format!("synth d.yaml --module {name}"))["luts"].clone();
     assert!(luts("any4") == 1 && luts("any5") == 2 && luts("noc__any").as_u64() > Some(0));
+    assert!(folder.succeed("synth d.yaml --module buffer_goals").contains("noc__slots"));
 }
 
 #[test]

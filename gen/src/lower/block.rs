@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use heck::ToShoutySnakeCase;
+use heck::{ToShoutySnakeCase, ToSnakeCase};
 use meshwright_hdl::Element;
-use meshwright_hdl::language::{Answer, ask};
+use meshwright_hdl::language::{Answer, BlockType, ask};
 use meshwright_hdl::reflect::{self, AtomInfo, BlockInfo, SEPARATOR, width_of};
 use num_bigint::BigUint;
 use rust_hdl_core::ast::Verilog;
@@ -17,8 +17,8 @@ use super::{Lowering, cell, tidy};
 use crate::names::{CLOCK, Namer};
 use crate::netlist::{Expr, Module, SignalId, SignalKind};
 
-/// A struct's doc comments. Only a cell has them; reflection gives none for a sub-block.
-#[derive(Clone, Copy, Default)]
+/// A struct's doc comments.
+#[derive(Clone, Copy)]
 pub struct Docs<'a> {
     pub block: &'a str,
     pub fields: &'a [(&'a str, &'a str)],
@@ -66,15 +66,21 @@ pub struct Scope {
     warnings: Vec<String>,
 }
 
-/// Lowers `block`, which `info` describes, and its sub-blocks into `library`.
+/// Lowers `block`, which `info` describes, and its sub-blocks into `library`. A sub-block has
+/// no `cell_docs`, and is asked for its own.
 pub fn lower(
     library: &mut Library,
     block: &dyn Block,
     info: &BlockInfo,
     name: &str,
-    docs: Docs,
+    cell_docs: Option<Docs>,
 ) -> Lowering<Use> {
     let behaviour = ask(block, &[]);
+    let own_type = match &behaviour {
+        Answer::Function(update) => update.block,
+        _ => BlockType::default(),
+    };
+    let docs = cell_docs.unwrap_or(Docs { block: own_type.doc, fields: own_type.field_docs });
     let mut scope = Scope::default();
     scope.namer.claim(CLOCK);
     scope.module.name = name.to_owned();
@@ -112,7 +118,8 @@ pub fn lower(
     library.warnings.extend(warnings);
     spare.extend(versions.finish(&mut module, &mut namer));
     let values = tidy::tidy(&mut module, &spare, &registers, values);
-    Ok(library.intern(module, values, !info.name.is_empty()))
+    let type_name = cell_docs.is_none().then(|| own_type.name.to_snake_case());
+    Ok(library.intern(module, values, type_name))
 }
 
 impl Scope {

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use rust_hdl_core::prelude::{AtomKind, Block};
 
 use super::Lowering;
-use super::block::{self, Access, Docs, Scope};
+use super::block::{self, Access, Scope};
 use super::library::Library;
 use super::primitive::{Primitive, Table, recognise};
 use super::types::Type;
@@ -104,7 +104,7 @@ impl Scope {
     ) -> Lowering<()> {
         let field = child.name.split(SEPARATOR).next().unwrap_or_default();
         let module_name = format!("{}_{field}", self.module.name);
-        let used = block::lower(library, block, child, &module_name, Docs::default())?;
+        let used = block::lower(library, block, child, &module_name, None)?;
         let name = self.namer.claim_instance(&child.name, &library.modules()[used.module.0]);
         // The child's constants may differ between instances of this block, so pass them on.
         let mut parameters = Vec::new();

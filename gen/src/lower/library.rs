@@ -3,7 +3,7 @@
 //! Every `Constant` is lowered as a parameter, so that blocks which differ only in constants are
 //! one module. At the end, those on which all instances agree become plain constants again.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
 
 use num_bigint::BigUint;
@@ -26,6 +26,8 @@ pub struct Library {
     hasher: RandomState,
     /// For each parameter of each module, its value if every use so far has the same.
     agreed: Vec<Vec<Option<BigUint>>>,
+    /// The type's name of each sub-block that several fields share.
+    shared: BTreeMap<ModuleId, String>,
     pub warnings: BTreeSet<String>,
 }
 
@@ -35,15 +37,22 @@ impl Library {
     }
 
     /// Adds `module` unless it is known. A sub-block has no name of its own but that of its
-    /// field, so with `any_name` an equal module of another name will do.
-    pub fn intern(&mut self, mut module: Module, values: Vec<BigUint>, any_name: bool) -> Use {
+    /// field, so if it comes with a `type_name`, an equal module of another name will do.
+    pub fn intern(
+        &mut self,
+        mut module: Module,
+        values: Vec<BigUint>,
+        type_name: Option<String>,
+    ) -> Use {
         let name = std::mem::take(&mut module.name);
-        let own_name = if any_name { String::new() } else { name.clone() };
+        let own_name = if type_name.is_some() { String::new() } else { name.clone() };
         let alike = self.by_shape.entry((own_name, self.hasher.hash_one(&module))).or_default();
         let known = alike.iter().copied().find(|id| {
             module.name.clone_from(&self.modules[id.0].name);
             module == self.modules[id.0]
         });
+        let is_shared = |id: &ModuleId| self.modules[id.0].name != name;
+        self.shared.extend(known.filter(is_shared).zip(type_name));
         let id = known.unwrap_or_else(|| {
             alike.push(ModuleId(self.modules.len()));
             self.modules.push(Module { name, ..module });
@@ -58,6 +67,11 @@ impl Library {
 
     /// Binds the constants and gives the modules their final names.
     pub fn finish(mut self) -> Vec<Module> {
+        for (id, name) in std::mem::take(&mut self.shared) {
+            if !name.is_empty() && self.modules.iter().all(|module| module.name != name) {
+                self.modules[id.0].name = name;
+            }
+        }
         let mut namer = Namer::default();
         // The emitted testbench's module.
         namer.claim("tb");
@@ -137,9 +151,9 @@ mod tests {
         }
         let mut library = Library::default();
         let uses = [1_u8, 2]
-            .map(|varied| library.intern(cell.clone(), vec![9_u8.into(), varied.into()], false));
+            .map(|varied| library.intern(cell.clone(), vec![9_u8.into(), varied.into()], None));
         assert_eq!(uses[0].module, uses[1].module);
-        library.intern(Module { name: "top".to_owned(), ..Module::default() }, vec![], false);
+        library.intern(Module { name: "top".to_owned(), ..Module::default() }, vec![], None);
 
         let cell = &library.finish()[0];
         assert_eq!(cell.name, "top__cell");

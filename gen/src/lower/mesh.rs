@@ -124,5 +124,5 @@ pub fn lower(
         });
     }
     module.find_instance_arrays(library.modules(), &mut namer);
-    library.intern(module, vec![], false)
+    library.intern(module, vec![], None)
 }

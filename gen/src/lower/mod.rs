@@ -90,7 +90,7 @@ impl Lowerer {
         let docs = block::Docs { block: part.doc(), fields: cell.field_docs };
         let block = cell.block();
         let info = reflect::describe(&*block, "");
-        let used = block::lower(&mut self.library, &*block, &info, part.name(), docs)?;
+        let used = block::lower(&mut self.library, &*block, &info, part.name(), Some(docs))?;
         if used.module.0 >= known {
             Inlined::new(self.library.modules(), used.module).map_err(|found| {
                 let names = found.0.join("`, `");

@@ -47,7 +47,7 @@ impl Logic for Gauge {
 }
 
 /// A weighted mean, rounded down. No latency.
-#[derive(LogicBlock, CellDefault)]
+#[derive(LogicBlock, Ports, CellDefault)]
 struct Blend {
     pub first: Signal<In, Bits<6>>,
     pub second: Signal<In, Bits<6>>,

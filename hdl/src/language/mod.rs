@@ -7,6 +7,7 @@
 //!   infers each slot's type.
 //! - An expression that reads no signal becomes a *hook*: Rust that the lowering runs on demand.
 
+mod block_type;
 mod data;
 mod operators;
 mod properties;
@@ -14,12 +15,14 @@ mod query;
 mod stock;
 pub mod syntax;
 
+pub use block_type::{BlockType, TypeOf, WithoutPorts};
 pub use data::{Data, Kind, Known, Slot, conjure, same_function};
 pub use operators::{Extended, Operands, signed_bit_cast, standard};
 pub use properties::{Property, PropertyKind, note_fired};
 pub(crate) use properties::{Watch, take_fired};
 pub use query::{
-    Answer, Call, Described, ask, expect_call, is_asked, is_unanswered, serve, serve_update,
+    Answer, Call, Described, ask, expect_call, introduce, is_asked, is_unanswered, serve,
+    serve_update,
 };
 pub use rust_hdl_core::ast::Verilog;
 pub use rust_hdl_core::logic::{LogicJoin, LogicLink, logic_connect_fn as drive};

@@ -10,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rust_hdl_core::prelude::{Block, Verilog};
 
 use super::syntax::{Function, Hook};
-use super::{Kind, Known, stock};
+use super::{BlockType, Kind, Known, stock};
 use crate::live::panic_text;
 
 /// Runs a function's hook on some arguments.
@@ -27,6 +27,8 @@ pub struct Described {
     pub function: &'static Function,
     /// Its table of types.
     pub kinds: Vec<fn() -> Kind>,
+    /// The type of the block that was asked.
+    pub block: BlockType,
 }
 
 /// What a block answered.
@@ -48,6 +50,7 @@ struct Query {
     calls: Vec<Call>,
     /// The helper that the running hook is about to call.
     callee: Option<&'static str>,
+    block: BlockType,
     answer: Option<Answer>,
 }
 
@@ -71,6 +74,11 @@ pub fn ask(block: &dyn Block, calls: &[Call]) -> Answer {
     }
 }
 
+/// Says whose `hdl()` is running.
+pub fn introduce(block: BlockType) {
+    with_query(|query| query.block = block);
+}
+
 /// The `hdl()` of a block.
 pub fn serve_update(function: &'static Function, kinds: &[fn() -> Kind], hooks: Hooks) -> Verilog {
     if with_query(|_| ()).is_none() {
@@ -84,7 +92,10 @@ pub fn serve_update(function: &'static Function, kinds: &[fn() -> Kind], hooks: 
 pub fn serve(function: &'static Function, kinds: &[fn() -> Kind], hooks: Hooks) {
     let answer = match with_query(|query| query.calls.pop()).flatten() {
         Some(Call(hook, arguments)) => Answer::Value(hooks(hook, &arguments)),
-        None => Answer::Function(Described { function, kinds: kinds.to_vec() }),
+        None => {
+            let block = with_query(|query| query.block).unwrap_or_default();
+            Answer::Function(Described { function, kinds: kinds.to_vec(), block })
+        }
     };
     // A helper that the hook called has answered first.
     with_query(|query| _ = query.answer.get_or_insert(answer));

@@ -147,7 +147,11 @@ fn update(function: &ItemFn) -> Result<TokenStream> {
         fn connect(&mut #own) { #connections }
 
         #quiet
-        fn hdl(&#own) -> ports::language::Verilog #description
+        fn hdl(&#own) -> ports::language::Verilog {
+            use ports::language::WithoutPorts as _;
+            ports::language::introduce(ports::language::TypeOf::<Self>::NEW.block_type());
+            #description
+        }
     })
 }
 
