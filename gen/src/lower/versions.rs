@@ -20,6 +20,16 @@ pub type Assigned = BTreeMap<SignalId, BigUint>;
 pub struct Versions {
     chains: BTreeMap<SignalId, Chain>,
     pub assigned: Assigned,
+    /// Each signal and version that a newer version has followed, in that order.
+    replaced: Vec<(SignalId, SignalId)>,
+    /// What the present branch reads of the signals whose newer versions belong to other branches.
+    inherited: BTreeMap<SignalId, SignalId>,
+}
+
+/// The versions as they were before a choice among branches.
+pub struct Fork {
+    replaced: usize,
+    inherited: BTreeMap<SignalId, SignalId>,
 }
 
 #[derive(Default)]
@@ -32,6 +42,9 @@ struct Chain {
 impl Versions {
     /// The version that a read sees now, or `None` before the first assignment.
     pub fn read(&mut self, signal: SignalId) -> Option<SignalId> {
+        if let Some(&version) = self.inherited.get(&signal) {
+            return Some(version);
+        }
         let chain = self.chains.get_mut(&signal)?;
         chain.sealed = true;
         chain.versions.last().copied()
@@ -42,11 +55,30 @@ impl Versions {
         let width = module[signal].width;
         let missing = self.assigned.entry(signal).or_insert_with(|| ones(width));
         *missing &= ones(width) ^ ones(bits.end) ^ ones(bits.start);
+        self.inherited.remove(&signal);
         let chain = self.chains.entry(signal).or_default();
         if std::mem::take(&mut chain.sealed) || chain.versions.is_empty() {
+            self.replaced.extend(chain.versions.last().map(|&version| (signal, version)));
             chain.versions.push(module.add_signal(String::new(), width, SignalKind::Wire));
         }
         chain.versions[chain.versions.len() - 1]
+    }
+
+    pub fn fork(&self) -> Fork {
+        Fork { replaced: self.replaced.len(), inherited: self.inherited.clone() }
+    }
+
+    /// Begins a branch. It reads what came before `fork`, so that all branches can share one new version.
+    pub fn enter_branch(&mut self, fork: &Fork) {
+        self.inherited.clone_from(&fork.inherited);
+        for &(signal, version) in &self.replaced[fork.replaced..] {
+            self.inherited.entry(signal).or_insert(version);
+        }
+    }
+
+    /// Ends a choice. The newest version is right on every path.
+    pub fn join(&mut self) {
+        self.inherited.clear();
     }
 
     /// Links the chains in `module`. Returns the ids that their last versions no longer use.
@@ -107,6 +139,24 @@ mod tests {
             Statement::Assign(sum, Expr::constant(7, 8)),
         ];
         assert_eq!(module.body[1..], chained);
+    }
+
+    #[test]
+    fn branches_that_read_and_assign_a_signal_share_one_version() {
+        let mut module = Module::default();
+        let sum = module.add_signal("sum".to_owned(), 8, SignalKind::Output);
+        let mut versions = Versions::default();
+        let before = versions.write(&mut module, sum, 0..8);
+        versions.read(sum);
+        let fork = versions.fork();
+        let written = [(); 2].map(|()| {
+            versions.enter_branch(&fork);
+            assert_eq!(versions.read(sum), Some(before));
+            versions.write(&mut module, sum, 0..8)
+        });
+        versions.join();
+        assert!(written[0] == written[1] && written[0] != before);
+        assert_eq!(versions.read(sum), Some(written[0]));
     }
 
     #[test]

@@ -79,8 +79,10 @@ impl<'b> Lowerer<'b> {
         let mut blocks = Vec::new();
         let mut results = Vec::new();
         let mut variables = Vec::new();
+        let fork = self.scope.versions.fork();
         self.scope.depth += 1;
         for branch in 0..choice.count() {
+            self.scope.versions.enter_branch(&fork);
             let start = self.statements.len();
             let result = run(self, branch)?;
             blocks.push(self.statements.split_off(start));
@@ -96,6 +98,7 @@ impl<'b> Lowerer<'b> {
             results.push(result);
         }
         self.scope.depth -= 1;
+        self.scope.versions.join();
         self.scope.versions.assigned = assigned.unwrap_or(assigned_before);
         if blocks.iter().any(|block| !block.is_empty()) {
             self.statements.push(choice.statement(blocks));
