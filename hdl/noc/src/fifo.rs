@@ -4,7 +4,7 @@ use meshwright_hdl_common::{constant, several};
 use super::link::FlitLink;
 
 /// One field of every slot of a buffer. Reading has no latency.
-#[derive(LogicBlock, CellDefault)]
+#[derive(LogicBlock, Ports, CellDefault)]
 struct Slots<const N: usize> {
     pub clock: Signal<In, Clock>,
     pub write: Signal<In, Bit>,
@@ -83,7 +83,9 @@ pub struct FlitFifo<const W: usize> {
     pub data: Signal<Out, Bits<W>>,
     pub pop: Signal<In, Bit>,
     count: DFF<Bits<8>>,
+    /// The slot that the next flit enters.
     back: DFF<Bits<6>>,
+    /// The slot of the oldest flit.
     front: DFF<Bits<6>>,
     lasts: Slots<1>,
     goals: Slots<12>,
@@ -99,6 +101,8 @@ pub struct FlitFifo<const W: usize> {
     count_mask: Constant<Bits<8>>,
     slot_mask: Constant<Bits<6>>,
     _ignores_empty_pops: bool,
+    /// The depth is a power of two, so a pointer returns to 0 with no comparison.
+    _wraps_unaided: bool,
     /// The flits that have entered and not left.
     owed: DFF<Bits<8>>,
     /// The place in the queue, from 1, of one flit that the properties follow; or 0.
@@ -150,6 +154,7 @@ impl<const W: usize> FlitFifo<W> {
             count_mask: constant(mask_below(depth + 1)),
             slot_mask: constant(mask_below(depth)),
             _ignores_empty_pops: false,
+            _wraps_unaided: depth.is_power_of_two(),
             owed: DFF::default(),
             watched_place: DFF::default(),
             watched_last: DFF::default(),
@@ -196,12 +201,16 @@ impl<const W: usize> Logic for FlitFifo<W> {
         self.payloads.read_at.next = self.front.q.val();
         self.data.next = self.payloads.read.val();
 
-        if self.rst.val() || self.push.val() && self.back.q.val() == self.last_slot.val() {
+        if self.rst.val()
+            || !self._wraps_unaided && self.push.val() && self.back.q.val() == self.last_slot.val()
+        {
             self.back.d.next = 0.into();
         } else if self.push.val() {
             self.back.d.next = (self.back.q.val() + 1) & self.slot_mask.val();
         }
-        if self.rst.val() || pops && self.front.q.val() == self.last_slot.val() {
+        if self.rst.val()
+            || !self._wraps_unaided && pops && self.front.q.val() == self.last_slot.val()
+        {
             self.front.d.next = 0.into();
         } else if pops {
             self.front.d.next = (self.front.q.val() + 1) & self.slot_mask.val();
