@@ -138,7 +138,9 @@ impl Folder<'_> {
             ExprKind::Unary(UnaryOp::All, inner) if self.bits(inner) < inner.width => {
                 literal(BigUint::ZERO)
             }
-            ExprKind::Binary(op, sides) => self.without_identity(*op, sides),
+            ExprKind::Binary(op, sides) => {
+                self.without_identity(*op, sides).or_else(|| with_one_offset(*op, sides))
+            }
             ExprKind::Compare(relation, false, sides) => self.comparison(*relation, sides),
             ExprKind::Select(parts) => {
                 let [test, then, otherwise] = (**parts).clone();
@@ -240,6 +242,17 @@ impl Folder<'_> {
             false => vec![Statement::Case(selector, arms, self.block(default))],
         }
     }
+}
+
+/// `x + a + b` or `x - a - b` with the two literals as one.
+fn with_one_offset(op: BinaryOp, [left, right]: &[Expr; 2]) -> Option<Expr> {
+    let ExprKind::Binary(inner @ (BinaryOp::Add | BinaryOp::Subtract), sides) = &left.kind else {
+        return None;
+    };
+    let [word, first] = &**sides;
+    let offset = Expr::literal(first.as_literal()? + right.as_literal()?, word.width);
+    let is_zero = offset.as_constant() == Some(0);
+    (*inner == op).then(|| if is_zero { word.clone() } else { word.clone().binary(op, offset) })
 }
 
 fn is_negation(expr: &Expr) -> bool {

@@ -36,7 +36,7 @@ impl Cell {
             let is_alike = targets.iter().all(|target| word(target) == word(&targets[0]));
             return is_alike.then(|| self.vector_block(&run.body, run)).flatten();
         }
-        let [Statement::Assign(target, value)] = &run.body[..] else { return None };
+        let (target, value) = &as_assignment(&run.body)?;
         if let ExprKind::Binary(op, sides) = &value.kind
             && sides[0].as_signal() == Some(*target)
             && !self.varies(&sides[0])
@@ -128,5 +128,19 @@ impl Cell {
 impl Loop {
     fn turns(&self) -> u32 {
         (self.last - self.first).unsigned_abs() as u32 + 1
+    }
+}
+
+/// The target and the value of `body`, if it is one assignment or one `if` that raises a flag.
+fn as_assignment(body: &[Statement]) -> Option<(SignalId, Expr)> {
+    match body {
+        [Statement::Assign(target, value)] => Some((*target, value.clone())),
+        [Statement::If(test, then, otherwise)] => match (&then[..], &otherwise[..]) {
+            ([Statement::Assign(flag, value)], []) if *value == Expr::constant(1, 1) => {
+                Some((*flag, Expr::signal(*flag, 1).binary(BinaryOp::Or, test.clone())))
+            }
+            _ => None,
+        },
+        _ => None,
     }
 }
