@@ -1,9 +1,11 @@
 //! Prints expressions.
 
+use std::collections::HashSet;
+
 use num_bigint::BigUint;
 
 use super::place::{Place, Sizes};
-use crate::netlist::{BinaryOp, Expr, ExprKind, Memory, Relation, SignalId, UnaryOp};
+use crate::netlist::{BinaryOp, Expr, ExprKind, Memory, Module, Relation, SignalId, UnaryOp};
 
 /// Verilator refuses a wider signed product. The unsigned one has the same bits.
 const WIDEST_SIGNED_PRODUCT: u32 = 512;
@@ -18,11 +20,20 @@ pub fn literal(value: u64, width: u32) -> String {
 
 /// The same for a value of any size.
 pub fn wide_literal(value: &BigUint, width: u32) -> String {
-    match u16::try_from(value) {
-        _ if width == 1 => format!("1'b{value}"),
-        Ok(count @ 0..=9999) => format!("{width}'d{count}"),
-        _ => format!("{width}'h{value:x}"),
+    match width {
+        1 => format!("1'b{value}"),
+        _ if is_count(value) => format!("{width}'d{value}"),
+        _ => hexadecimal(value, width),
     }
+}
+
+/// Whether `value` is small enough to be taken for a count.
+pub fn is_count(value: &BigUint) -> bool {
+    matches!(u16::try_from(value), Ok(0..=9999))
+}
+
+pub fn hexadecimal(value: &BigUint, width: u32) -> String {
+    format!("{width}'h{value:x}")
 }
 
 /// Prints the expressions of one module.
@@ -108,16 +119,26 @@ impl Printer<'_> {
         let symbol = binary_symbol(op, left.width);
         let is_chained =
             |side: &Expr| matches!(side.kind, ExprKind::Binary(inner, _) if chains(inner, op));
-        let left = if is_chained(left) { self.print(left) } else { self.operand(left) };
+        let operand = |side: &Expr| match is_bitwise(op) {
+            true => self.mask(side).unwrap_or_else(|| self.operand(side)),
+            false => self.operand(side),
+        };
+        let left = if is_chained(left) { self.print(left) } else { operand(left) };
         match (op, right.as_constant()) {
             (BinaryOp::ShiftLeft | BinaryOp::ShiftRight, Some(distance)) => {
                 format!("{left} {symbol} {distance}")
             }
-            (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor, _) if is_chained(right) => {
+            _ if is_bitwise(op) && is_chained(right) => {
                 format!("{left} {symbol} {}", self.print(right))
             }
-            _ => format!("{left} {symbol} {}", self.operand(right)),
+            _ => format!("{left} {symbol} {}", operand(right)),
         }
+    }
+
+    /// `expr` as a pattern of bits, if it is a literal with several bits and not zero.
+    pub fn mask(&self, expr: &Expr) -> Option<String> {
+        let value = expr.as_literal().filter(|value| expr.width > 1 && value.bits() > 0)?;
+        Some(hexadecimal(value, expr.width))
     }
 
     /// The parts of `expr` from the top down, if it only sets narrower words side by side.
@@ -193,6 +214,25 @@ fn collect_fields<'a>(
         _ => return None,
     }
     Some(())
+}
+
+fn is_bitwise(op: BinaryOp) -> bool {
+    matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor)
+}
+
+/// The signals that `module` combines bit by bit with others. Their values read best in hexadecimal.
+pub fn masks(module: &Module) -> HashSet<SignalId> {
+    fn collect(expr: &Expr, masks: &mut HashSet<SignalId>) {
+        if matches!(expr.kind, ExprKind::Binary(op, _) if is_bitwise(op)) {
+            masks.extend(expr.operands().iter().filter_map(Expr::as_signal));
+        }
+        expr.operands().iter().for_each(|operand| collect(operand, masks));
+    }
+    let mut masks = HashSet::new();
+    for statement in &module.body {
+        statement.each_expr(&mut |expr| collect(expr, &mut masks));
+    }
+    masks
 }
 
 fn is_compound(expr: &Expr) -> bool {

@@ -20,6 +20,7 @@ pub struct Port {
 }
 
 /// A line that declares one name.
+#[derive(Clone, PartialEq)]
 pub struct Declaration<'a> {
     /// All that stands before the name.
     pub keywords: String,
@@ -43,23 +44,33 @@ impl Port {
     }
 }
 
-/// Declarations with their names in one column, each with its comment.
+/// Declarations with their names in one column, and their comments in another where they fit there.
 pub fn declare(text: &mut Text, rows: &[Declaration]) {
     let column = rows.iter().map(|row| row.keywords.len()).max().unwrap_or(0);
+    let commented = rows.iter().filter(|row| !row.doc.is_empty());
+    let longest = commented.map(|row| row.rest.len()).max().unwrap_or(0);
     for Declaration { keywords, rest, doc, is_circular } in rows {
         text.waive_loops(*is_circular);
-        let line = format!("{keywords:column$}{rest}");
         let mut comment = Text::default();
         comment.comment(doc);
-        let beside = format!("{line}  {}", comment.finish().trim_end());
-        if doc.contains('\n') || !text.fits(&beside) {
-            text.comment(doc);
-            text.wrapped(line);
-        } else {
-            text.line(beside);
+        let comment = comment.finish();
+        let beside = [longest, 0]
+            .map(|room| format!("{keywords:column$}{rest:room$}  {}", comment.trim_end()));
+        match beside.iter().find(|line| !doc.contains('\n') && text.fits(line)) {
+            Some(line) => text.line(line),
+            None => {
+                text.comment(doc);
+                text.wrapped(format!("{keywords:column$}{rest}"));
+            }
         }
     }
     text.waive_loops(false);
+}
+
+/// The same one level deeper, with commas between.
+pub fn declare_list(text: &mut Text, mut rows: Vec<Declaration>) {
+    rows.iter_mut().rev().skip(1).for_each(|row| row.rest.push(','));
+    text.indented(|text| declare(text, &rows));
 }
 
 /// What a module's header shows.
@@ -74,11 +85,16 @@ pub struct Header<'a> {
 
 impl Header<'_> {
     /// The parameters that each instance sets.
-    pub fn parameters(ports: &[Port], sizes: Sizes) -> impl Iterator<Item = String> {
+    pub fn parameters(ports: &[Port], sizes: Sizes) -> impl Iterator<Item = Declaration<'_>> {
         ports.iter().filter(|port| port.kind == SignalKind::Parameter).map(move |port| {
             let range = Some(sizes.range(1, port.width)).filter(|range| !range.is_empty());
             let zero = sizes.literal(&Default::default(), port.width);
-            format!("parameter {}{} = {zero}", range.as_deref().unwrap_or("[0:0] "), port.name)
+            Declaration {
+                keywords: format!("parameter {}", range.as_deref().unwrap_or("[0:0] ")),
+                rest: format!("{} = {zero}", port.name),
+                doc: &port.doc,
+                is_circular: false,
+            }
         })
     }
 
@@ -105,9 +121,7 @@ impl Header<'_> {
                 is_circular: (self.is_circular)(first),
             }
         });
-        let mut rows: Vec<_> = clock.into_iter().chain(others).collect();
-        rows.iter_mut().rev().skip(1).for_each(|row| row.rest.push(','));
-        text.indented(|text| declare(text, &rows));
+        declare_list(text, clock.into_iter().chain(others).collect());
         text.line(");");
     }
 }
@@ -152,6 +166,7 @@ fn aligned(bindings: Vec<(&str, String)>) -> Vec<String> {
 pub fn unused(text: &mut Text, name: &str, unread: &[String]) {
     if !unread.is_empty() {
         text.gap();
+        text.comment("No logic reads these bits. Listing them lets lint check all others.");
         text.wrapped(format!("wire {name} = &{{1'b0, {}}};", unread.join(", ")));
     }
 }

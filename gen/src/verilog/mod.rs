@@ -34,7 +34,7 @@ use crate::names::Namer;
 use crate::netlist::{Expr, ModuleId, Naming, Netlist, SignalId, SignalPath};
 use cell::{Cell, Procedures};
 use design::{Design, Page};
-use interface::{Header, Written};
+use interface::{Declaration, Header, Written, declare_list};
 use loops::Loops;
 use place::{Linear, Place, Sizes};
 
@@ -169,7 +169,7 @@ impl<'a> Rtl<'a> {
         (files, written)
     }
 
-    fn body(&self, page: &Page) -> Body {
+    fn body(&self, page: &Page) -> Body<'_> {
         let mut text = Text::default();
         match &self.cells[page.id.0] {
             Some(cell) => cell.print(&mut text, page),
@@ -177,7 +177,7 @@ impl<'a> Rtl<'a> {
         }
         text.gap();
         Body {
-            parameters: Header::parameters(page.ports(), page.sizes).collect(),
+            parameters: Header::parameters(&self.design.ports[page.id.0], page.sizes).collect(),
             rest: text.finish(),
         }
     }
@@ -185,8 +185,8 @@ impl<'a> Rtl<'a> {
 
 /// The text of a module, without its name and its sizes.
 #[derive(PartialEq)]
-struct Body {
-    parameters: Vec<String>,
+struct Body<'a> {
+    parameters: Vec<Declaration<'a>>,
     /// From its first port on.
     rest: String,
 }
@@ -197,14 +197,28 @@ fn file(page: &Page, name: &str, Body { parameters, rest }: &Body) -> String {
     text.line("`timescale 1ns / 1ps");
     text.line("`default_nettype none");
     text.gap();
-    text.comment(&page.design.netlist[page.id].doc);
-    let sizes = page.sizes.parameters().map(|(name, value)| format!("parameter {name} = {value}"));
+    let doc = &page.design.netlist[page.id].doc;
+    text.comment(doc);
+    if rest.contains(text::WAIVER_START) {
+        if !doc.is_empty() {
+            text.line("//");
+        }
+        text.comment(
+            "The UNOPTFLAT waivers mark the wires on a combinational loop that is intended.",
+        );
+    }
+    let sizes = page.sizes.parameters().map(|(name, value)| Declaration {
+        keywords: "parameter ".to_owned(),
+        rest: format!("{name} = {value}"),
+        doc: "",
+        is_circular: false,
+    });
     let parameters = Vec::from_iter(sizes.chain(parameters.iter().cloned()));
     if parameters.is_empty() {
         text.line(format!("module {name} ("));
     } else {
         text.line(format!("module {name} #("));
-        text.list(&parameters);
+        declare_list(&mut text, parameters);
         text.line(") (");
     }
     format!("{}{rest}endmodule\n\n`default_nettype wire\n", text.finish())

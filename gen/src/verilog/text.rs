@@ -1,6 +1,8 @@
 //! Indented lines of source text.
 
 const LINE_WIDTH: usize = 100;
+pub const WAIVER_START: &str = "// verilator lint_off UNOPTFLAT";
+const WAIVER_END: &str = "// verilator lint_on UNOPTFLAT";
 
 #[derive(Default)]
 pub struct Text {
@@ -23,11 +25,19 @@ impl Text {
 
     /// Says whether the lines from here on are on a combinational loop that is meant.
     pub fn waive_loops(&mut self, is_waiving: bool) {
-        if std::mem::replace(&mut self.is_waiving, is_waiving) != is_waiving {
-            self.line(format!(
-                "// verilator lint_{} UNOPTFLAT",
-                if is_waiving { "off" } else { "on" }
-            ));
+        if std::mem::replace(&mut self.is_waiving, is_waiving) == is_waiving {
+            return;
+        }
+        match self.buffer.trim_end().strip_suffix(WAIVER_END).filter(|_| is_waiving) {
+            // The waiver that has just ended goes on.
+            Some(before) => {
+                let had_gap = self.buffer.ends_with("\n\n");
+                self.buffer.truncate(before.trim_end_matches(' ').len());
+                if had_gap {
+                    self.gap();
+                }
+            }
+            None => self.line(if is_waiving { WAIVER_START } else { WAIVER_END }),
         }
     }
 

@@ -111,15 +111,20 @@ impl SwitchBoxOptions {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the table describes them")]
 pub struct SwitchBox<const K: usize> {
+    /// While it is low, every switch is off.
     pub configured: Signal<In, Bit>,
+    /// Writes one word of the switches' settings.
     pub config: ConfigBus<In, K>,
+    /// The frame to which this box answers.
     pub own_frame: Signal<In, Bits<32>>,
+    /// The tracks that arrive, one bit for each.
     pub from_west: Signal<In, Bits<K>>,
     pub from_south: Signal<In, Bits<K>>,
     pub from_east: Signal<In, Bits<K>>,
     pub from_north: Signal<In, Bits<K>>,
     pub from_below: Option<Signal<In, Bits<K>>>,
     pub from_above: Option<Signal<In, Bits<K>>>,
+    /// The tracks that leave.
     pub to_west: Signal<Out, Bits<K>>,
     pub to_south: Signal<Out, Bits<K>>,
     pub to_east: Signal<Out, Bits<K>>,

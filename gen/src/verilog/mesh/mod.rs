@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::ResetStyle;
 use super::design::Page;
+use super::expression::{hexadecimal, is_count};
 use super::interface::{self, Declaration, Port, declare};
 use super::place::{Linear, Place};
 use super::text::Text;
@@ -79,9 +80,12 @@ impl<'a> Writer<'a> {
         self.counters.declare_sizes(text, sizes);
         for net in &self.wiring.nets {
             if let Storage::Table(values) = &net.storage {
-                let words = Vec::from_iter(
-                    values.iter().rev().map(|value| sizes.literal(value, net.width)),
-                );
+                let is_decimal = values.iter().all(is_count);
+                let word = |value| match is_decimal {
+                    true => sizes.literal(value, net.width),
+                    false => hexadecimal(value, net.width),
+                };
+                let words = Vec::from_iter(values.iter().rev().map(word));
                 text.wrapped(format!(
                     "localparam {}{} = {{{}}};",
                     sizes.range(net.count, net.width),
@@ -91,11 +95,15 @@ impl<'a> Writer<'a> {
             }
         }
         text.gap();
-        declare(
-            text,
-            &Vec::from_iter(self.wiring.nets.iter().filter_map(|net| self.declaration(net))),
-        );
-        text.gap();
+        // A paragraph for the wires of each unit, or of a run of units that have one each.
+        let by_unit = self.wiring.nets.chunk_by(|one, next| one.unit == next.unit);
+        let rows =
+            |nets: &[Net]| Vec::from_iter(nets.iter().filter_map(|net| self.declaration(net)));
+        let lists = Vec::from_iter(by_unit.map(rows).filter(|list| !list.is_empty()));
+        for paragraph in lists.chunk_by(|one, next| one.len() == 1 && next.len() == 1) {
+            declare(text, &paragraph.concat());
+            text.gap();
+        }
         self.counters.declare_genvars(text);
         for net in &self.wiring.nets {
             let Storage::Gathered(ports) = &net.storage else { continue };
