@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use crate::netlist::{Module, Signal};
+use heck::ToSnakeCase;
+
+use crate::netlist::{Module, Property, Signal};
 
 /// Tools often read `.v` files as SystemVerilog, so its keywords count too.
 const VERILOG: &str = "accept_on alias always always_comb always_ff always_latch and assert assign \
@@ -80,4 +82,13 @@ impl Namer {
         }
         name
     }
+}
+
+/// What `property` says, as an identifier.
+pub(crate) fn property_name(property: &Property) -> String {
+    const MOST_LETTERS: usize = 48;
+    let words = property.name.map(str::to_snake_case);
+    let words =
+        words.filter(|words| words.starts_with(|letter: char| letter.is_ascii_alphabetic()));
+    String::from_iter(words.as_deref().unwrap_or("assertion").chars().take(MOST_LETTERS))
 }

@@ -124,7 +124,7 @@ impl fmt::Display for Linear {
 }
 
 /// A word in a packed vector, or the whole of one.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     /// The vector, with its indices if it is in an unpacked array.
     pub name: String,

@@ -1,11 +1,11 @@
 //! Gives each property a wire that is high while it fires.
 
-use heck::ToSnakeCase;
 use meshwright_hdl::language::syntax::Node;
 
 use super::Lowerer;
 use super::value::Value;
 use crate::lower::Lowering;
+use crate::names::property_name;
 use crate::netlist::{Expr, Property, PropertyKind, SignalId, Statement};
 
 impl Lowerer<'_> {
@@ -70,12 +70,7 @@ impl Lowerer<'_> {
 }
 
 fn wire_name(property: &Property) -> String {
-    const MOST_LETTERS: usize = 48;
-    let words = property.name.map(str::to_snake_case);
-    let words =
-        words.filter(|words| words.starts_with(|letter: char| letter.is_ascii_alphabetic()));
-    let words =
-        String::from_iter(words.as_deref().unwrap_or("assertion").chars().take(MOST_LETTERS));
+    let words = property_name(property);
     match property.kind {
         PropertyKind::Cover => format!("{words}_reached"),
         PropertyKind::Episode => words,

@@ -72,7 +72,7 @@ pub fn name_sliced_values(expr: &mut Expr, name: &mut dyn FnMut(Expr) -> Expr) {
     });
 }
 
-fn is_signal_slice(expr: &Expr) -> bool {
+pub fn is_signal_slice(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Slice(whole, _) if whole.as_signal().is_some())
 }
 

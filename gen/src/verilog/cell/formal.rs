@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use super::logic::Logic;
 use super::print::Writer;
+use crate::names::property_name;
 use crate::netlist::{Expr, Property, PropertyKind, SignalId, UnaryOp};
+use crate::verilog::statement::opposite;
 use crate::verilog::text::Text;
 use crate::verilog::{PowerUp, ResetStyle};
 
@@ -19,6 +21,9 @@ impl Writer<'_> {
             return;
         }
         text.gap();
+        text.comment(
+            "The rest is for formal tools: the properties, and the logic that only they read.",
+        );
         text.line("`ifdef FORMAL");
         let constants = &self.constants_in(&self.cell.bits_read(formal, false)) - declared;
         self.declarations(text, &constants, formal, &self.wires_of(formal));
@@ -64,15 +69,25 @@ impl Writer<'_> {
         }
     }
 
-    fn statement(&self, text: &mut Text, wire: SignalId, property: &Property) {
-        let wire = self.printer.signal(wire, 1);
+    /// Its label is the name by which a formal tool reports it.
+    fn statement(&mut self, text: &mut Text, wire: SignalId, property: &Property) {
         if property.name.is_none() {
             text.comment(property.source);
         }
-        text.line(match property.kind {
-            PropertyKind::Cover | PropertyKind::Episode => format!("cover ({wire});"),
-            PropertyKind::Assumption => format!("assume (!{wire});"),
-            _ => format!("assert (!{wire});"),
-        });
+        let condition = self.cell.formal.conditions.get(&wire);
+        let fires = condition.cloned().unwrap_or(Expr::signal(wire, 1));
+        let (keyword, value) = match property.kind {
+            PropertyKind::Cover | PropertyKind::Episode => ("cover", fires),
+            PropertyKind::Assumption => ("assume", opposite(&fires)),
+            _ => ("assert", opposite(&fires)),
+        };
+        let label = self.namer.claim(&property_name(property));
+        let check = format!("{keyword} ({});", self.printer.print(&value));
+        if text.fits(&format!("{label}: {check}")) {
+            text.line(format!("{label}: {check}"));
+        } else {
+            text.line(format!("{label}:"));
+            text.indented(|text| text.wrapped(check));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The assignments, procedures and clocked blocks of a cell.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::choices::{Assignments, name_sliced_values};
 use super::procedures::{Group, Wires, whole_driver};
@@ -23,6 +23,8 @@ pub enum Process {
 #[derive(Default)]
 pub struct Logic {
     pub processes: Vec<Process>,
+    /// The values of the property wires that need no declaration.
+    pub conditions: BTreeMap<SignalId, Expr>,
     /// The variables that hold state, and the statements that give them their first values.
     pub registers: Vec<SignalId>,
     pub power_up: Vec<Step>,
@@ -92,6 +94,8 @@ impl Logic {
             }
         }
 
+        logic.processes = cell.fused(logic.processes);
+
         let mut power_up = Vec::new();
         for (id, signal) in cell.module.all_signals() {
             if let SignalKind::Register(value) = &signal.kind
@@ -112,6 +116,17 @@ impl Logic {
         });
         logic.take(&mut assignments);
         logic
+    }
+
+    /// Moves to `conditions` each property's wire that one expression gives and nothing reads.
+    pub fn find_conditions(&mut self, cell: &Cell) {
+        let read = cell.bits_read(self, false);
+        self.processes.retain(|process| {
+            let Process::Assign(wire, value) = process else { return true };
+            let is_condition = cell.module[*wire].property.is_some() && read[wire.0].bits() == 0;
+            self.conditions.extend(is_condition.then(|| (*wire, value.clone())));
+            !is_condition
+        });
     }
 
     fn take(&mut self, assignments: &mut Assignments) {
@@ -240,7 +255,9 @@ impl Cell {
         let mut steps =
             Vec::from_iter(project(block, &|id| !is_in_array(id)).into_iter().map(Step::Plain));
         let mut drivers = drivers(&project(block, &is_in_array));
-        for vector in self.vectors.list.clone() {
+        let mut vectors = self.vectors.list.clone();
+        vectors.sort_by_key(|vector| vector.members[0]);
+        for vector in vectors {
             let block =
                 Vec::from_iter(vector.members.iter().filter_map(|id| drivers.remove(id)).flatten());
             steps.extend(self.steps(&block, true));

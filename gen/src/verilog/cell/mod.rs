@@ -4,9 +4,12 @@
 //! loops between signals that merely share an `always @*`. Loops, and variables that are assigned
 //! again and again, get the smallest procedure that can hold them.
 
+mod aliases;
 mod choices;
 mod formal;
+mod fusion;
 mod logic;
+mod order;
 mod print;
 mod procedures;
 mod register_files;
@@ -62,11 +65,7 @@ impl Cell {
         let mut body = std::mem::take(&mut module.body);
         let mut cell = Self::declared(design, id, module);
         cell.find_register_files(&mut body);
-        let mut source_order = HashMap::new();
-        let mut count = 0..;
-        for statement in &mut body {
-            statement.each_target_mut(&mut |id| _ = source_order.insert(*id, count.next()));
-        }
+        cell.connect_outputs_directly(&mut body);
 
         let is_register = |id: SignalId| matches!(cell.module[id].kind, SignalKind::Register(_));
         let mut wires =
@@ -90,10 +89,8 @@ impl Cell {
             .read_elsewhere
             .extend(clocked.blocks_mut().into_iter().flat_map(|block| reads_of(block)));
 
-        let mut groups = wires.groups(&mut cell);
-        groups.sort_by_key(|group| {
-            group.members.iter().map(|member| source_order.get(member).copied().flatten()).max()
-        });
+        let groups = wires.groups(&mut cell);
+        let groups = order::for_reading(&cell, groups, &wires, body);
         for &wire in wires.drivers.keys() {
             let name = wires.named_as(&cell, wire);
             cell.places[wire.0] = cell.places[name.0].clone();
@@ -101,7 +98,10 @@ impl Cell {
         }
         let needed = cell.needed_by(&roots, &groups, &wires, &clocked);
         cell.logic = Logic::new(&mut cell, &groups, &wires, &clocked, &|id| needed.contains(&id));
-        cell.formal = Logic::new(&mut cell, &groups, &wires, &clocked, &|id| !needed.contains(&id));
+        let mut formal =
+            Logic::new(&mut cell, &groups, &wires, &clocked, &|id| !needed.contains(&id));
+        formal.find_conditions(&cell);
+        cell.formal = formal;
         cell
     }
 

@@ -11,7 +11,7 @@ use crate::names::Namer;
 use crate::netlist::limbs::ones;
 use crate::netlist::{Expr, ExprKind, Instance, SignalId, SignalKind, Statement};
 use crate::verilog::design::Page;
-use crate::verilog::expression::Printer;
+use crate::verilog::expression::{Printer, masks};
 use crate::verilog::interface::{self, Declaration, Port, declare};
 use crate::verilog::place::Place;
 use crate::verilog::statement::{Procedural, assignment};
@@ -48,6 +48,7 @@ impl Cell {
         let mut read = vec![BigUint::ZERO; self.places.len()];
         let mark = &mut |expr: &Expr| self.mark(expr, &mut read);
         logic.processes.iter().for_each(|process| process.each_expr(mark));
+        logic.conditions.values().for_each(&mut *mark);
         let steps = [&logic.reset, &logic.running, &logic.free].into_iter().flatten();
         steps.flat_map(Step::statements).for_each(|statement| statement.each_expr(mark));
         if has_children {
@@ -86,7 +87,8 @@ impl Writer<'_> {
         let own_constants = self.constants_in(&read);
         let outputs = module.instances.iter().flat_map(|instance| &instance.outputs);
         let mut wires = self.wires_of(logic);
-        wires.extend(outputs.filter(|&&id| self.is_declared_wire(id)));
+        let outputs = outputs.map(|&id| self.cell.variable_of(id));
+        wires.extend(outputs.filter(|&id| self.is_declared_wire(id)));
 
         self.declarations(text, &own_constants, logic, &wires);
         let memories = || module.memories.iter().filter(|memory| memory.data.width > 0);
@@ -133,12 +135,15 @@ impl Writer<'_> {
     ) {
         let Cell { module, places, .. } = self.cell;
         let sizes = self.page.sizes;
+        let masks = masks(&self.page.design.netlist[self.page.id]);
         let constant = |&id: &SignalId| {
             let signal = &module[id];
             let value = Expr::literal(signal.kind.constant().unwrap_or_default(), signal.width);
+            let mask = self.printer.mask(&value).filter(|_| masks.contains(&id));
+            let value = mask.unwrap_or_else(|| self.printer.print(&value));
             Declaration {
                 keywords: format!("localparam [{}:0] ", signal.width - 1),
-                rest: format!("{} = {};", signal.name, self.printer.print(&value)),
+                rest: format!("{} = {value};", signal.name),
                 doc: &signal.doc,
                 is_circular: false,
             }
@@ -154,8 +159,15 @@ impl Writer<'_> {
                 is_circular: self.page.is_circular(id),
             }
         };
+        // The variants of an enum have no origin. They follow the other constants, by their codes.
+        let mut constants = Vec::from_iter(constants);
+        constants.sort_by_key(|&&id| {
+            let signal = &module[id];
+            let first_word = signal.name.split('_').next();
+            signal.origin.is_none().then(|| (first_word, signal.kind.constant()))
+        });
         let lists: [Vec<_>; 3] = [
-            constants.iter().map(constant).collect(),
+            constants.into_iter().map(constant).collect(),
             logic.registers.iter().map(variable).collect(),
             wires.iter().map(variable).collect(),
         ];
@@ -290,9 +302,12 @@ impl Writer<'_> {
                 _ => design.argument(instance, member).clone(),
             });
             let words = Vec::from_iter(words);
-            match words[0].as_signal().filter(|_| port.is_reset) {
-                Some(reset) => self.printer.signal(reset, 1),
-                None => self.joined(&words),
+            let is_mask = port.kind == SignalKind::Parameter
+                && masks(&design.netlist[instance.module]).contains(&port.members[0]);
+            match (words[0].as_signal(), self.printer.mask(&words[0])) {
+                (Some(reset), _) if port.is_reset => self.printer.signal(reset, 1),
+                (_, Some(mask)) if is_mask => mask,
+                _ => self.joined(&words),
             }
         };
         let values = Vec::from_iter(design.ports[instance.module.0].iter().map(value));

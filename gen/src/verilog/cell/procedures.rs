@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::choices::as_expression;
+use super::choices::{as_expression, is_signal_slice};
 use super::{Cell, FEWEST_TURNS, reads_of};
 use crate::netlist::{
     Block, Expr, Signal, SignalId, SignalKind, Statement, Version, assigns_on_every_path,
@@ -196,7 +196,7 @@ impl Wires {
             || chain.len() <= MOST_INLINED && chain[..chain.len() - 1].iter().all(is_inlined)
     }
 
-    /// Replaces the wires that the source does not name with their values, if those are mere copies,
+    /// Replaces the wires that the source does not name with their values, if those are mere copies or slices,
     /// or if the wires are among `separated` and are read once. Drops those that nothing reads.
     fn inline(&mut self, cell: &mut Cell, separated: &[SignalId]) {
         let separated = HashSet::<_>::from_iter(separated);
@@ -212,8 +212,9 @@ impl Wires {
             for (&id, driver) in self.drivers.iter().filter(|(id, _)| is_spare(id)) {
                 let count = counts.get(&id).copied().unwrap_or(0);
                 let is_once = count == 1 && separated.contains(&id);
+                let is_copy = |value: &Expr| value.operands().is_empty() || is_signal_slice(value);
                 let value = as_expression(driver, cell.module[id].width)
-                    .filter(|value| value.operands().is_empty() || is_once)
+                    .filter(|value| is_copy(value) || is_once)
                     .filter(|_| cell.module[id].origin.is_none());
                 match count {
                     0 => unread.push(id),
