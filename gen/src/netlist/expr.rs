@@ -149,6 +149,15 @@ impl Expr {
         Self { width, kind: ExprKind::Unary(op, Box::new(self)) }
     }
 
+    /// With every bit inverted. A literal stays one, and two inversions cancel.
+    pub(crate) fn inverted(self) -> Self {
+        match self.kind {
+            ExprKind::Constant(value) => Self::literal(value ^ ones(self.width), self.width),
+            ExprKind::Unary(UnaryOp::Not, inner) => *inner,
+            _ => self.unary(UnaryOp::Not),
+        }
+    }
+
     /// `op` applied to it and `right`.
     pub fn binary(self, op: BinaryOp, right: Self) -> Self {
         if matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight) {
@@ -173,6 +182,23 @@ impl Expr {
     pub fn select(self, then: Self, otherwise: Self) -> Self {
         debug_assert_eq!((self.width, then.width), (1, otherwise.width));
         Self { width: then.width, kind: ExprKind::Select(Box::new([self, then, otherwise])) }
+    }
+
+    /// The same, as one side or as gates where a fixed bit allows that.
+    pub(crate) fn choose(self, then: Self, otherwise: Self) -> Self {
+        if let Some(test) = self.as_constant() {
+            return if test == 0 { otherwise } else { then };
+        }
+        match (then.width, then.as_constant(), otherwise.as_constant()) {
+            _ if then == otherwise => then,
+            (1, Some(1), Some(0)) => self,
+            (1, Some(0), Some(1)) => self.inverted(),
+            (1, Some(1), _) => self.binary(BinaryOp::Or, otherwise),
+            (1, _, Some(0)) => self.binary(BinaryOp::And, then),
+            (1, Some(0), _) => otherwise.binary(BinaryOp::And, self.inverted()),
+            (1, _, Some(1)) => self.inverted().binary(BinaryOp::Or, then),
+            _ => self.select(then, otherwise),
+        }
     }
 
     /// `width` bits from `offset` up, with zeros for any that lie past its top.

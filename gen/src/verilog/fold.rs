@@ -133,7 +133,7 @@ impl Folder<'_> {
         }
         let first = || operands[0].clone();
         match &expr.kind {
-            ExprKind::Unary(UnaryOp::Not, inner) => is_negation(inner).then(|| not(first())),
+            ExprKind::Unary(UnaryOp::Not, inner) => is_negation(inner).then(|| first().inverted()),
             ExprKind::Unary(_, inner) if inner.width == 1 => Some(first()),
             ExprKind::Unary(UnaryOp::All, inner) if self.bits(inner) < inner.width => {
                 literal(BigUint::ZERO)
@@ -144,7 +144,7 @@ impl Folder<'_> {
             ExprKind::Compare(relation, false, sides) => self.comparison(*relation, sides),
             ExprKind::Select(parts) => {
                 let [test, then, otherwise] = (**parts).clone();
-                let chosen = choose(test, then, otherwise);
+                let chosen = test.choose(then, otherwise);
                 match &chosen.kind {
                     ExprKind::Binary(op, sides) => {
                         self.without_identity(*op, sides).or(Some(chosen))
@@ -189,7 +189,7 @@ impl Folder<'_> {
             }
             let bit = sides[1].as_constant().filter(|_| sides[0].width == 1)?;
             let side = sides[0].clone();
-            return Some(if (bit == 1) == is_equal { side } else { not(side) });
+            return Some(if (bit == 1) == is_equal { side } else { side.inverted() });
         }
         let holds = relation.holds(left_least, right_most);
         if holds == relation.holds(left_most, right_least) { answer(holds) } else { None }
@@ -257,25 +257,4 @@ fn with_one_offset(op: BinaryOp, [left, right]: &[Expr; 2]) -> Option<Expr> {
 
 fn is_negation(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Unary(UnaryOp::Not, _))
-}
-
-pub fn not(expr: Expr) -> Expr {
-    match expr.kind {
-        ExprKind::Unary(UnaryOp::Not, inner) => *inner,
-        _ => expr.unary(UnaryOp::Not),
-    }
-}
-
-/// `test ? then : otherwise`, as gates where a side is a fixed bit.
-pub fn choose(test: Expr, then: Expr, otherwise: Expr) -> Expr {
-    match (then.width, then.as_constant(), otherwise.as_constant()) {
-        _ if then == otherwise => then,
-        (1, Some(1), Some(0)) => test,
-        (1, Some(0), Some(1)) => not(test),
-        (1, Some(1), _) => otherwise.binary(BinaryOp::Or, test),
-        (1, _, Some(0)) => test.binary(BinaryOp::And, then),
-        (1, Some(0), _) => otherwise.binary(BinaryOp::And, not(test)),
-        (1, _, Some(1)) => not(test).binary(BinaryOp::Or, then),
-        _ => test.select(then, otherwise),
-    }
 }

@@ -1,7 +1,6 @@
 //! Prints statements.
 
 use super::expression::Printer;
-use super::fold::not;
 use super::text::Text;
 use crate::netlist::{BinaryOp, Expr, ExprKind, Relation, Statement, UnaryOp};
 
@@ -28,7 +27,7 @@ pub fn assignment(text: &mut Text, printer: Printer, opening: &str, value: &Expr
 
 /// The test that holds when `test` does not.
 pub fn opposite(test: &Expr) -> Expr {
-    without_negation(test).unwrap_or_else(|| not(test.clone()))
+    without_negation(test).unwrap_or_else(|| test.clone().inverted())
 }
 
 /// The opposite of `test`, if that needs no new `!`.

@@ -1,7 +1,7 @@
 //! Branches of which the hardware takes one, and the values that come out of them.
 
 use super::integer::Integer;
-use super::value::{Value, select};
+use super::value::Value;
 use super::{Frame, Lowerer};
 use crate::lower::Lowering;
 use crate::lower::versions::{Assigned, on_both};
@@ -166,7 +166,7 @@ impl<'b> Lowerer<'b> {
 
     fn multiplex(&mut self, choice: &Choice, words: Vec<Expr>, name: &str) -> Expr {
         if let (Choice::If(test), [then, otherwise]) = (choice, &words[..]) {
-            return select(test.clone(), then.clone(), otherwise.clone());
+            return test.clone().choose(then.clone(), otherwise.clone());
         }
         let wire = self.add_wire(name, words[0].width);
         let blocks = words.into_iter().map(|word| vec![Statement::Assign(wire, word)]);

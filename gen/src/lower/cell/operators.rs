@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use super::Lowerer;
 use super::builtins::word_type;
 use super::integer::{Integer, IntegerType};
-use super::value::{Value, apply, folded, not, shift_signed};
+use super::value::{Value, apply, folded, shift_signed};
 use crate::lower::Lowering;
 use crate::lower::types::Type;
 use crate::netlist::{BinaryOp, Expr, Relation, UnaryOp};
@@ -115,7 +115,7 @@ pub fn fit(number: &Integer, width: u32) -> Lowering<Expr> {
 
 pub fn unary(op: UnaryOp, operand: Value) -> Lowering<Value> {
     match numeric(operand)? {
-        Value::Word(expr, kind) if op == UnaryOp::Not => Ok(Value::Word(not(expr), kind)),
+        Value::Word(expr, kind) if op == UnaryOp::Not => Ok(Value::Word(expr.inverted(), kind)),
         Value::Word(expr, kind) => Ok(Value::Word(folded(expr.unary(op)), kind)),
         other => {
             let number = other.number()?;
@@ -198,7 +198,7 @@ pub fn compare(relation: Relation, left: Value, right: Value) -> Lowering<Expr> 
                     compare(Relation::Equal, left.clone(), right.clone())?,
                 );
             }
-            Ok(if relation == Relation::Equal { all } else { not(all) })
+            Ok(if relation == Relation::Equal { all } else { all.inverted() })
         }
         (Value::Word(_, Type::Struct(_)), _) if is_order => {
             Err("structs have no order in hardware; compare their fields".to_owned())

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use super::integer::Integer;
 use crate::lower::Lowering;
 use crate::lower::types::{Field, Type};
-use crate::netlist::{BinaryOp, Expr, ExprKind, UnaryOp, low_bits};
+use crate::netlist::{BinaryOp, Expr, ExprKind, low_bits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -131,13 +131,6 @@ pub fn folded(expr: Expr) -> Expr {
     }
 }
 
-pub fn not(expr: Expr) -> Expr {
-    match expr.kind {
-        ExprKind::Unary(UnaryOp::Not, inner) => *inner,
-        _ => folded(expr.unary(UnaryOp::Not)),
-    }
-}
-
 /// Unrolled loops leave operations such as `true && x`, which would clutter the Verilog.
 pub fn apply(op: BinaryOp, left: Expr, right: Expr) -> Expr {
     use BinaryOp::{Add, And, Multiply, Or, Subtract, Xor};
@@ -157,17 +150,6 @@ pub fn apply(op: BinaryOp, left: Expr, right: Expr) -> Expr {
             None => left.binary(op, right),
         }),
         _ => folded(left.binary(op, right)),
-    }
-}
-
-pub fn select(test: Expr, then: Expr, otherwise: Expr) -> Expr {
-    match (test.as_constant(), then.width, then.as_constant(), otherwise.as_constant()) {
-        (Some(0), ..) => otherwise,
-        (Some(_), ..) => then,
-        _ if then == otherwise => then,
-        (_, 1, _, Some(0)) => apply(BinaryOp::And, test, then),
-        (_, 1, Some(1), _) => apply(BinaryOp::Or, test, otherwise),
-        _ => test.select(then, otherwise),
     }
 }
 
@@ -206,7 +188,7 @@ pub fn resize_signed(expr: Expr, width: u32) -> Expr {
 pub fn replace(whole: Expr, position: Expr, part: Expr) -> Expr {
     let width = whole.width;
     let ones = Expr::ones(part.width).resize(width);
-    let others = not(apply(BinaryOp::ShiftLeft, ones, position.clone()));
+    let others = apply(BinaryOp::ShiftLeft, ones, position.clone()).inverted();
     let placed = apply(BinaryOp::ShiftLeft, part.resize(width), position);
     apply(BinaryOp::Or, apply(BinaryOp::And, whole, others), placed)
 }

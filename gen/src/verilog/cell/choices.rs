@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::Cell;
-use crate::netlist::{Expr, ExprKind, Relation, SignalId, Statement, assigns_on_every_path};
+use crate::netlist::{
+    BinaryOp, Expr, ExprKind, Relation, SignalId, Statement, assigns_on_every_path,
+};
 use crate::verilog::expression::bit_select;
-use crate::verilog::fold::choose;
 
 /// Gives a value a wire of its own, whose name ends in this word.
 type Namer<'a> = &'a mut dyn FnMut(Expr, &str) -> Option<Expr>;
@@ -43,7 +44,13 @@ fn collapse(driver: &[Statement], mut before: Expr, name: Namer) -> Option<Expr>
             }
         }
         let choices = tests.into_iter().zip(values).rev();
-        before = choices.fold(last, |rest, (test, value)| choose(test, value, rest));
+        before = choices.fold(last, |rest, (test, value)| {
+            // The conditions that raise a flag keep the order of their statements.
+            match value == Expr::constant(1, 1) && rest.as_literal().is_none() {
+                true => rest.binary(BinaryOp::Or, test),
+                false => test.choose(value, rest),
+            }
+        });
     }
     Some(before)
 }
