@@ -67,13 +67,7 @@ fn bypass_copies(module: &mut Module) -> Vec<SignalId> {
         }
     }
     module.body = project(&module.body, &|id| !copies.contains_key(&id));
-    module.each_expr_mut(&mut |expr| {
-        expr.walk_mut(&mut |part| {
-            if let Some(source) = part.as_signal().and_then(|id| copies.get(&id)) {
-                part.clone_from(source);
-            }
-        });
-    });
+    module.each_expr_mut(&mut |expr| expr.substitute(&copies));
     copies.into_keys().collect()
 }
 

@@ -40,7 +40,7 @@ impl Expr {
 }
 
 /// The low `width` bits of `value`.
-pub(super) fn wrapped(value: BigUint, width: u32) -> BigUint {
+pub(crate) fn wrapped(value: BigUint, width: u32) -> BigUint {
     if value.bits() > u64::from(width) { value & ones(width) } else { value }
 }
 

@@ -1,5 +1,7 @@
 //! Expressions. Unless an operation says otherwise, its operands are as wide as its result.
 
+use std::collections::HashMap;
+
 use num_bigint::BigUint;
 
 use super::evaluate::wrapped;
@@ -263,6 +265,15 @@ impl Expr {
     pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Expr)) {
         self.operands_mut().iter_mut().for_each(|operand| operand.walk_mut(visit));
         visit(self);
+    }
+
+    /// Reads each of `values` in place of its signal.
+    pub(crate) fn substitute(&mut self, values: &HashMap<SignalId, Expr>) {
+        self.walk_mut(&mut |part| {
+            if let Some(value) = part.as_signal().and_then(|id| values.get(&id)) {
+                part.clone_from(value);
+            }
+        });
     }
 
     /// Visits every signal that it reads.

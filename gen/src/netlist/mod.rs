@@ -16,6 +16,7 @@ mod split;
 mod statement;
 
 pub use evaluate::low_bits;
+pub(crate) use evaluate::wrapped;
 pub use expr::{BinaryOp, Expr, ExprKind, Relation, UnaryOp, mask};
 pub use hierarchy::{Naming, SignalPath};
 pub use inline::{CombinationalLoop, Inlined, Role};

@@ -1,6 +1,5 @@
 //! What is decided for the whole design before any module is printed.
 
-use super::connections::is_wiring;
 use super::interface::{self, Header, Port, Written};
 use super::loops::Loops;
 use super::place::Sizes;
@@ -23,7 +22,6 @@ pub struct Design<'a> {
     /// For each signal, its place among those of its kind.
     ranks: Vec<Vec<usize>>,
     is_clocked: Vec<bool>,
-    is_top_a_mesh: bool,
 }
 
 impl<'a> Design<'a> {
@@ -46,7 +44,6 @@ impl<'a> Design<'a> {
             ports: vec![],
             ranks: vec![],
             is_clocked: vec![],
-            is_top_a_mesh: is_wiring(netlist.top()),
         };
         for (index, module) in netlist.modules.iter().enumerate() {
             let id = ModuleId(index);
@@ -60,7 +57,7 @@ impl<'a> Design<'a> {
             }
             design.ranks.push(ranks);
             let is_clocked = id == netlist.top_id()
-                || !is_wiring(module) && design.widths.has_state(id)
+                || !design.widths.is_wiring(id) && design.widths.has_state(id)
                 || module.instances.iter().any(|child| design.is_clocked[child.module.0]);
             design.is_clocked.push(is_clocked);
         }
@@ -97,7 +94,7 @@ impl<'a> Design<'a> {
 
     /// The vector that is declared for `signal`. The top mesh declares none for its ports.
     pub fn vector_of(&self, id: ModuleId, signal: SignalId) -> Option<&super::vectors::Vector> {
-        let is_top_mesh = id == self.netlist.top_id() && self.is_top_a_mesh;
+        let is_top_mesh = id == self.netlist.top_id() && self.widths.is_wiring(id);
         self.vectors[id.0].find(signal).filter(|_| !is_top_mesh).map(|(vector, _)| vector)
     }
 

@@ -71,7 +71,7 @@ impl<'a> Rtl<'a> {
             let probed = probes.range((id, SignalId(0))..=(id, SignalId(usize::MAX)));
             let probed = Vec::from_iter(probed.map(|(_, signal)| *signal));
             let settings = Vec::from_iter(settings[index].iter().cloned());
-            (!connections::is_wiring(&netlist[id]))
+            (!design.widths.is_wiring(id))
                 .then(|| Cell::new(&design, id, &settings, &probed, procedures))
         };
         let mut cells =

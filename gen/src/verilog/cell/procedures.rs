@@ -385,13 +385,7 @@ fn substitute(cell: &Cell, driver: &mut Block, values: &HashMap<SignalId, Expr>)
         return;
     }
     for statement in driver.iter_mut() {
-        statement.each_expr_mut(&mut |expr| {
-            expr.walk_mut(&mut |part| {
-                if let Some(value) = part.as_signal().and_then(|id| values.get(&id)) {
-                    part.clone_from(value);
-                }
-            });
-        });
+        statement.each_expr_mut(&mut |expr| expr.substitute(values));
     }
     *driver = assuming(&cell.module, &|_| None, |folder| folder.block(driver));
 }

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::pieces::{Index, Piece, Point, Source, fit};
 use crate::names::Namer;
-use crate::netlist::{Axis, Expr, Module, ModuleId, SignalId, SignalKind};
+use crate::netlist::{Axis, Module, ModuleId, SignalId, SignalKind, wrapped};
 use crate::verilog::connections::{Connections, Origin};
 use crate::verilog::design::Page;
 use crate::verilog::interface::Port;
@@ -285,7 +285,9 @@ impl<'a> Builder<'a> {
                     index: [first, second, third, word].map(|at| at as i64),
                 }
             }
-            (value, _) => return self.constant_point(wrapped(value, width)),
+            (value, _) => {
+                return self.constant_point(wrapped(value.cloned().unwrap_or_default(), width));
+            }
         };
         if let Source::Net(net) = point.source {
             let net = &mut self.wiring.nets[net];
@@ -322,9 +324,9 @@ impl<'a> Builder<'a> {
         {
             return pieces;
         }
-        let values = Vec::from_iter(
-            origins.iter().map(|&origin| wrapped(self.constant(origin), port.width)),
-        );
+        let value = |&origin| self.constant(origin).cloned().unwrap_or_default();
+        let values =
+            Vec::from_iter(origins.iter().map(value).map(|word| wrapped(word, port.width)));
         let at = |source, word| Point { source, index: [0, 0, 0, word] };
         if values.iter().all(|value| value.count_ones() == 1) {
             let points = Vec::from_iter(
@@ -418,9 +420,4 @@ impl<'a> Builder<'a> {
         self.pack_sources(port, &pieces);
         self.wiring.outputs.push((port, pieces));
     }
-}
-
-fn wrapped(value: Option<&BigUint>, width: u32) -> BigUint {
-    let literal = Expr::literal(value.cloned().unwrap_or_default(), width);
-    literal.as_literal().cloned().unwrap_or_default()
 }

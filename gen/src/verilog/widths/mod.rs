@@ -180,9 +180,14 @@ impl<'a> Widths<'a> {
         self.widths[self.leaders[self.rules.signal(module, signal)]]
     }
 
+    /// Whether `module` has only ports, instances and wires. Finding that out takes a pass over them.
+    pub fn is_wiring(&self, module: ModuleId) -> bool {
+        self.is_wiring[module.0]
+    }
+
     /// Whether a port remains one. An output that only its own cell reads becomes a wire.
     pub fn is_port(&self, module: ModuleId, port: SignalId) -> bool {
-        let is_inner = !self.is_wiring[module.0]
+        let is_inner = !self.is_wiring(module)
             && !self.is_exported[self.leaders[self.rules.signal(module, port)]];
         self.of(module, port) > 0
             && !(self.netlist[module][port].kind == SignalKind::Output && is_inner)
