@@ -1,5 +1,6 @@
 //! Prints a mesh, with a `generate` loop for each array of instances.
 
+mod builder;
 mod counters;
 mod drivers;
 mod nets;
