@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::choices::{Assignments, name_sliced_values};
-use super::procedures::{Group, Wires, whole_driver};
+use super::procedures::{Group, Wires};
 use super::resets::Clocked;
 use super::rolling::Step;
+use super::sequence::whole_driver;
 use super::{Cell, FEWEST_TURNS};
 use crate::netlist::{Block, Expr, SignalId, SignalKind, Statement, drivers, project};
 use crate::verilog::fold::assuming;

@@ -15,6 +15,7 @@ mod procedures;
 mod register_files;
 mod resets;
 mod rolling;
+mod sequence;
 mod vectorise;
 
 use std::collections::{HashMap, HashSet};
