@@ -6,6 +6,7 @@
 
 mod aliases;
 mod choices;
+mod declarations;
 mod formal;
 mod fusion;
 mod logic;
