@@ -17,7 +17,7 @@ fn all_text(folder: &Folder) -> String {
 #[test]
 fn snapshots_of_the_cells_and_a_top_module() {
     for (entries, modules) in [
-        ("fabric: noc", &["noc__arbiter", "noc__buffer", "noc__buffer_goals"][..]),
+        ("fabric: noc", &["noc__arbiter", "noc__buffer", "noc__slots", "noc__crossbar4"][..]),
         ("fabric: rasob, key_bits: 12", &["rasob__processing_element", "rasob__row", "rasob"]),
         ("fabric: hopfield", &["hopfield__neuron"]),
         ("fabric: fpga3d, channel_width: 6", &["fpga3d__switch_box", "fpga3d__switch_side4"]),
@@ -28,6 +28,15 @@ fn snapshots_of_the_cells_and_a_top_module() {
         for module in modules {
             insta::assert_snapshot!(*module, folder.read(&format!("rtl/{module}.v")));
         }
+    }
+}
+
+#[test]
+fn no_starter_keeps_a_numbered_copy_of_a_variable() {
+    for fabric in ["rasob", "hopfield", "noc", "aco", "fpga3d"] {
+        let text = all_text(&generated(&format!("fabric: {fabric}")));
+        let is_numbered = |rest: &&str| rest.starts_with(|next: char| next.is_ascii_digit());
+        assert_eq!(text.split("_step").skip(1).find(is_numbered), None, "{fabric}");
     }
 }
 
@@ -87,6 +96,8 @@ struct Loops {
     pub item: [Signal<In, Bits<4>>; 6],
     pub flag: [Signal<In, Bit>; 6],
     pub any: Signal<Out, Bit>,
+    pub any_low: Signal<Out, Bit>,
+    pub capped: Signal<Out, Bits<4>>,
     pub masked: [Signal<Out, Bit>; 6],
     pub first: Signal<Out, Bits<4>>,
     pub total: Signal<Out, Bits<4>>,
@@ -108,6 +119,23 @@ impl Logic for Loops {
             if self.flag[i].val() && !self.found.val() {
                 self.first.next = self.item[i].val();
                 self.found.next = true;
+            }
+        }
+        self.any_low.next = false;
+        self.capped.next = self.item[0].val();
+        for i in 0..6 {
+            if !self.flag[i].val() {
+                self.any_low.next = true;
+            }
+            if self.flag[i].val() {
+                if self.capped.val() > 12 {
+                    self.capped.next = self.capped.val() - 7;
+                } else {
+                    self.capped.next = self.capped.val() + 3;
+                    if self.capped.val() == 9 {
+                        self.capped.next = self.capped.val() ^ self.item[i].val();
+                    }
+                }
             }
         }
         let mut sum = self.item[0].val();
@@ -134,6 +162,13 @@ fn loops_become_reductions_vector_operations_and_loops() {
         let [items, flags] = ["item", "flag"]
             .map(|name| Vec::from_iter((0..6).map(|i| cycle.input(&format!("{name}_{i}")))));
         cycle.expect("any", flags.contains(&1).into());
+        cycle.expect("any_low", flags.contains(&0).into());
+        let capped = |value, i: usize| match value {
+            13.. => value - 7,
+            6 => 9 ^ items[i],
+            _ => value + 3,
+        };
+        cycle.expect("capped", (0..6).filter(|&i| flags[i] == 1).fold(items[0], capped));
         cycle.expect("first", flags.iter().position(|flag| *flag == 1).map_or(0, |i| items[i]));
         for i in 0..6 {
             cycle.expect(&format!("masked_{i}"), flags[i] & u64::from(items[0] != 0));
@@ -148,6 +183,7 @@ fn loops_become_reductions_vector_operations_and_loops() {
         text.contains("assign any = |flag;") && text.contains("assign masked = flag & {6{"),
         "{text}"
     );
+    assert!(text.contains("assign any_low = |(~flag);"), "{text}");
     assert!(
         text.contains("for (i = 0; i < 6; i = i + 1)") && text.contains("first = item[i*4 +: 4];"),
         "{text}"
