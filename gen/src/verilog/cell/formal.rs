@@ -15,8 +15,13 @@ impl Writer<'_> {
     pub(super) fn formal_block(&mut self, text: &mut Text, declared: &BTreeSet<SignalId>) {
         let formal = &self.cell.formal;
         let signals = self.cell.module.all_signals();
-        let properties =
+        let mut properties =
             Vec::from_iter(signals.filter_map(|(id, signal)| Some((id, signal.property?))));
+        // An assertion that the widths alone decide would read `assert (1'b1)`.
+        properties.retain(|(wire, property)| {
+            matches!(property.kind, PropertyKind::Cover | PropertyKind::Episode)
+                || formal.conditions.get(wire).and_then(Expr::as_constant) != Some(0)
+        });
         if properties.is_empty() {
             return;
         }
