@@ -104,9 +104,9 @@ fn a_pipelined_sorter_is_proved_with_an_asynchronous_reset_and_no_initial_values
 
 #[test]
 fn routed_cars_collide_only_when_commands_ask_for_it() {
-    assert_proved("rasob", "-P operation=route", &["unless two commands", "loads a car"]);
+    assert_proved("rasob", "-P operation=route", &["unless commanded to", "loads a car"]);
     let router = netlist_of("rasob", &["operation=route", "rows=1"]);
-    assert_refuted(&router, ("packet_processor", "sends", 1), "unless two commands");
+    assert_refuted(&router, ("packet_processor", "sends", 1), "unless commanded to");
 }
 
 #[test]

@@ -170,10 +170,7 @@ impl<const K: usize> Logic for PacketProcessor<K> {
         dff_setup!(self, clock, watched_column, has_sends, is_claimed, is_contested);
         let watched = self.watched_column.q.val();
         if self.bus.car_passing.val() && car_column == watched && !self.is_contested.q.val() {
-            invariant!(
-                !self.collision.val(),
-                "no two cars collide unless two commands ask for one"
-            );
+            invariant!(!self.collision.val(), "no two cars collide unless commanded to");
             cover!(self.bus.send.lit.val(), "loads a car that one command asks for");
         }
         let mut own_column = self.number.val();
