@@ -15,7 +15,7 @@ use crate::proof::{self, Finding, Status};
 /// For the fabrics whose proofs grow with their size, a size that is proved in under a minute.
 const SMALL_SIZES: [(&str, &str); 4] = [
     ("rasob", "-P rows=2 -P columns=2 -P key_bits=2"),
-    ("noc", "-P rows=2 -P columns=2 -P buffer_flits=4"),
+    ("noc", "-P rows=4 -P columns=4 -P buffer_flits=4"),
     ("aco", "-P size=3"),
     ("hopfield", "-P ports=4"),
 ];

@@ -1,6 +1,8 @@
 //! What there is to prove in a design, and what it assumes.
 
-use meshwright_gen::netlist::{Property, PropertyKind, SignalPath};
+use std::collections::HashMap;
+
+use meshwright_gen::netlist::{Property, PropertyKind, SignalPath, Stated};
 
 use super::monitors::{CAN_BE_MET, Monitored};
 
@@ -35,12 +37,14 @@ impl Goal {
 pub fn all(design: &Monitored) -> Vec<Goal> {
     let netlist = &design.netlist;
     let mut of_streams: Vec<Goal> = Vec::new();
+    let mut first_goals = HashMap::new();
     for (stream, monitor) in design.streams.iter().zip(design.first_monitor..) {
         let module = &netlist[netlist.top().instances[monitor].module];
         for property in module.signals.iter().filter_map(|signal| signal.property) {
             let named = |owner: &str| format!("{owner}: {}", property.source);
             let is_shared = property.kind == PropertyKind::Cover;
-            match of_streams.iter_mut().find(|known| is_shared && known.property == property) {
+            let first = *first_goals.entry(property).or_insert(of_streams.len());
+            match of_streams.get_mut(first).filter(|_| is_shared) {
                 Some(shared) => shared.name = named("some output stream"),
                 None => of_streams.push(Goal {
                     name: named(&stream.name),
@@ -51,14 +55,10 @@ pub fn all(design: &Monitored) -> Vec<Goal> {
         }
     }
     let of_cells = netlist.properties().into_iter().filter(|stated| {
-        stated.property.kind != PropertyKind::Episode
-            && of_streams.iter().all(|goal| goal.property != stated.property)
+        stated.property.kind != PropertyKind::Episode && !first_goals.contains_key(&stated.property)
     });
-    let goal = |stated: meshwright_gen::netlist::Stated| Goal {
-        name: stated.name,
-        property: stated.property,
-        monitor: None,
-    };
+    let goal =
+        |stated: Stated| Goal { name: stated.name, property: stated.property, monitor: None };
     let mut goals = Vec::from_iter(of_cells.map(goal));
     goals.append(&mut of_streams);
     goals

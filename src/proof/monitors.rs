@@ -1,8 +1,10 @@
 //! The properties that no cell states: the AXI4-Stream rules on the top module's ports, and that
 //! the assumptions can be met. Each is a small module, added to a copy of the netlist.
 
+use std::collections::HashMap;
+
 use meshwright_gen::netlist::{
-    BinaryOp, Expr, Instance, Module, ModuleId, Netlist, Property, PropertyKind, Relation,
+    BinaryOp, Expr, Instance, Module, ModuleId, Netlist, Property, PropertyKind, Relation, Signal,
     SignalId, SignalKind, Statement, UnaryOp,
 };
 use meshwright_hdl::RESET;
@@ -84,24 +86,26 @@ pub fn port(module: &Module, name: &str, kind: SignalKind) -> Option<SignalId> {
 }
 
 fn streams_of(top: &Module) -> Vec<Stream> {
-    let ports = top.signals_of(SignalKind::Input).chain(top.signals_of(SignalKind::Output));
-    let stream = |(valid, signal): (SignalId, &meshwright_gen::netlist::Signal)| {
+    let ports = || top.signals_of(SignalKind::Input).chain(top.signals_of(SignalKind::Output));
+    let by_name: HashMap<&str, SignalId> = ports().map(|(id, port)| (&*port.name, id)).collect();
+    let stream = |(valid, signal): (SignalId, &Signal)| {
         let prefix = signal.name.strip_suffix("tvalid")?;
         let name = if prefix.is_empty() { "stream" } else { prefix.strip_suffix('_')? };
         let is_output = signal.kind == SignalKind::Output;
         let back = if is_output { SignalKind::Input } else { SignalKind::Output };
-        let payload = PAYLOAD
-            .iter()
-            .filter_map(|end| port(top, &format!("{prefix}{end}"), signal.kind.clone()));
+        let beside = |end: &str, kind: &SignalKind| {
+            by_name.get(&*format!("{prefix}{end}")).copied().filter(|id| top[*id].kind == *kind)
+        };
+        let payload = PAYLOAD.iter().filter_map(|end| beside(end, &signal.kind));
         Some(Stream {
             name: name.to_owned(),
             is_output,
             valid,
-            ready: port(top, &format!("{prefix}tready"), back),
+            ready: beside("tready", &back),
             payload: payload.collect(),
         })
     };
-    ports.filter_map(stream).collect()
+    ports().filter_map(stream).collect()
 }
 
 pub fn not(bit: Expr) -> Expr {

@@ -37,12 +37,16 @@ pub fn simulate(
     deadline: Instant,
 ) -> Result<Sample, SimError> {
     let netlist = &design.netlist;
+    let numbers: HashMap<_, usize> =
+        goals.iter().map(|goal| (goal.property, goal.monitor)).zip(0..).collect();
     let mut wires = Vec::new();
     // An assumption has no goal.
     let mut owners = Vec::new();
     for wire in netlist.property_wires(|property| property.kind != PropertyKind::Episode) {
         let Some(property) = netlist.follow(&wire).1.property else { continue };
-        let owner = goals.iter().position(|goal| goal.owns(&wire, property));
+        let monitors = [None, wire.instances.first().copied()];
+        let owner =
+            monitors.into_iter().find_map(|monitor| numbers.get(&(property, monitor)).copied());
         if owner.is_some() || property.kind == PropertyKind::Assumption {
             wires.push(wire);
             owners.push(owner);

@@ -206,7 +206,9 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     fn scope_argument(&mut self, port: SignalId) -> Expr {
         let module = &self.cutter.netlist[self.scope.module];
-        if let Some(rank) = module.signals_of(SignalKind::Parameter).position(|(id, _)| id == port)
+        if module[port].kind == SignalKind::Parameter
+            && let Some(rank) =
+                module.signals_of(SignalKind::Parameter).position(|(id, _)| id == port)
         {
             return self.scope.parameters[rank].clone();
         }
