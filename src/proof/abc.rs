@@ -17,13 +17,16 @@ const NAMES: [&str; 3] = ["yosys-abc", "berkeley-abc", "abc"];
 const LAST_LINES: usize = 12;
 const PAUSE: Duration = Duration::from_millis(3);
 
-/// The searches to try in turn, each with its seconds. Most questions take less time than
+/// The searches to try in turn, each with what simplifies the graph for it and its seconds.
+/// Most questions take less time than
 /// simplifying them would. The last leaves out each latch until it proves to matter.
-const SEARCHES: [(&str, u64); 3] = [
-    ("scleanup; pdr", 1),
-    ("scleanup; scorr; dc2; pdr", 4),
-    ("scleanup; scorr; dc2; pdr -t -nc", u64::MAX),
+const SEARCHES: [(&str, &str, u64); 3] = [
+    ("scleanup;", "pdr", 1),
+    ("scleanup; scorr; dc2;", "pdr", 4),
+    ("scleanup; scorr; dc2;", "pdr -t -nc", u64::MAX),
 ];
+/// With this, newer versions of `pdr` call an output that is constantly low undecided.
+const NOTHING_TO_SEARCH: &str = "All outputs solved";
 
 /// Whether an output can ever be high.
 #[derive(Clone)]
@@ -75,14 +78,20 @@ impl Abc {
         // ABC ends by itself a little after the deadline, in case this program is killed outright.
         let seconds = deadline.saturating_duration_since(Instant::now()).as_secs().min(1 << 24) + 5;
         let bounded = depth.map(|depth| format!("bmc3 -F {depth}"));
-        let searches = bounded.as_deref().map_or(SEARCHES.to_vec(), |one| vec![(one, seconds)]);
+        let searches = bounded.as_deref().map_or(SEARCHES.to_vec(), |one| vec![("", one, seconds)]);
         let mut log = None;
-        for (search, most) in searches {
+        for (simplify, search, most) in searches {
             self.write("witness", "")?;
-            let script = format!("{search} -T {}; write_cex -a witness", seconds.min(most));
+            let script =
+                format!("{simplify} {search} -T {}; write_cex -a witness", seconds.min(most));
             log = self.run(aig, output, &script, deadline)?;
-            if !log.as_ref().is_some_and(|log| log.contains("UNDECIDED")) {
-                break;
+            let Some(log) = log.as_ref().filter(|log| log.contains("UNDECIDED")) else { break };
+            if log.contains(NOTHING_TO_SEARCH) {
+                let script = format!("{simplify} cone -a -O 0; strash; iprove");
+                let log = self.run(aig, output, &script, deadline)?;
+                if log.is_some_and(|log| log.contains("UNSATISFIABLE")) {
+                    return Ok(Answer::Never);
+                }
             }
         }
         let Some(log) = log.filter(|log| !log.contains("UNDECIDED")) else {
