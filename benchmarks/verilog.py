@@ -9,10 +9,11 @@ from pathlib import Path
 from common import heading, parser, path, row, run
 from designs import FABRICS
 
-# Clocked memories stay whole, as block RAM would.
+# Clocked memories stay whole, as block RAM would. ABC's usual script takes very long on a flat `aco`.
 MAPPING = (
     "synth -flatten -auto-top -run :fine; memory_map t:$mem* r:RD_CLK_ENABLE=1'b0 %i; opt -full; "
-    "techmap; opt -fast; abc -lut 4; opt_clean; tee -q -o area.json stat -json"
+    "techmap; opt -fast; abc -lut 4 -script +strash;dc2;if; opt_clean; "
+    "tee -q -o area.json stat -json"
 )
 
 
