@@ -170,7 +170,7 @@ impl<'a> Columns<'a> {
         match origin {
             Origin::Constant(value) => Some(Tap::Constant(value)),
             Origin::Input(number) => self.inputs[number],
-            Origin::CloseOnDrop(site, member) => {
+            Origin::Member(site, member) => {
                 let group = &self.design.groups[site.group];
                 let column = self.placed[&site];
                 let lane = if column.shape == Shape::Uniform { 0 } else { group.lanes[member] };

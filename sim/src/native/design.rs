@@ -21,7 +21,7 @@ pub enum Origin {
     Constant(u64),
     Input(usize),
     /// A column, and a member of its group.
-    CloseOnDrop(Site, usize),
+    Member(Site, usize),
 }
 
 /// All instances of one module.
@@ -158,13 +158,13 @@ impl<'a> Design<'a> {
         logic
             .graph
             .value_of(word)
-            .map_or(Origin::CloseOnDrop(Site { group, node: word.node }, member), Origin::Constant)
+            .map_or(Origin::Member(Site { group, node: word.node }, member), Origin::Constant)
     }
 
     /// Follows `origin` back through cells' inputs to what computes it.
     pub fn source_of(&self, origin: Origin) -> Origin {
         let earlier = |origin: &Origin| match *origin {
-            Origin::CloseOnDrop(site, member) => {
+            Origin::Member(site, member) => {
                 let Kind::Argument(number) = self.node(site).kind else { return None };
                 Some(
                     self.origin(self.flat.argument(self.groups[site.group].leaves[member], number)),

@@ -93,7 +93,7 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor, may_skip
                    shard: Shard,
                    [at_start, before_sample, at_edge]: [Vec<Step>; 3]| {
         let Shard { mut arena, columns, inputs, .. } = shard;
-        let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::CloseOnDrop(..));
+        let is_own = |origin: &Origin| index == 0 || matches!(origin, Origin::Member(..));
         let [outputs, probes] = [&design.outputs, &design.probes].map(|origins| {
             Taps::new(origins.iter().map(|origin| columns.tap(*origin).filter(|_| is_own(origin))))
         });
@@ -168,7 +168,7 @@ impl Emitter<'_> {
         for (receiver, wanted) in wanted.iter().enumerate() {
             let mut foreign = Vec::new();
             for &(_, origin) in wanted.iter().flat_map(|feeds| &feeds.1) {
-                if let Origin::CloseOnDrop(site, member) = origin
+                if let Origin::Member(site, member) = origin
                     && let group = &design.groups[site.group]
                     && group.shard_of(member) != receiver
                 {
@@ -180,7 +180,7 @@ impl Emitter<'_> {
             for values in foreign.chunk_by(|a, b| a.0 == b.0) {
                 let sender = values[0].0;
                 let mailbox = self.mailboxes.len();
-                let origin = |place: usize| Origin::CloseOnDrop(values[place].1, values[place].3);
+                let origin = |place: usize| Origin::Member(values[place].1, values[place].3);
                 let taps =
                     (0..values.len()).map(|place| self.shards[sender].columns.tap(origin(place)));
                 exchanges[sender].sends.push((mailbox, Taps::new(taps)));
@@ -322,7 +322,8 @@ impl Emitter<'_> {
         let wires = |&site: &Site| {
             let Kind::Argument(input) = self.design.node(site).kind else { return None };
             // The groups run in order, so what an earlier one gives follows from the other wires.
-            let is_from_last_pass = |origin| matches!(origin, Origin::CloseOnDrop(source, _) if source.group >= site.group);
+            let is_from_last_pass =
+                |origin| matches!(origin, Origin::Member(source, _) if source.group >= site.group);
             self.design.feeds(site).any(is_from_last_pass).then_some(())?;
             let port = flat.input_name(group.leaves[0], input).to_owned();
             Some(LoopWires { column: columns.placed[&site], port, instances: instances.clone() })

@@ -9,7 +9,7 @@ fn breaks(design: &Design, schedule: &Schedule) -> usize {
         let lanes = &design.groups[site.group].lanes;
         let mut sources = Vec::new();
         for (origin, &lane) in design.feeds(site).zip(lanes) {
-            if let Origin::CloseOnDrop(column, member) = origin {
+            if let Origin::Member(column, member) = origin {
                 sources.resize(lanes.len(), None);
                 sources[lane] = Some((column, design.groups[column.group].lanes[member]));
             }

@@ -39,7 +39,7 @@ impl Loop {
         let mut unmet = vec![0; count];
         for (&site, &first) in arguments.iter().zip(&firsts) {
             for (vertex, origin) in (first..).zip(design.feeds(site)) {
-                let Origin::CloseOnDrop(source, member) = origin else { continue };
+                let Origin::Member(source, member) = origin else { continue };
                 for &earlier in reaches.get(&source).into_iter().flatten() {
                     followers[firsts[earlier] + member].push(vertex as u32);
                     unmet[vertex] += 1;

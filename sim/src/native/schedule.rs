@@ -59,7 +59,7 @@ impl Schedule {
 fn columns_of(origins: impl Iterator<Item = Origin>) -> BTreeSet<Site> {
     let mut columns = BTreeSet::new();
     for origin in origins {
-        if let Origin::CloseOnDrop(site, _) = origin {
+        if let Origin::Member(site, _) = origin {
             columns.insert(site);
         }
     }

@@ -62,7 +62,7 @@ fn neighbourly_orders(design: &Design, schedule: &Schedule, work: &[usize]) -> V
     for (site, _) in schedule.sites() {
         let mut wires: Vec<_> = (design.feeds(site).enumerate())
             .filter_map(|(member, origin)| match origin {
-                Origin::CloseOnDrop(source, sender) if source.group != site.group => {
+                Origin::Member(source, sender) if source.group != site.group => {
                     Some((source.group, sender, member))
                 }
                 _ => None,
@@ -103,7 +103,7 @@ fn crossings(design: &Design, schedule: &Schedule) -> usize {
     for (site, _) in schedule.sites() {
         for (member, origin) in design.feeds(site).enumerate() {
             let receiver = design.groups[site.group].shard_of(member);
-            if matches!(origin, Origin::CloseOnDrop(source, sender) if design.groups[source.group].shard_of(sender) != receiver)
+            if matches!(origin, Origin::Member(source, sender) if design.groups[source.group].shard_of(sender) != receiver)
             {
                 crossing.insert((receiver, origin));
             }
