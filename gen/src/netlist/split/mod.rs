@@ -230,6 +230,17 @@ impl Splitter<'_> {
                 };
                 widths.zip(self.first_memories[memory.0]..).map(read).collect()
             }
+            // Only the limbs that it covers, since a long vector may be sliced once for each tile.
+            ExprKind::Slice(ref whole, offset)
+                if whole.as_signal().is_some() && !is_narrow(whole) =>
+            {
+                let limbs = limbs_of(self.first_limbs, whole.as_signal().unwrap_or(SignalId(0)));
+                let limbs =
+                    limbs.skip((offset / LIMB_BITS) as usize).take(limb_count(expr.width) + 1);
+                let covered = limbs.map(|limb| self.builder.module.read(limb)).collect();
+                let kind = ExprKind::Slice(whole.clone(), offset % LIMB_BITS);
+                self.builder.operation(&kind, &[covered], expr.width)
+            }
             _ if is_narrow(&expr) && expr.operands().iter().all(is_narrow) => {
                 for operand in expr.operands_mut() {
                     *operand = self.limbs(take(operand)).remove(0);
