@@ -79,7 +79,9 @@ impl Logic {
                 [&memory.enable, &memory.address, &memory.data].map(|port| logic.expr(port));
             let address = logic.graph.slice(address, 0, 32);
             let data = logic.graph.slice(data, 0, stored_width(data.width));
-            logic.memories[index].write = Some([enable.node, address.node, data.node]);
+            let is_written = logic.graph.value_of(enable) != Some(0);
+            logic.memories[index].write =
+                is_written.then_some([enable.node, address.node, data.node]);
         }
         logic
     }
