@@ -46,6 +46,10 @@ pub enum Kind {
     Files,
     /// A number that may have a fraction, from the first of these to the second.
     Real(u64, u64),
+    /// Names with values. The command line can set one of them as `KEY.NAME`.
+    Map,
+    /// Any one line.
+    Text,
 }
 
 pub(super) fn truth(text: &str) -> Option<bool> {
@@ -231,6 +235,7 @@ impl Key {
             Kind::Identifier if is_reserved(text) || text == "tb" => {
                 refuse("which Verilog tools or the testbench reserve", format!("try `{text}_top`"))
             }
+            Kind::Text if text.contains('\n') => refuse("which is a list", "give one value".into()),
             Kind::File if text.contains('\n') => refuse("which is a list", "name one file".into()),
             _ => Ok(()),
         }
@@ -239,6 +244,7 @@ impl Key {
     pub(crate) fn starter_entry(&self) -> String {
         let allowed = match self.kind {
             Kind::Whole(_, u64::MAX) | Kind::Flag | Kind::Identifier | Kind::File => String::new(),
+            Kind::Map | Kind::Text => String::new(),
             Kind::Depth(most) => format!("  # 1 to {most}"),
             Kind::Files => "  # or a list, as in [top.v, adder.v]".to_owned(),
             Kind::Fraction(words) => format!("  # {}", [&["0 to 1"], words].concat().join(", or ")),

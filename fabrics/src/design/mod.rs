@@ -75,8 +75,7 @@ impl Design {
     pub fn with(&self, overrides: &[Override]) -> Result<Self, InputError> {
         let mut design = self.clone();
         for Override { key, text, location } in overrides {
-            let setting = Setting { text: text.clone(), location: location.clone() };
-            design.settings.insert(self.key_named(key, location)?.name.to_owned(), setting);
+            design.set(key, Setting { text: text.clone(), location: location.clone() })?;
         }
         for key in all_keys(self.fabric) {
             match design.settings.get(key.name) {
@@ -97,6 +96,35 @@ impl Design {
         Ok(design)
     }
 
+    /// `name` is a key, or `KEY.NAME` for one entry of a map.
+    fn set(&mut self, name: &str, mut setting: Setting) -> Result<(), InputError> {
+        let key = self.key_named(name, &setting.location)?;
+        if let Some((_, entry)) = name.split_once('.') {
+            let mut entries = self.map(key);
+            entries.retain(|(known, _)| known != entry);
+            entries.push((entry.to_owned(), setting.text));
+            setting.text =
+                entries.iter().map(|(name, value)| format!("{name}={value}\n")).collect();
+        }
+        self.settings.insert(key.name.to_owned(), setting);
+        Ok(())
+    }
+
+    /// The entries of a key of kind [`Kind::Map`]. One with no `=` has an empty value.
+    pub fn map(&self, key: &Key) -> Vec<(String, String)> {
+        let text = self.settings.get(key.name).map_or("", |setting| &setting.text);
+        // On one line, as `-P` gives it, commas separate the entries.
+        let entries = match text.contains('\n') {
+            true => text.split('\n'),
+            false => text.trim_matches(['{', '}']).split(','),
+        };
+        let entry = |entry: &str| {
+            let (name, value) = entry.split_once(['=', ':']).unwrap_or((entry, ""));
+            (name.trim().to_owned(), value.trim().to_owned())
+        };
+        entries.filter(|entry| !entry.trim().is_empty()).map(entry).collect()
+    }
+
     /// Each key that is set, by name: its text, and the file that it names, if it does. A list of
     /// files gives an entry for each.
     #[doc(hidden)]
@@ -111,7 +139,11 @@ impl Design {
 
     #[doc(hidden)]
     pub fn key_named(&self, name: &str, location: &Location) -> Result<&'static Key, InputError> {
-        all_keys(self.fabric).find(|key| key.name == canonical(name, "_")).ok_or_else(|| {
+        let is_meant = |key: &&Key| match name.split_once('.') {
+            Some((map, _)) => matches!(key.kind, Kind::Map) && key.name == canonical(map, "_"),
+            None => key.name == canonical(name, "_"),
+        };
+        all_keys(self.fabric).find(is_meant).ok_or_else(|| {
             let names: Vec<&str> =
                 all_keys(self.fabric).map(|key| key.name).chain([FABRIC]).collect();
             let cause =

@@ -77,9 +77,7 @@ impl Catalogue {
         };
         let mut design = Design { fabric, path: file.path.clone(), settings: BTreeMap::new() };
         for (name, setting) in given.into_iter().filter(|(key, _)| canonical(key, "_") != FABRIC) {
-            design
-                .settings
-                .insert(design.key_named(name, &setting.location)?.name.to_owned(), setting);
+            design.set(name, setting)?;
         }
         Ok(design)
     }

@@ -46,7 +46,8 @@ fn of_key(key: &Key) -> Value {
         Kind::Identifier => {
             json!({ "type": "string", "pattern": "^[A-Za-z_][A-Za-z0-9_]*$", "maxLength": LONGEST_NAME })
         }
-        Kind::File => json!({ "type": "string" }),
+        Kind::File | Kind::Text => json!({ "type": "string" }),
+        Kind::Map => json!({ "type": ["object", "array"] }),
         Kind::Files => json!({ "type": ["string", "array"], "items": { "type": "string" } }),
     };
     schema["description"] = key.doc.replace('\n', " ").into();

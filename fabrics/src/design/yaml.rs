@@ -1,7 +1,7 @@
 //! A YAML mapping of keys to single values, with the line of each.
 //!
 //! Values stay text until their key reads them, so YAML's guesses (`010`, `no`, `1e3`) never apply.
-//! Only a few keys may hold a flat list, which becomes its items with a line for each. Nothing deeper
+//! Only a few keys may hold a flat list or map, which becomes a line for each item. Nothing deeper
 //! is ever visited, so an alias cannot multiply.
 
 use std::fmt;
@@ -16,7 +16,8 @@ use meshwright_input::{InputError, Location, TextFile};
 /// takes a parse of its own.
 const MOST_BRACKETS: usize = 1000;
 const MOST_ENTRIES: usize = 100;
-const LIST_KEYS: [&str; 2] = ["input", "pins"];
+const LIST_KEYS: [&str; 5] = ["input", "pins", "include", "parameters", "defines"];
+const MAP_KEYS: [&str; 2] = ["parameters", "defines"];
 const MOST_LIST_BYTES: usize = 64 * 1024;
 
 /// YAML forbids tabs as indentation, but in a flat file they can only be blank space.
@@ -29,7 +30,7 @@ pub fn entries(file: &TextFile) -> Result<Vec<(String, String)>, InputError> {
     if file.text.matches(['[', '{']).count() > MOST_BRACKETS {
         return Err(file.whole().refuse(format!("it has more than {MOST_BRACKETS} brackets"), fix));
     }
-    let reader = Entries { stop_at: None, has_list: has_list(file) };
+    let reader = Entries { stop_at: None, collections: collections(file) };
     Deserializer::from_str(&source(file)).deserialize_map(reader).map_err(|error| {
         let message = error.to_string();
         let cause = message
@@ -42,18 +43,37 @@ pub fn entries(file: &TextFile) -> Result<Vec<(String, String)>, InputError> {
     })
 }
 
-/// Whether a key that may hold a list does. Asking a value for its type would make YAML guess it.
-fn has_list(file: &TextFile) -> bool {
-    let reader = Entries { stop_at: None, has_list: false };
-    Deserializer::from_str(&source(file)).deserialize_map(reader).is_err_and(|error| {
+#[derive(Clone, Copy)]
+enum Collection {
+    List,
+    Map,
+}
+
+/// The keys that hold a list or a map. Asking a value for its type would make YAML guess it.
+fn collections(file: &TextFile) -> Vec<(&'static str, Collection)> {
+    let lists = LIST_KEYS.map(|key| (key, Collection::List, "sequence"));
+    let maps = MAP_KEYS.map(|key| (key, Collection::Map, "map"));
+    let mut found = Vec::new();
+    loop {
+        let reader = Entries { stop_at: None, collections: found.clone() };
+        let Err(error) = Deserializer::from_str(&source(file)).deserialize_map(reader) else {
+            return found;
+        };
         let message = error.to_string().to_lowercase();
-        LIST_KEYS.iter().any(|key| message.starts_with(&format!("{key}: invalid type: sequence")))
-    })
+        let is_new = |(key, _, noun): &&(&str, _, &str)| {
+            message.starts_with(&format!("{key}: invalid type: {noun}"))
+                && found.iter().all(|known| known.0 != *key)
+        };
+        let Some(&(key, collection, _)) = lists.iter().chain(&maps).find(is_new) else {
+            return found;
+        };
+        found.push((key, collection));
+    }
 }
 
 /// Where the `index`th entry stands. The parser gives positions only in errors, so this causes one.
 pub fn locate(file: &TextFile, index: usize) -> Location {
-    let reader = Entries { stop_at: Some(index), has_list: has_list(file) };
+    let reader = Entries { stop_at: Some(index), collections: collections(file) };
     let stopped = Deserializer::from_str(&source(file)).deserialize_map(reader);
     stopped
         .err()
@@ -63,7 +83,7 @@ pub fn locate(file: &TextFile, index: usize) -> Location {
 
 struct Entries {
     stop_at: Option<usize>,
-    has_list: bool,
+    collections: Vec<(&'static str, Collection)>,
 }
 
 impl<'de> Visitor<'de> for Entries {
@@ -80,29 +100,32 @@ impl<'de> Visitor<'de> for Entries {
                 map.next_key_seed(Stop)?;
             }
             let Some(key) = map.next_key::<String>()? else { return Ok(entries) };
-            let is_list = self.has_list && LIST_KEYS.contains(&&*key.to_lowercase());
-            let value = if is_list { map.next_value_seed(List)? } else { map.next_value()? };
+            let value = match self.collections.iter().find(|one| one.0 == key.to_lowercase()) {
+                Some(&(_, collection)) => map.next_value_seed(collection)?,
+                None => map.next_value()?,
+            };
             entries.push((key, value));
         }
         Err(de::Error::custom(format!("it has more than {MOST_ENTRIES} keys")))
     }
 }
 
-/// Joins single values with line ends.
-struct List;
-
-impl<'de> DeserializeSeed<'de> for List {
+/// Joins single values, or for a map each `NAME=VALUE`, with line ends.
+impl<'de> DeserializeSeed<'de> for Collection {
     type Value = String;
 
     fn deserialize<Source: de::Deserializer<'de>>(
         self,
         source: Source,
     ) -> Result<String, Source::Error> {
-        source.deserialize_seq(self)
+        match self {
+            Self::List => source.deserialize_seq(self),
+            Self::Map => source.deserialize_map(self),
+        }
     }
 }
 
-impl<'de> Visitor<'de> for List {
+impl<'de> Visitor<'de> for Collection {
     type Value = String;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -118,6 +141,19 @@ impl<'de> Visitor<'de> for List {
             }
         }
         text.pop().map(|_| text).ok_or_else(|| de::Error::custom("the list is empty"))
+    }
+
+    fn visit_map<Map: MapAccess<'de>>(self, mut map: Map) -> Result<String, Map::Error> {
+        let mut text = String::new();
+        while let Some((name, value)) = map.next_entry::<String, String>()? {
+            if value.contains('\n') || text.len() > MOST_LIST_BYTES {
+                return Err(de::Error::custom(
+                    "a value takes several lines, or the map is too long",
+                ));
+            }
+            text += &format!("{name}={value}\n");
+        }
+        Ok(text)
     }
 }
 
