@@ -67,6 +67,18 @@ impl Namer {
         }
     }
 
+    /// The same as [`Self::claim`] for a name from Verilog, which stays as it is if it is plain.
+    pub fn claim_spelt(&mut self, wanted: &str) -> String {
+        let is_keyword = VERILOG.split_whitespace().any(|keyword| keyword == wanted);
+        match meshwright_hdl::is_identifier(wanted) {
+            true if !is_keyword && self.taken.insert(wanted.to_owned()) => wanted.to_owned(),
+            false if wanted.starts_with(|first: char| first.is_ascii_digit()) => {
+                self.claim(&format!("_{wanted}"))
+            }
+            _ => self.claim(wanted),
+        }
+    }
+
     /// `wanted`, changed as little as will make it legal and new.
     pub fn claim(&mut self, wanted: &str) -> String {
         let legal = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '_' };

@@ -1,5 +1,6 @@
 //! The things that a mesh is made of: cells, and other meshes.
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
@@ -87,6 +88,8 @@ pub enum Body {
     Cell(Cell),
     /// Instances of other parts, and wires.
     Mesh(Wiring),
+    /// The user's Verilog, as the netlist that only a later crate knows, and the warnings about it.
+    Imported(Box<dyn Any + Send + Sync>, Vec<Warning>),
 }
 
 /// Makes instances of one rust-hdl block.
@@ -169,7 +172,8 @@ impl Part {
         Self::new(name.to_owned(), C::DOC.to_owned(), ports, Body::Cell(cell))
     }
 
-    pub(crate) fn new(name: String, doc: String, ports: Vec<Port>, body: Body) -> Self {
+    #[doc(hidden)]
+    pub fn new(name: String, doc: String, ports: Vec<Port>, body: Body) -> Self {
         let port_by_name = ports.iter().map(|port| port.name.clone()).zip(0..).collect();
         Self(Arc::new(Definition { name, doc, ports, port_by_name, body }))
     }
@@ -184,6 +188,7 @@ impl Part {
         match self.body() {
             Body::Cell(_) => &[],
             Body::Mesh(wiring) => &wiring.warnings,
+            Body::Imported(_, warnings) => warnings,
         }
     }
 

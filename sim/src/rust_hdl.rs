@@ -39,6 +39,7 @@ struct Running {
 fn collect_cells<'a>(part: &'a Part, cells: &mut Vec<&'a Cell>) {
     match part.body() {
         Body::Cell(cell) => cells.push(cell),
+        Body::Imported(..) => {}
         Body::Mesh(wiring) => {
             wiring.instances.iter().for_each(|child| collect_cells(&child.part, cells))
         }
@@ -55,6 +56,12 @@ impl RustHdl {
         probes: &[SignalPath],
         scoreboard: Scoreboard,
     ) -> Result<Self, SimError> {
+        if let Some(foreign) = netlist.foreign().next() {
+            return Err(SimError::Cell {
+                instance: foreign.module.clone(),
+                cause: "it is Verilog, and rust-hdl runs only Rust; use another engine".to_owned(),
+            });
+        }
         let mut sources = Vec::new();
         let source = netlist.source.as_ref().ok_or_else(|| SimError::Cell {
             instance: netlist.top().name.clone(),

@@ -16,7 +16,7 @@ use std::collections::HashMap;
 
 use meshwright_hdl::{Body, Mesh, Part, Warning, reflect};
 
-use crate::netlist::{Inlined, Netlist};
+use crate::netlist::{Import, Inlined, Netlist};
 use library::{Library, Use};
 
 /// A cell that cannot become hardware.
@@ -34,7 +34,7 @@ type Lowering<T> = Result<T, String>;
 /// modules' names start with its name, so that two designs can share a chip.
 pub fn lower(top: &Part) -> Result<Netlist, LowerError> {
     let top = match top.body() {
-        Body::Mesh(_) => top.clone(),
+        Body::Mesh(_) | Body::Imported(..) => top.clone(),
         Body::Cell(_) => alone(top)?,
     };
     let mut lowerer = Lowerer::default();
@@ -77,12 +77,27 @@ impl Lowerer {
                 let children = children.collect::<Result<Vec<Use>, _>>()?;
                 mesh::lower(&mut self.library, part, wiring, &children, is_top)
             }
+            Body::Imported(..) => self.imported(part),
             Body::Cell(cell) => self
                 .cell(part, cell)
                 .map_err(|cause| LowerError { cell: part.name().to_owned(), cause })?,
         };
         self.done.insert(part.identity(), used.clone());
         Ok(used)
+    }
+
+    fn imported(&mut self, part: &Part) -> Use {
+        let mut uses: Vec<Use> = Vec::new();
+        for mut module in Import::of(part).into_iter().flat_map(|import| import.modules.clone()) {
+            for instance in &mut module.instances {
+                instance.module = uses[instance.module.0].module;
+            }
+            if module.foreign.is_some() {
+                part.name().clone_into(&mut module.name);
+            }
+            uses.push(self.library.intern(module, vec![], None));
+        }
+        uses.swap_remove(uses.len() - 1)
     }
 
     fn cell(&mut self, part: &Part, cell: &meshwright_hdl::Cell) -> Lowering<Use> {

@@ -1,7 +1,7 @@
 //! Names for the signals of every instance in a design.
 
 use super::limbs::limb_count;
-use super::{Module, ModuleId, Netlist, Signal, SignalId, SignalKind};
+use super::{Instance, Module, ModuleId, Netlist, Signal, SignalId, SignalKind};
 
 /// One signal of one instance.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,6 +24,10 @@ pub enum Naming {
 impl Naming {
     fn scopes(self, module: &Module, instance: usize) -> Vec<String> {
         match self {
+            _ if module.foreign.is_some() => {
+                let parts = module.instances[instance].name.split('.');
+                parts.filter(|part| !part.is_empty()).map(str::to_owned).collect()
+            }
             Self::Source => vec![module.instances[instance].name.clone()],
             Self::Verilog => module.scopes_of(instance),
         }
@@ -90,8 +94,18 @@ impl Netlist {
     /// The dotted name of `path`, below the top module.
     pub fn name_of(&self, path: &SignalPath) -> String {
         let (mut parts, signal) = self.follow(path);
+        parts.retain(|part| !part.is_empty());
         parts.push(&signal.name);
         parts.join(".")
+    }
+
+    /// The scopes in which a trace shows `path`, and its name in the last of them.
+    pub fn traced_as(&self, naming: Naming, path: &SignalPath) -> (Vec<String>, &str) {
+        let mut scopes = self.scopes(naming, path);
+        let mut parts = self[self.module_at(path)][path.signal].name.split('.');
+        let name = parts.next_back().unwrap_or_default();
+        scopes.extend(parts.map(str::to_owned));
+        (scopes, name)
     }
 
     /// The same in either naming.
@@ -106,7 +120,7 @@ impl Netlist {
         let mut rest = name;
         let mut module = self.top();
         let mut instances = Vec::new();
-        while let Some((first, _)) = rest.split_once('.') {
+        while let Some((first, _)) = rest.split_once('.').filter(|_| module.foreign.is_none()) {
             let naming = if first.ends_with(']') { Naming::Verilog } else { Naming::Source };
             let entered = |index| {
                 let inside = rest
@@ -122,12 +136,28 @@ impl Netlist {
             module = &self[module.instances[index].module];
             rest = inside;
         }
-        let (signal, _) = traceable(module).find(|(_, signal)| signal.name == rest)?;
-        Some(SignalPath { instances, signal })
+        let named = |module, name| Some(traceable(module).find(|(_, one)| one.name == name)?.0);
+        let in_tile = |(index, tile): (usize, &Instance)| {
+            let inside = match &*tile.name {
+                "" => rest,
+                scope => rest.strip_prefix(scope)?.strip_prefix('.')?,
+            };
+            let signal = named(&self[tile.module], inside)?;
+            Some(SignalPath { instances: [&instances[..], &[index]].concat(), signal })
+        };
+        match named(module, rest) {
+            None if module.foreign.is_some() => {
+                module.instances.iter().enumerate().find_map(in_tile)
+            }
+            signal => Some(SignalPath { signal: signal?, instances }),
+        }
     }
 
     /// Sorts `paths` so that those of each scope stand together, in either naming.
     pub fn sort_by_scope(&self, paths: &mut [SignalPath]) {
+        if self.foreign().next().is_some() {
+            return paths.sort_by_cached_key(|path| self.traced_as(Naming::Verilog, path).0);
+        }
         paths.sort_by_cached_key(|path| {
             let mut module = self.top();
             let mut key = Vec::new();

@@ -6,6 +6,7 @@
 
 mod evaluate;
 mod expr;
+mod foreign;
 mod hierarchy;
 mod inline;
 mod instance_arrays;
@@ -18,6 +19,7 @@ mod statement;
 pub use evaluate::low_bits;
 pub(crate) use evaluate::wrapped;
 pub use expr::{BinaryOp, Expr, ExprKind, Relation, UnaryOp, mask};
+pub use foreign::{Foreign, Import, SourceFile, Unset};
 pub use hierarchy::{Naming, SignalPath};
 pub use inline::{CombinationalLoop, Inlined, Role};
 pub use instance_arrays::{Axis, InstanceArray};
@@ -30,7 +32,7 @@ pub use statement::{
     Block, Statement, assigns_on_every_path, drivers, project, without_overridden,
 };
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use meshwright_hdl::{Element, Part, Warning};
 use num_bigint::BigUint;
@@ -85,6 +87,9 @@ pub struct Module {
     pub instances: Vec<Instance>,
     /// Those of them that loops make.
     pub instance_arrays: Vec<InstanceArray>,
+    /// The user's Verilog, if it is the import of that. The names within it then hold dots where
+    /// the source has scopes, and an instance with no name is no scope.
+    pub foreign: Option<Arc<Foreign>>,
 }
 
 /// A named value in a module.

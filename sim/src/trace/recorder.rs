@@ -235,7 +235,7 @@ fn hierarchy<'a>(
     let mut probes = Vec::new();
     let mut streams = HashMap::new();
     for (path, first) in paths.iter().zip(firsts) {
-        let scopes = netlist.scopes(naming, path);
+        let (scopes, name) = netlist.traced_as(naming, path);
         let signal = &netlist[netlist.module_at(path)][path.signal];
         let shared = open.iter().zip(&scopes).take_while(|(was, is)| was == is).count();
         entries.extend(open.drain(shared..).map(|_| Entry::Leave));
@@ -246,12 +246,7 @@ fn hierarchy<'a>(
             probes.len()
         });
         let is_register = matches!(signal.kind, SignalKind::Register(_));
-        entries.push(Entry::Signal {
-            name: &signal.name,
-            width: signal.width,
-            is_register,
-            stream,
-        });
+        entries.push(Entry::Signal { name, width: signal.width, is_register, stream });
     }
     entries.extend((0..=open.len()).map(|_| Entry::Leave));
     Ok((entries, probes))
