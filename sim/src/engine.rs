@@ -65,9 +65,11 @@ pub trait Engine {
     }
 }
 
-/// For each limb of a step, the bits that were X. They read as 1 in an output, and 0 in a probe.
+/// For each limb of a step, the bits that were X. They read as 0, but with no initial values as 1 in
+/// an output.
 pub struct Unknown<'a> {
-    pub(crate) outputs: &'a [u64],
+    /// Those of the outputs.
+    pub outputs: &'a [u64],
     pub(crate) probes: &'a [u64],
 }
 

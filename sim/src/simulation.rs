@@ -123,6 +123,13 @@ impl Simulation {
         Ok(())
     }
 
+    /// Runs one cycle on the limbs of all inputs, and returns those of all outputs.
+    #[doc(hidden)]
+    pub fn step_with(&mut self, inputs: &[u64]) -> Result<&[u64], SimError> {
+        self.inputs.copy_from_slice(inputs);
+        self.step().map(|()| &self.outputs[..])
+    }
+
     /// Runs cycles whose inputs are known in advance, as [`Engine::replay`] does.
     #[doc(hidden)]
     pub fn replay(

@@ -6,14 +6,18 @@ use std::process::Command;
 
 use meshwright_gen::FILE_LIST;
 use meshwright_gen::netlist::{Netlist, SignalPath};
-use meshwright_gen::verilog::{PowerUp, Rtl};
+use meshwright_gen::verilog::PowerUp;
 
 use super::process::{Package, Server, run};
-use super::{HARNESS, Sample, input_bits, input_limbs, instance, sampled, workspace};
+use super::{HARNESS, Sample, Source, Workspace, input_bits, input_limbs, instance};
 use crate::engine::Unknown;
 use crate::{Engine, SimError};
 
 const PACKAGE: Package = Package("iverilog", "icarus-verilog");
+/// Comes before each value.
+const REPLY: &str = "meshwright=";
+/// In nanoseconds. A delay in a non-blocking assignment must be over by then.
+const HALF_CYCLE: u32 = 1_000_000;
 
 pub struct Icarus {
     server: Server,
@@ -21,24 +25,36 @@ pub struct Icarus {
     names: Vec<String>,
     output_limbs: usize,
     allows_unknown: bool,
+    powers_up_unknown: bool,
     /// For each of those limbs that the last step sampled, the bits that were X.
     unknown: Vec<u64>,
 }
 
 impl Icarus {
     pub fn start(netlist: &Netlist, probes: &[SignalPath]) -> Result<Self, SimError> {
-        let rtl = Rtl::new(netlist, probes);
-        let samples = sampled(netlist, &rtl, probes);
-        let allows_unknown = netlist.style.power_up == PowerUp::None;
-        let harness = harness(netlist, &samples, if allows_unknown { "%b" } else { "%h" });
-        let folder = workspace(&rtl, &[("harness.v", &harness)])?;
-        let arguments = ["-g2005", "-o", "model.vvp", "-s", HARNESS, "-f", FILE_LIST, "harness.v"];
-        run(Command::new("iverilog").args(arguments), folder.path(), PACKAGE)?;
+        let source = Source::new(netlist, probes);
+        let is_foreign = netlist.foreign().next().is_some();
+        let powers_up_unknown = netlist.style.power_up == PowerUp::None;
+        let allows_unknown = powers_up_unknown || is_foreign;
+        let harness = harness(netlist, &source.samples, if allows_unknown { "%b" } else { "%h" });
+        let folder = Workspace::new(netlist, &source, &[("harness.v", &harness)])?;
+        let compile = |language: &str| {
+            let arguments =
+                [language, "-o", "model.vvp", "-s", HARNESS, "-f", FILE_LIST, "harness.v"];
+            run(Command::new("iverilog").args(arguments), &folder.path, PACKAGE)
+        };
+        // The user's Verilog may be SystemVerilog, or use its keywords as names.
+        match is_foreign {
+            true => compile("-g2012").or_else(|first| compile("-g2005").map_err(|_| first))?,
+            false => compile("-g2005")?,
+        }
+        let samples = source.samples;
         let server = Server::start(Command::new("vvp").args(["-n", "model.vvp"]), folder, PACKAGE)?;
         Ok(Self {
             server,
             output_limbs: samples[0].len(),
             allows_unknown,
+            powers_up_unknown,
             unknown: vec![],
             names: samples.into_iter().flatten().map(|sample| sample.name).collect(),
         })
@@ -70,15 +86,10 @@ impl Engine for Icarus {
         probes: &mut [u64],
     ) -> Result<(), SimError> {
         self.request(inputs, !probes.is_empty()).map_err(|cause| self.server.failure(&cause))?;
-        let mut line = String::new();
         self.unknown.clear();
         for (value, name) in outputs.iter_mut().chain(probes).zip(&self.names) {
-            line.clear();
-            match self.server.replies.read_line(&mut line) {
-                Ok(0) => return Err(self.server.failure(&io::ErrorKind::UnexpectedEof.into())),
-                Err(cause) => return Err(self.server.failure(&cause)),
-                Ok(_) => {}
-            }
+            let line =
+                reply(&mut self.server.replies).map_err(|cause| self.server.failure(&cause))?;
             if self.allows_unknown {
                 *value = bits_where(&line, |digit| digit == b'1');
                 self.unknown.push(bits_where(&line, |digit| !digit.is_ascii_digit()));
@@ -87,9 +98,21 @@ impl Engine for Icarus {
                     .map_err(|_| SimError::Undefined { signal: name.clone() })?;
             }
         }
-        outputs.iter_mut().zip(&self.unknown).for_each(|(value, unknown)| *value |= unknown);
+        if self.powers_up_unknown {
+            outputs.iter_mut().zip(&self.unknown).for_each(|(value, unknown)| *value |= unknown);
+        }
         Ok(())
     }
+}
+
+/// The next value. The user's Verilog may print lines of its own.
+fn reply(replies: &mut impl BufRead) -> io::Result<String> {
+    for line in replies.split(b'\n') {
+        if let Some((_, digits)) = String::from_utf8_lossy(&line?).rsplit_once(REPLY) {
+            return Ok(digits.to_owned());
+        }
+    }
+    Err(io::ErrorKind::UnexpectedEof.into())
 }
 
 /// The places of the binary `digits` that `accepts`.
@@ -100,7 +123,7 @@ fn bits_where(digits: &str, accepts: impl Fn(u8) -> bool) -> u64 {
 fn harness(netlist: &Netlist, samples: &[Vec<Sample>; 2], radix: &str) -> String {
     let [outputs, probes] = samples.each_ref().map(|list| -> String {
         list.iter()
-            .map(|sample| format!("$display(\"{radix}\", {});\n", sample.expression))
+            .map(|sample| format!("$display(\"{REPLY}{radix}\", {});\n", sample.expression))
             .collect()
     });
     let count = input_limbs(netlist);
@@ -118,12 +141,12 @@ initial begin
 #1 while ($fscanf(STDIN, \"%d\", with_probes) == 1) begin
 for (index = 0; index < {count}; index = index + 1)
     if ($fscanf(STDIN, \"%h\", word) == 1) in[index] = word;
-#1 {outputs}
+#{HALF_CYCLE} {outputs}
 if (with_probes) begin
 {probes}end
 $fflush;
 clk = 1;
-#1 clk = 0;
+#{HALF_CYCLE} clk = 0;
 end
 $finish(0);
 end

@@ -4,12 +4,14 @@ mod icarus;
 mod process;
 mod verilator;
 
+use std::path::PathBuf;
+
 pub use icarus::Icarus;
 pub use verilator::Verilator;
 
 use meshwright_gen::netlist::limbs::{LIMB_BITS, limb_spans};
-use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
-use meshwright_gen::verilog::Rtl;
+use meshwright_gen::netlist::{Foreign, Netlist, SignalKind, SignalPath};
+use meshwright_gen::verilog::{self, Rtl, foreign};
 use meshwright_gen::{FILE_LIST, RTL_FOLDER, Scratch, StagedFile};
 
 use crate::SimError;
@@ -18,19 +20,55 @@ use crate::ports::{Port, ports};
 /// The module around the design. No generated module has a `$` in its name.
 const HARNESS: &str = "meshwright$harness";
 
-/// A temporary folder with the design's Verilog, its file list, and `files`.
-fn workspace(rtl: &Rtl, files: &[(&str, &str)]) -> Result<Scratch, SimError> {
-    let folder = Scratch::folder()?;
-    let modules = rtl.files();
-    let list = String::from_iter(modules.iter().map(|(name, _)| format!("{RTL_FOLDER}/{name}\n")));
-    for (name, text) in &modules {
-        StagedFile::holding(&folder.path().join(RTL_FOLDER).join(name), text.as_bytes())?
-            .commit()?;
+/// A design's Verilog, and the limbs of its outputs and then of the probes.
+struct Source {
+    files: Vec<(String, String)>,
+    samples: [Vec<Sample>; 2],
+}
+
+impl Source {
+    fn new(netlist: &Netlist, probes: &[SignalPath]) -> Self {
+        if netlist.top().foreign.is_some() {
+            let probe =
+                |path: &SignalPath, low, bits| foreign::probe(netlist, "dut", path, low, bits);
+            return Self {
+                files: verilog::files(netlist),
+                samples: sampled(netlist, probes, probe),
+            };
+        }
+        let rtl = Rtl::new(netlist, probes);
+        let samples = sampled(netlist, probes, |path, low, bits| rtl.probe("dut", path, low, bits));
+        Self { files: rtl.files(), samples }
     }
-    for (name, text) in files.iter().chain(&[(FILE_LIST, &*list)]) {
-        StagedFile::holding(&folder.path().join(name), text.as_bytes())?.commit()?;
+}
+
+/// A temporary folder in which the tools run.
+struct Workspace {
+    _scratch: Scratch,
+    path: PathBuf,
+}
+
+impl Workspace {
+    /// It holds the design's Verilog, what that names, its file list, and `files`.
+    fn new(netlist: &Netlist, source: &Source, files: &[(&str, &str)]) -> Result<Self, SimError> {
+        let scratch = Scratch::folder()?;
+        // Deep enough that a name with `..` stays inside.
+        let depth = netlist.foreign().map(Foreign::climb).max().unwrap_or(0);
+        let path = scratch.path().join("run/".repeat(depth));
+        let write = |name: &str, text: &str| {
+            StagedFile::holding(&path.join(name), text.as_bytes())?.commit()
+        };
+        let mut list = String::new();
+        for (name, text) in &source.files {
+            write(&format!("{RTL_FOLDER}/{name}"), text)?;
+            list += &format!("{RTL_FOLDER}/{name}\n");
+        }
+        write(FILE_LIST, &list)?;
+        files.iter().try_for_each(|(name, text)| write(name, text))?;
+        let mut named = netlist.foreign().flat_map(|foreign| &foreign.named_files);
+        named.try_for_each(|file| write(&file.name, &file.text))?;
+        Ok(Self { _scratch: scratch, path })
     }
-    Ok(folder)
 }
 
 /// The design as the instance `dut`, fed by `clk` and by what `source` gives for each input and its
@@ -64,7 +102,11 @@ struct Sample {
 }
 
 /// The limbs of the design's outputs, and those of `probes`.
-fn sampled(netlist: &Netlist, rtl: &Rtl, probes: &[SignalPath]) -> [Vec<Sample>; 2] {
+fn sampled(
+    netlist: &Netlist,
+    probes: &[SignalPath],
+    probe: impl Fn(&SignalPath, u32, u32) -> String,
+) -> [Vec<Sample>; 2] {
     let outputs = netlist.top().signals_of(SignalKind::Output);
     let outputs =
         Vec::from_iter(outputs.map(|(signal, _)| SignalPath { instances: vec![], signal }));
@@ -77,7 +119,7 @@ fn sampled(netlist: &Netlist, rtl: &Rtl, probes: &[SignalPath]) -> [Vec<Sample>;
             let expression = match is_port {
                 true if width > LIMB_BITS => format!("dut.{name}[{}:{low}]", low + bits - 1),
                 true => format!("dut.{name}"),
-                false => rtl.probe("dut", path, low, bits),
+                false => probe(path, low, bits),
             };
             Sample { name: name.clone(), expression }
         }))

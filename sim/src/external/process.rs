@@ -4,8 +4,7 @@ use std::io::{self, BufReader, BufWriter};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
-use meshwright_gen::Scratch;
-
+use super::Workspace;
 use crate::SimError;
 
 /// How much of a failed tool's output to repeat.
@@ -54,16 +53,16 @@ pub struct Server {
     pub replies: BufReader<ChildStdout>,
     child: Child,
     name: &'static str,
-    _folder: Scratch,
+    _folder: Workspace,
 }
 
 impl Server {
     pub fn start(
         command: &mut Command,
-        folder: Scratch,
+        folder: Workspace,
         package: Package,
     ) -> Result<Self, SimError> {
-        command.current_dir(folder.path()).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.current_dir(&folder.path).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = command.spawn().map_err(|cause| not_started(command, package, &cause))?;
         let (Some(requests), Some(replies)) = (child.stdin.take(), child.stdout.take()) else {
             return Err(not_started(command, package, &io::ErrorKind::BrokenPipe.into()));

@@ -7,10 +7,12 @@ use std::time::Duration;
 
 use meshwright_gen::FILE_LIST;
 use meshwright_gen::netlist::{Netlist, SignalKind, SignalPath};
-use meshwright_gen::verilog::{PowerUp, Rtl};
+use meshwright_gen::verilog::PowerUp;
+
+use meshwright_hdl::RESET;
 
 use super::process::{Package, Server, run};
-use super::{HARNESS, Sample, input_bits, input_limbs, instance, sampled, workspace};
+use super::{HARNESS, Sample, Source, Workspace, input_bits, input_limbs, instance};
 use crate::ports::ports;
 use crate::{Engine, EngineOptions, SimError};
 
@@ -33,8 +35,9 @@ impl Verilator {
         probes: &[SignalPath],
         options: &EngineOptions,
     ) -> Result<Self, SimError> {
-        let rtl = Rtl::new(netlist, probes);
-        let samples = sampled(netlist, &rtl, probes);
+        let source = Source::new(netlist, probes);
+        let samples = &source.samples;
+        let is_foreign = netlist.foreign().next().is_some();
         let is_random = netlist.style.power_up == PowerUp::None;
         let program = format!(
             "const int INPUTS = {}, OUTPUTS = {}, PROBES = {};\n\
@@ -44,9 +47,9 @@ impl Verilator {
             samples[1].len(),
             include_str!("harness.cpp"),
         );
-        let wrapper = wrapper(netlist, &samples);
+        let wrapper = wrapper(netlist, samples);
         let files = [("harness.sv", &*wrapper), ("harness.cpp", &program), ("more.mk", MORE_RULES)];
-        let folder = workspace(&rtl, &files)?;
+        let folder = Workspace::new(netlist, &source, &files)?;
 
         let mut verilate =
             Command::new(options.verilator.as_deref().map_or("verilator".into(), located));
@@ -61,18 +64,28 @@ impl Verilator {
         ]);
         verilate.args(["--converge-limit", "100000", "-f", FILE_LIST, "harness.sv", "harness.cpp"]);
         verilate.args(["--unroll-count", "4096"]);
+        // Our own Verilog has no X.
+        let unknown = if is_foreign { "0" } else { "fast" };
         verilate.args([
             "--x-assign",
-            "fast",
+            unknown,
             "--x-initial",
-            if is_random { "unique" } else { "fast" },
+            if is_random { "unique" } else { unknown },
         ]);
+        if is_foreign {
+            verilate.args(["--top-module", HARNESS, "--no-timing", "--no-assert", "-Wno-style"]);
+        }
         verilate.args(options.optimise.then_some("-O3"));
         verilate.args(options.own_trace.then_some("--trace"));
         if options.always_split {
             verilate.args(["--threads", &options.thread_limit().to_string()]);
         }
-        run(&mut verilate, folder.path(), PACKAGE)?;
+        if let Err(first) = run(&mut verilate, &folder.path, PACKAGE) {
+            // The user's Verilog may use SystemVerilog's keywords as names.
+            let again =
+                is_foreign.then(|| run(verilate.arg("+1364-2005ext+v"), &folder.path, PACKAGE));
+            again.and_then(Result::ok).ok_or(first)?;
+        }
 
         let flags = if options.optimise {
             "-O3 -march=native".to_owned()
@@ -87,9 +100,9 @@ impl Verilator {
             &*format!("OPT_FAST={flags}"),
             if options.optimise { "OPT_GLOBAL=-O2" } else { "OPT_GLOBAL=-O0" },
         ]);
-        run(&mut make, folder.path(), Package("make g++", "make"))?;
+        run(&mut make, &folder.path, Package("make g++", "make"))?;
 
-        let model = folder.path().join("obj_dir").join("Vmodel");
+        let model = folder.path.join("obj_dir").join("Vmodel");
         let server = Server::start(&mut Command::new(model), folder, PACKAGE)?;
         Ok(Self { server, busy: Duration::ZERO })
     }
@@ -156,8 +169,13 @@ fn input_registers(netlist: &Netlist) -> String {
     for (index, port) in ports(netlist.top(), SignalKind::Input).iter().enumerate() {
         let bits = input_bits(port);
         text += &format!("reg [{}:0] held_{index};\n", port.width - 1);
-        text += &format!("initial held_{index} = {bits};\n");
-        text += &format!("always @(posedge clk) held_{index} <= {bits};\n");
+        // An asynchronous reset in the user's Verilog waits for an edge, even in the first cycle.
+        let (first, events) = match port.name == RESET && netlist.foreign().next().is_some() {
+            true => ("0", "posedge clk or posedge start"),
+            false => (&*bits, "posedge clk"),
+        };
+        text += &format!("initial held_{index} = {first};\n");
+        text += &format!("always @({events}) held_{index} <= {bits};\n");
     }
     text
 }
@@ -174,6 +192,7 @@ fn wrapper(netlist: &Netlist, [outputs, probes]: &[Vec<Sample>; 2]) -> String {
 /* verilator tracing_off */
 module {HARNESS} (
     input wire clk,
+    input wire start,
     input wire [63:0] in [0:{}],
     output wire [63:0] out [0:{}],
     output wire [63:0] seen [0:{}]
