@@ -10,7 +10,6 @@ use super::MOST_BYTES;
 use super::gates::Gates;
 use crate::Error;
 use crate::tools::{self, INSTALL_YOSYS};
-use crate::verilog::json::Netlist;
 use crate::verilog::{Sources, Yosys, wiring};
 
 const SYNTHESIS: &str = "synth -flatten -noabc";
@@ -48,7 +47,7 @@ pub fn map_sources(sources: Sources, top: Option<(String, Location)>) -> Result<
         // What stops the mapping is best explained by the gates before it.
         yosys.run(&format!("{synthesis}; {WRITE_GATES}"))?;
     }
-    let synthesised = Netlist::read(&yosys.path("gates.json"))?;
+    let synthesised = yosys.netlist("gates.json")?;
     let gates = |module| Gates::new(module, written, &yosys);
     for module in synthesised.modules.values() {
         warnings.extend(gates(module).check_registers()?);

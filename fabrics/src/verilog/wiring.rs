@@ -23,7 +23,7 @@ const SIMPLIFY: &str = "setattr -mod -unset keep_hierarchy; setattr -unset keep_
 pub fn check(yosys: &mut Yosys) -> Result<Netlist, Error> {
     // Early buffers keep a short circuit from merging two nets, but may hide a reset from `proc`.
     yosys.run(&format!("insbuf; {ELABORATE}")).or_else(|_| yosys.run(ELABORATE))?;
-    let netlist = Netlist::read(&yosys.path("words.json"))?;
+    let netlist = yosys.netlist("words.json")?;
     let Some((_, top)) = netlist.top() else { return Ok(netlist) };
     let wiring = Wiring::new(top);
     wiring.check_cells(yosys)?;
@@ -31,7 +31,7 @@ pub fn check(yosys: &mut Yosys) -> Result<Netlist, Error> {
     if wiring.undriven().next().is_some() {
         // A whole word counts as used if one bit is, so look again bit by bit.
         yosys.run(SIMPLIFY)?;
-        if let Some((_, simplified)) = Netlist::read(&yosys.path("bits.json"))?.top() {
+        if let Some((_, simplified)) = yosys.netlist("bits.json")?.top() {
             wiring.check_driven(&Wiring::new(simplified), yosys)?;
         }
     }

@@ -3,7 +3,7 @@
 //! Yosys reads neither UTF-16 nor a byte-order mark, and cannot take every path in a script. So the
 //! copies lie in a tree that mirrors the user's, and Yosys reaches them through plainly named links.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
@@ -23,7 +23,9 @@ pub struct Workspace {
     pub links: Vec<String>,
     /// The user's folders in which a named file may lie, as absolute paths.
     searched: Vec<PathBuf>,
-    copied: HashSet<PathBuf>,
+    copied: BTreeSet<PathBuf>,
+    /// The first file that each name has led to.
+    pub named: BTreeMap<String, PathBuf>,
     /// The start of a name for Yosys, and what the user calls that.
     originals: Vec<(String, String)>,
 }
@@ -74,7 +76,8 @@ impl Workspace {
             sources: vec![],
             links: vec![],
             searched,
-            copied: HashSet::new(),
+            copied: BTreeSet::new(),
+            named: BTreeMap::new(),
             originals: vec![],
         };
         for folder in &folders {
@@ -143,6 +146,9 @@ impl Workspace {
         for folder in self.searched.clone() {
             let original = folder.join(name.replace('\\', "/"));
             let path = resolve(&folder, name);
+            if original.is_file() {
+                self.named.entry(name.to_owned()).or_insert(original.clone());
+            }
             if !original.is_file() || path.as_ref().is_some_and(|path| self.copied.contains(path)) {
                 continue;
             }
@@ -171,6 +177,12 @@ impl Workspace {
         let Some((first, target)) = first.zip(target) else { return Ok(false) };
         write(&target, &fs::read_to_string(self.mirror(&first)).map_err(unwritable)?)?;
         Ok(true)
+    }
+
+    /// The copies of the sources, and of the files that they name.
+    pub fn copies(&self) -> impl Iterator<Item = PathBuf> {
+        let sources = self.sources.iter().map(|name| self.folder.join(name));
+        sources.chain(self.copied.iter().map(|path| self.mirror(path)))
     }
 
     /// Changes the copy that Yosys calls `name`. Returns whether that made a difference.

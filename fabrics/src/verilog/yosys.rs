@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use meshwright_input::{Location, closest, quoted};
 
 use super::Sources;
+use super::json::Netlist;
 use super::messages::{self, Diagnostic};
 use super::sources::extension;
 use super::workspace::Workspace;
@@ -17,6 +18,9 @@ const READING: &str = "meshwright-reads";
 /// These only serve simulation and proof.
 const DROP_CHECKS: &str =
     "delete t:$print t:$check t:$assert t:$assume t:$cover t:$live t:$fair t:$specify*";
+const USUAL_FIX: &str = "correct it, or hide what is only for simulation behind `ifndef SYNTHESIS";
+const SLANG_OPTIONS: &str = "--single-unit --keep-hierarchy --ignore-assertions --allow-use-before-declare \
+    --unroll-limit 1000000";
 /// Some versions of Yosys stop at these in an `always` block, where all pass over `$display`.
 const SIMULATION_TASKS: [&str; 9] = [
     "$finish",
@@ -39,10 +43,12 @@ enum Dialect {
 }
 
 pub struct Yosys {
-    workspace: Workspace,
+    pub(crate) workspace: Workspace,
     dialects: Vec<Dialect>,
     /// The top module, and where it was named.
-    top: Option<(String, Location)>,
+    pub top: Option<(String, Location)>,
+    /// The command that reads a source.
+    pub reader: String,
     /// For a fault that has no line.
     pub whole: Location,
 }
@@ -59,12 +65,24 @@ impl Yosys {
         });
         let whole = sources.files[0].whole();
         let top = top.or(sources.top.clone().map(|name| (name, whole.clone())));
-        Ok(Self { workspace, dialects: dialects.collect(), top, whole })
+        Ok(Self {
+            workspace,
+            dialects: dialects.collect(),
+            top,
+            reader: "read_verilog".to_owned(),
+            whole,
+        })
     }
 
     /// Where a script's file of this name is.
     pub fn path(&self, name: &str) -> PathBuf {
         self.workspace.folder.join(name)
+    }
+
+    /// What a script wrote with `write_json`.
+    pub fn netlist(&self, name: &str) -> Result<Netlist, Error> {
+        Netlist::parse(&fs::read(self.path(name)).unwrap_or_default())
+            .map_err(|cause| Error::Tool(format!("`yosys` left no netlist: {cause}")))
     }
 
     /// Runs `commands` on the top module and those within it. Returns Yosys's warnings.
@@ -99,12 +117,58 @@ impl Yosys {
         }
     }
 
+    /// Adds a source of our own, which is read last.
+    pub fn add_source(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        self.workspace.sources.push(name.to_owned());
+        self.dialects.push(Dialect::SystemVerilog);
+        self.workspace.write(name, text)
+    }
+
+    /// The same as [`Self::run`] through the slang front end, with values for the top module's
+    /// `parameters`.
+    pub fn run_slang(
+        &mut self,
+        options: &str,
+        parameters: &[(String, String)],
+        commands: &str,
+    ) -> Result<Vec<String>, Error> {
+        let top = self.top.iter().map(|top| format!("--top {}", top.0));
+        let folders = self.workspace.links.iter().map(|folder| format!("-I {folder}"));
+        let values = parameters.iter().map(|(name, value)| {
+            format!("-G \"{name}={}\"", value.replace('\\', "\\\\").replace('"', "\\\""))
+        });
+        let files = self.workspace.sources.iter().map(|name| format!("\"{name}\""));
+        let arguments =
+            top.chain(folders).chain(values).chain(["defines.macros".to_owned()]).chain(files);
+        self.workspace.write("slang.f", &Vec::from_iter(arguments).join("\n"))?;
+        self.workspace.write(
+            "script.ys",
+            &format!(
+                "read_slang {SLANG_OPTIONS} {options} -f slang.f\n{DROP_CHECKS}\n{commands}\n"
+            ),
+        )?;
+        let (succeeded, output) = tools::attempt(
+            tools::yosys().args(["-q", "-s", "script.ys"]),
+            &self.workspace.folder,
+            INSTALL_YOSYS,
+        )?;
+        let output = self.workspace.restore_names(&output);
+        match output.lines().find_map(|line| line.split_once(": error: ")) {
+            _ if succeeded => Ok(messages::warnings(&output)),
+            Some((place, text)) => Err(Error::Tool(messages::printable(&format!(
+                "{place}: Yosys: {text}\n  fix: {USUAL_FIX}"
+            )))),
+            None => Err(self.explain(&output)),
+        }
+    }
+
     fn script(&self, commands: &str) -> String {
         let folders = String::from_iter(self.workspace.links.iter().map(|one| format!(" -I{one}")));
         let mut script = format!("verilog_defaults -add{folders}\nread_verilog defines.macros\n");
         for (index, name) in self.workspace.sources.iter().enumerate() {
             let flag = if self.dialects[index] == Dialect::Verilog { "" } else { "-sv" };
-            script += &format!("log -stderr {READING} {index}\nread_verilog {flag} \"{name}\"\n");
+            script +=
+                &format!("log -stderr {READING} {index}\n{} {flag} \"{name}\"\n", self.reader);
         }
         let top = self.top.as_ref().map_or("-auto-top".to_owned(), |top| format!("-top {}", top.0));
         format!(
@@ -148,7 +212,7 @@ impl Yosys {
         } else if error.text.contains("open ") {
             "put that file beside the source, or name its folder with +incdir+ in a .f list"
         } else {
-            "correct it, or hide what is only for simulation behind `ifndef SYNTHESIS"
+            USUAL_FIX
         };
         let place = match error.line {
             0 if error.file.is_empty() => self.whole.to_string(),

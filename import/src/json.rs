@@ -1,12 +1,11 @@
 //! A netlist as Yosys's `write_json` gives it.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
-use std::path::Path;
+use std::fmt;
 
-use serde::Deserialize;
-
-use crate::Error;
+use indexmap::IndexMap;
+use serde::de::{self, Visitor};
+use serde::{Deserialize, Deserializer};
 
 #[derive(Deserialize)]
 pub struct Netlist {
@@ -15,9 +14,12 @@ pub struct Netlist {
 
 #[derive(Deserialize)]
 pub struct Module {
-    attributes: Attributes,
-    pub ports: BTreeMap<String, Port>,
+    pub attributes: Attributes,
+    /// In the order of the source.
+    pub ports: IndexMap<String, Port>,
     pub cells: BTreeMap<String, Cell>,
+    #[serde(default)]
+    pub memories: BTreeMap<String, Memory>,
     #[serde(rename = "netnames")]
     pub wires: BTreeMap<String, Wire>,
 }
@@ -28,11 +30,13 @@ pub struct Attributes {
     pub src: String,
     /// A wire's first value, with its highest bit first.
     pub init: String,
+    /// The name of a wire's type, if that is the user's own.
+    pub wiretype: String,
+    pub blackbox: String,
     top: String,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
-#[serde(untagged)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Bit {
     Net(usize),
     /// `0`, `1`, `x` or `z`.
@@ -58,16 +62,20 @@ pub struct Cell {
     #[serde(rename = "type")]
     pub kind: String,
     pub attributes: Attributes,
-    parameters: Parameters,
+    /// A number is in binary, with its highest bit first.
+    pub parameters: BTreeMap<String, String>,
     #[serde(default)]
     port_directions: BTreeMap<String, Direction>,
-    connections: BTreeMap<String, Vec<Bit>>,
+    pub connections: BTreeMap<String, Vec<Bit>>,
 }
 
 #[derive(Deserialize)]
-struct Parameters {
-    #[serde(rename = "MEMID")]
-    memory: Option<String>,
+pub struct Memory {
+    pub width: usize,
+    /// Its lowest address.
+    pub start_offset: i64,
+    pub size: usize,
+    pub attributes: Attributes,
 }
 
 #[derive(Deserialize)]
@@ -84,10 +92,34 @@ pub struct Wire {
 /// The wires that the user named, for each bit that is in one.
 pub type Names<'a> = HashMap<Bit, Vec<(&'a str, &'a Wire)>>;
 
+/// Written out, since a derived reader would try each variant in turn on millions of bits.
+impl<'de> Deserialize<'de> for Bit {
+    fn deserialize<Source: Deserializer<'de>>(source: Source) -> Result<Self, Source::Error> {
+        source.deserialize_any(BitVisitor)
+    }
+}
+
+struct BitVisitor;
+
+impl Visitor<'_> for BitVisitor {
+    type Value = Bit;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a net or a constant")
+    }
+
+    fn visit_u64<Error: de::Error>(self, net: u64) -> Result<Bit, Error> {
+        Ok(Bit::Net(net as usize))
+    }
+
+    fn visit_str<Error: de::Error>(self, constant: &str) -> Result<Bit, Error> {
+        constant.parse().map(Bit::Constant).map_err(Error::custom)
+    }
+}
+
 impl Netlist {
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        serde_json::from_str(&String::from_utf8_lossy(&fs::read(path).unwrap_or_default()))
-            .map_err(|cause| Error::Tool(format!("`yosys` left no netlist: {cause}")))
+    pub fn parse(text: &[u8]) -> Result<Self, serde_json::Error> {
+        serde_json::from_str(&String::from_utf8_lossy(text))
     }
 
     pub fn top(&self) -> Option<(&String, &Module)> {
@@ -134,7 +166,16 @@ impl Cell {
 
     /// The memory that it reads, writes or fills.
     pub fn memory(&self) -> Option<&str> {
-        self.parameters.memory.as_deref().map(|name| name.trim_start_matches('\\'))
+        self.parameters.get("MEMID").map(|name| name.trim_start_matches('\\'))
+    }
+
+    /// A parameter's digits. It is empty if there is none of that name.
+    pub fn parameter(&self, name: &str) -> &str {
+        self.parameters.get(name).map_or("", |digits| digits)
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.parameter(name).contains('1')
     }
 }
 
