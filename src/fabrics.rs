@@ -107,3 +107,8 @@ pub mod aco {
 pub mod fpga3d {
     pub use meshwright_fabrics::fpga3d::{Config, Fpga3d};
 }
+
+/// Your own Verilog, imported through Yosys.
+pub mod verilog {
+    pub use meshwright_fabrics::imported::{Config, Reset, Verilog};
+}

@@ -119,11 +119,13 @@ pub struct Outcome {
     pub mismatch: Option<String>,
     /// The same as an SVG drawing, if the fabric has one.
     pub picture: Option<String>,
+    /// What the hardware was compared with, if that was not a reference over the whole run.
+    pub compared: Option<String>,
 }
 
 impl Outcome {
     /// An outcome with no picture. `result` is a JSON object.
     pub fn new(result: Value, summary: String, mismatch: Option<String>) -> Self {
-        Self { result, summary, mismatch, picture: None }
+        Self { result, summary, mismatch, picture: None, compared: None }
     }
 }

@@ -4,10 +4,10 @@ use meshwright_input::{InputError, Location, closest, quoted};
 
 use crate::design::{FABRIC, NAME, canonical};
 use crate::fabric::all_keys;
-use crate::{Fabric, aco, fpga3d, hopfield, noc, rasob};
+use crate::{Fabric, aco, fpga3d, hopfield, imported, noc, rasob};
 
-const OWN: [&dyn Fabric; 5] =
-    [&rasob::Rasob, &hopfield::Hopfield, &noc::Noc, &aco::Aco, &fpga3d::Fpga3d];
+const OWN: [&dyn Fabric; 6] =
+    [&rasob::Rasob, &hopfield::Hopfield, &noc::Noc, &aco::Aco, &fpga3d::Fpga3d, &imported::Verilog];
 
 pub struct Catalogue {
     /// The command's name, for messages.

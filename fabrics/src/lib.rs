@@ -16,6 +16,7 @@ mod fabric;
 pub mod flow;
 pub mod fpga3d;
 pub mod hopfield;
+pub mod imported;
 #[cfg(test)]
 mod live_checks;
 mod model_bench;

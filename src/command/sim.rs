@@ -139,10 +139,9 @@ impl SimOptions {
         match &outcome.mismatch {
             None => {
                 report.line("Result", &outcome.summary);
-                report.line(
-                    "Check",
-                    &format!("PASS: the hardware agrees with the reference (seed {})", job.seed),
-                );
+                let agreement = "PASS: the hardware agrees with the reference";
+                let compared = outcome.compared.as_deref().unwrap_or(agreement);
+                report.line("Check", &format!("{compared} (seed {})", job.seed));
             }
             Some(mismatch) => {
                 report.field("mismatch", mismatch.as_str());

@@ -239,6 +239,7 @@ impl Bench for Machine {
         let found_by = seen.progress.last().map_or(0, |best| best.0);
         let random_cost = sampled.last().map_or(0, |best| best.1);
         Ok(Outcome {
+            compared: None,
             result: json!({
                 "cost": cost, "permutation": items, "steps": steps, "ants": ants,
                 "random_cost": random_cost, "convergence": seen.progress,

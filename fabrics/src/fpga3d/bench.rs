@@ -211,7 +211,8 @@ impl Bench for Fpga {
             "wirelength": null, "critical_path_ns": null, "tsvs_used": null,
         });
         let summary = format!("{vectors} vectors, {mismatches} of them wrong");
-        let mut outcome = Outcome { result, summary, mismatch: first, picture: None };
+        let mut outcome =
+            Outcome { result, summary, mismatch: first, picture: None, compared: None };
         if let Some(routing) = &self.routing {
             let figures = Figures::new(netlist, device, sites, routing);
             let mut plan = Floorplan::new(netlist, device, sites);

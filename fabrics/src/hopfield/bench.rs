@@ -199,6 +199,12 @@ impl Bench for Router {
         let first = findings.first.as_ref().filter(|_| mismatch.is_none());
         let picture =
             first.map(|(offer, answer)| picture::draw(topology, offer, answer, &self.title()));
-        Ok(Outcome { result, summary, mismatch: mismatch.map(|one| one.to_string()), picture })
+        Ok(Outcome {
+            result,
+            summary,
+            mismatch: mismatch.map(|one| one.to_string()),
+            picture,
+            compared: None,
+        })
     }
 }

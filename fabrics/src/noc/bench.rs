@@ -100,6 +100,7 @@ impl Bench for Network {
             result["curve"] = curve.into();
         }
         Ok(Outcome {
+            compared: None,
             result,
             summary,
             mismatch,

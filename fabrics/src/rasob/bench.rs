@@ -86,6 +86,7 @@ impl Bench for Sorter {
             summary += &format!(", in the first of {} batches", self.batches.len());
         }
         Ok(Outcome {
+            compared: None,
             result: json!({ "sorted": first_batch, "bus_cycles": bus_cycles, "algorithm": self.config.method().0 }),
             summary,
             picture: None,
