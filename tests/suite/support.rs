@@ -86,6 +86,7 @@ impl Folder {
     pub fn meshwright(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_meshwright"));
         command.current_dir(&self.here).args(arguments.split_whitespace());
+        command.env("MESHWRIGHT_CACHE", "");
         command
     }
 
