@@ -71,7 +71,21 @@ fn a_sorter_sorts_on_the_fpga() {
     folder
         .write("sorter.yaml", "fabric: rasob\nrows: 1\ncolumns: 3\nkey_bits: 3\ninput: keys.txt\n");
     folder.write("keys.txt", "6 1 4");
-    assert_eq!(numbers(&folder.json("sim d.yaml")["result"]["hosted"]["sorted"]), [1, 4, 6]);
+    assert_eq!(numbers(&folder.json("run d.yaml -o old")["result"]["hosted"]["sorted"]), [1, 4, 6]);
+
+    // The placement of another mapping of it keeps its pads.
+    folder.edit("old/fpga3d.p", "$abc$", "$other$");
+    let moved = folder.meshwright("run d.yaml -o new -P placement=old/fpga3d.p --seed 2");
+    let warning = crate::support::text(&{ moved }.assert().success().get_output().stderr);
+    assert!(warning.contains("only the grid and the pads are kept"), "{warning}");
+    let pads = |name: &str| {
+        let is_kept = |line: &&str| {
+            ["Array", "s_axis_tdata[", "out:"].iter().any(|start| line.starts_with(start))
+        };
+        Vec::from_iter(folder.read(name).lines().filter(is_kept).map(str::to_owned))
+    };
+    assert!(pads("old/fpga3d.p").len() > 6);
+    assert_eq!(pads("old/fpga3d.p"), pads("new/fpga3d.p"));
 }
 
 /// The lines of a bitstream's heading, and its words.

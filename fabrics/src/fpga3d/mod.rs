@@ -130,7 +130,7 @@ impl Fabric for Fpga3d {
                 let sites = bitstream.fit(&file, &netlist, &device)?;
                 (device, sites, None, bitstream)
             } else {
-                let (mut device, sites) = place(design, &netlist, context)?;
+                let (mut device, sites) = place(design, &netlist, hosted.is_some(), context)?;
                 let routing = route_on(&netlist, &mut device, &sites, &context.progress("Routing"))
                     .map_err(|unrouted| Error::Unroutable(unrouted.message))?;
                 let bitstream = Bitstream::new(&netlist, &device, &sites, &routing);
@@ -165,30 +165,40 @@ fn buildable(design: &Design, device: Device) -> Result<Device, InputError> {
     Ok(device)
 }
 
+/// The blocks of a design that `is_hosted` change with its Verilog and with Yosys, but not its pads.
 fn place(
     design: &Design,
     netlist: &Netlist,
+    is_hosted: bool,
     context: &Context,
 ) -> Result<(Device, Placement), InputError> {
-    if let Some(placed) = design.file(&PLACEMENT, MOST_BYTES)? {
-        let listing = file::list(&placed, netlist)?;
+    let mut regions = vec![Region::ANYWHERE; netlist.len()];
+    let device = if let Some(placed) = design.file(&PLACEMENT, MOST_BYTES)? {
+        let whole = file::list(&placed, netlist);
+        let is_whole = whole.is_ok();
+        let pads = || is_hosted.then(|| file::list_pads(&placed, netlist)).flatten();
+        let listing = whole.or_else(|refusal| pads().ok_or(refusal))?;
         let size = listing.size.as_ref().map(|size| (&size[..], placed.at(2)));
         let device = buildable(design, device::choose(design, netlist, size)?)?;
-        return listing.placement(&placed, netlist, &device).map(|sites| (device, sites));
-    }
-    let device = buildable(design, device::choose(design, netlist, None)?)?;
-    let task = Task {
-        netlist,
-        device: &device,
-        regions: &vec![Region::ANYWHERE; netlist.len()],
-        seed: context.seed(),
+        if is_whole {
+            return listing.placement(&placed, netlist, &device).map(|sites| (device, sites));
+        }
+        for (row, site) in listing.rows.iter().zip(listing.sites(&placed, netlist, &device)?) {
+            regions[row.block] = Region::only(site);
+        }
+        let cause = "the design now maps to other LUTs, so only the grid and the pads are kept";
+        context.warn(placed.whole().warn(cause, "use the placement that `gen` writes now"));
+        device
+    } else {
+        buildable(design, device::choose(design, netlist, None)?)?
     };
+    let task = Task { netlist, device: &device, regions: &regions, seed: context.seed() };
     let start = scatter(task).map_err(|_| {
         design.blame(&[&device::GRID]).refuse("the circuit does not fit", "use a larger grid")
     })?;
     let search = Search { has_pheromone: true, is_timing_driven: true, effort: 1.0 };
     let progress = context.progress("Placing");
     let mut sites = placement::place(task, search, start, &|share| progress.set_share(share));
-    file::close_up(&mut sites, |_, _| true);
+    file::close_up(&mut sites, |block, _| regions[block] == Region::ANYWHERE);
     Ok((device, sites))
 }

@@ -79,6 +79,16 @@ fn has_layer_last(file: &TextFile) -> bool {
 }
 
 pub fn list(file: &TextFile, netlist: &Netlist) -> Result<Listing, InputError> {
+    list_some(file, netlist, false)
+}
+
+/// Only the pads, if it has them all. Its logic may be that of another mapping of the circuit.
+pub fn list_pads(file: &TextFile, netlist: &Netlist) -> Option<Listing> {
+    let pads = netlist.blocks().filter(|block| block.is_pad()).count();
+    list_some(file, netlist, true).ok().filter(|listing| listing.rows.len() == pads)
+}
+
+fn list_some(file: &TextFile, netlist: &Netlist, only_pads: bool) -> Result<Listing, InputError> {
     crate::later_vpr::refuse_its_files(file)?;
     let has_layer_last = has_layer_last(file);
     let blocks: HashMap<&str, usize> =
@@ -98,6 +108,9 @@ pub fn list(file: &TextFile, netlist: &Netlist) -> Result<Listing, InputError> {
                 continue;
             }
             _ => {}
+        }
+        if only_pads && !blocks.get(words[0]).is_some_and(|&block| netlist[block].is_pad()) {
+            continue;
         }
         let &block = blocks.get(words[0]).ok_or_else(|| {
             refuse(
