@@ -11,7 +11,7 @@ use super::graph::{Kind, NodeId};
 use super::kernels::{Instruction, Kernel, Processor, compile};
 use super::links::Links;
 use super::loops::Loop;
-use super::operation::BLOCK;
+use super::operation::{BLOCK, Lane};
 use super::phase::{Phase, Scratch};
 use super::ports::{Inputs, Tap, Taps};
 use super::program::{Exchange, LoopWires, Program, Settle, Step, run_kernels};
@@ -21,11 +21,20 @@ use super::worker_pool::Plan;
 /// An argument, and for some of a shard's members the lane and what drives it.
 type Feeds = (Site, Vec<(usize, Origin)>);
 
+/// Whether moves say when they change something.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Changes {
+    Ignored,
+    Flagged,
+}
+
 struct Shard<'a> {
     arena: Arena,
     scratch: Scratch,
     columns: Columns<'a>,
     inputs: Inputs,
+    /// Set when a wire of circular wiring changes.
+    change_flag: Column,
 }
 
 /// Every list of steps here has one list for each shard.
@@ -44,7 +53,8 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor, may_skip
     let shard = |shard: usize| {
         let mut arena = Arena::new();
         let (columns, inputs) = Columns::new(design, &persistent, shard, &mut arena);
-        Shard { arena, scratch: Scratch::default(), columns, inputs }
+        let change_flag = arena.allocate(Lane::Bit, Shape::Full, BLOCK);
+        Shard { arena, scratch: Scratch::default(), columns, inputs, change_flag }
     };
     let mut emitter = Emitter {
         design,
@@ -67,7 +77,7 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor, may_skip
     let [mut at_start, mut before_sample, mut at_edge] = [0; 3].map(|_| emitter.no_steps());
     emitter.compute(Time::Start, &mut at_start);
     for (stage, arguments) in arguments.into_iter().enumerate() {
-        emitter.link_all(&arguments, &mut before_sample);
+        emitter.link_all(&arguments, Changes::Ignored, &mut before_sample);
         for (index, (_, found)) in
             schedule.loops.iter().enumerate().filter(|(_, entry)| entry.0 == stage)
         {
@@ -116,23 +126,23 @@ impl Emitter<'_> {
         self.shards.iter().map(|_| vec![]).collect()
     }
 
-    fn link_all(&mut self, sites: &[Site], steps: &mut [Vec<Step>]) {
+    fn link_all(&mut self, sites: &[Site], changes: Changes, steps: &mut [Vec<Step>]) {
         let all = |shard: &Shard| {
             let feeds = |&site: &Site| {
                 (site, shard.columns.feeds(site).map(|(_, lane, origin)| (lane, origin)).collect())
             };
             sites.iter().map(feeds).collect()
         };
-        self.link(self.shards.iter().map(all).collect(), steps);
+        self.link(self.shards.iter().map(all).collect(), changes, steps);
     }
 
     /// Carries values to the arguments that each shard lists.
-    fn link(&mut self, wanted: Vec<Vec<Feeds>>, steps: &mut [Vec<Step>]) {
+    fn link(&mut self, wanted: Vec<Vec<Feeds>>, changes: Changes, steps: &mut [Vec<Step>]) {
         let imports = self.exchange(&wanted, steps);
         for (((shard, wanted), imports), steps) in
             self.shards.iter_mut().zip(wanted).zip(imports).zip(steps)
         {
-            let mut links = Links::default();
+            let mut links = Links::new((changes == Changes::Flagged).then_some(shard.change_flag));
             for (site, feeds) in wanted {
                 let to = shard.columns.placed[&site];
                 let members = feeds.len();
@@ -275,7 +285,7 @@ impl Emitter<'_> {
                 wanted.chunk_by(|a, b| a.0.group == b.0.group).filter_map(kernel).collect()
             };
             let kernels: Vec<Vec<Step>> = wanted.iter().enumerate().map(kernels).collect();
-            self.link(wanted, steps);
+            self.link(wanted, Changes::Ignored, steps);
             steps.iter_mut().zip(kernels).for_each(|(steps, kernels)| steps.extend(kernels));
         }
     }
@@ -285,7 +295,9 @@ impl Emitter<'_> {
         let instructions = self.instructions(Time::Loop(index));
         let mut passes = self.no_steps();
         for sites in found.arguments.chunk_by(|a, b| a.group == b.group) {
-            self.link_all(sites, &mut passes);
+            let is_watched = sites.iter().any(|&site| self.is_from_last_pass(site));
+            let changes = if is_watched { Changes::Flagged } else { Changes::Ignored };
+            self.link_all(sites, changes, &mut passes);
             for (shard, (pass, own)) in passes.iter_mut().zip(&instructions).enumerate() {
                 let members = 0..self.design.groups[sites[0].group].size(shard);
                 pass.extend(
@@ -305,8 +317,16 @@ impl Emitter<'_> {
                 compile(pass, self.processor),
                 wires.collect(),
                 longest_path,
+                self.shards[shard].change_flag,
             )));
         }
+    }
+
+    /// The groups of a loop run in order, so what an earlier one gives follows from the other wires.
+    fn is_from_last_pass(&self, site: Site) -> bool {
+        let mut feeds = self.design.feeds(site);
+        feeds
+            .any(|origin| matches!(origin, Origin::Member(source, _) if source.group >= site.group))
     }
 
     /// One group's arguments on a loop.
@@ -321,10 +341,7 @@ impl Emitter<'_> {
             by_lane.into_iter().map(|(_, leaf)| flat.leaf_name(leaf)).collect();
         let wires = |&site: &Site| {
             let Kind::Argument(input) = self.design.node(site).kind else { return None };
-            // The groups run in order, so what an earlier one gives follows from the other wires.
-            let is_from_last_pass =
-                |origin| matches!(origin, Origin::Member(source, _) if source.group >= site.group);
-            self.design.feeds(site).any(is_from_last_pass).then_some(())?;
+            self.is_from_last_pass(site).then_some(())?;
             let port = flat.input_name(group.leaves[0], input).to_owned();
             Some(LoopWires { column: columns.placed[&site], port, instances: instances.clone() })
         };

@@ -18,15 +18,21 @@ const FEWEST: usize = 4;
 pub type Wire = (usize, Column, usize);
 
 /// Wires that are carried at one time.
-#[derive(Default)]
 pub struct Links {
     blends: Vec<Step>,
     moves: Option<Box<Moves>>,
+    change_flag: Option<Column>,
 }
 
 impl Links {
+    /// With a `change_flag`, they set that when they change a lane.
+    pub fn new(change_flag: Option<Column>) -> Self {
+        Self { blends: vec![], moves: None, change_flag }
+    }
+
     pub fn moves(&mut self) -> &mut Moves {
-        self.moves.get_or_insert_default()
+        let change_flag = self.change_flag;
+        self.moves.get_or_insert_with(|| Box::new(Moves { change_flag, ..Moves::default() }))
     }
 
     /// Drives the lanes of `to` that `wires` lists, and leaves the others alone.
@@ -49,7 +55,8 @@ impl Links {
             let blocks = lanes[lanes.len() - 1] / BLOCK + 1 - lanes[0] / BLOCK;
             // In nanoseconds, roughly.
             let by_runs: usize = runs().map(|run| run.len().min(FEWEST)).sum();
-            if to.lane != Lane::Bit && by_runs > 12 + blocks * to.lane.bits() / 8 {
+            let can_blend = to.lane != Lane::Bit && self.change_flag.is_none();
+            if can_blend && by_runs > 12 + blocks * to.lane.bits() / 8 {
                 self.blends.push(blend(arena, to, from, distance, &lanes));
             } else {
                 copies.extend(runs().map(|run| (run[0], run.len(), from, distance)));

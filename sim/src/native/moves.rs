@@ -39,6 +39,8 @@ pub struct Moves {
     pub bit_copies: Vec<Splice>,
     /// Here `from` is the one bit.
     pub bit_fills: Vec<Splice>,
+    /// A word that they make other than zero if they change anything.
+    pub change_flag: Option<Column>,
 }
 
 fn position(column: Column, lane: usize) -> usize {
@@ -109,7 +111,8 @@ impl Moves {
         let words =
             self.byte_runs().map(|[to, from, written, read]| (to + written).max(from + read));
         let splices = self.bit_copies.iter().chain(&self.bit_fills);
-        words.chain(splices.map(|one| 8 * (one.word.max(one.from / 64) + 2))).max().unwrap_or(0)
+        let bits = splices.map(|one| 8 * (one.word.max(one.from / 64) + 2));
+        words.chain(bits).chain(self.change_flag.map(|flag| flag.offset + 8)).max().unwrap_or(0)
     }
 
     /// Whether a copy writes over what it reads, as it can on a loop.
@@ -119,6 +122,10 @@ impl Moves {
     }
 
     pub fn run(&self, arena: &mut Arena) {
+        if let Some(flag) = self.change_flag {
+            let has_changed = self.update(arena);
+            return arena.view_mut::<u64>(flag)[0] |= u64::from(has_changed);
+        }
         self.words[0].run::<u8>(arena.all_mut());
         self.words[1].run::<u16>(arena.all_mut());
         self.words[2].run::<u32>(arena.all_mut());

@@ -202,8 +202,11 @@ impl<'a> Phase<'a> {
         let mut instructions = Vec::new();
         for (index, task) in self.tasks.iter().enumerate() {
             let column_of = |node: &NodeId| (self.persistent)(*node).unwrap_or_else(|| held[node]);
-            let operands: Vec<Operand> =
-                task.operands.iter().map(column_of).map(Operand::from).collect();
+            let operand = |node: &NodeId| match self.nodes.get(*node).map(|node| node.kind) {
+                Some(Kind::Constant(value)) => Operand::constant(column_of(node), value),
+                _ => column_of(node).into(),
+            };
+            let operands: Vec<Operand> = task.operands.iter().map(operand).collect();
             // A kernel reads a lane before it writes it, so the result may take an operand's place.
             for node in task.operands.iter().filter(|node| last_use[*node] == index) {
                 held.remove(node)

@@ -50,6 +50,8 @@ pub struct Settle {
     steps: Vec<Step>,
     wires: Vec<LoopWires>,
     longest_path: usize,
+    /// The steps set it when they change a wire.
+    change_flag: Column,
     /// The wires after the last pass, and after some earlier one.
     snapshots: [Vec<u8>; 2],
 }
@@ -105,6 +107,12 @@ pub fn run_kernels(steps: &[Step], arena: &mut Arena, processor: Processor) -> u
     steps.len()
 }
 
+/// Runs the steps of a thread that has one shard.
+pub fn run_one(steps: &mut [Step], arena: &mut Arena, context: Context) -> Result<(), SimError> {
+    let done = run_kernels(steps, arena, context.processor);
+    if done == steps.len() { Ok(()) } else { run(&mut [(&mut steps[done..], arena)], context) }
+}
+
 /// Runs the steps of this thread's shards. All shards exchange and settle in the same order.
 pub fn run(shards: &mut [(&mut [Step], &mut Arena)], context: Context) -> Result<(), SimError> {
     loop {
@@ -141,7 +149,7 @@ pub fn run(shards: &mut [(&mut [Step], &mut Arena)], context: Context) -> Result
 fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<(), SimError> {
     for pass in 0_usize.. {
         match shards {
-            [(own, arena)] => run(&mut [(&mut own.steps, arena)], context)?,
+            [(own, arena)] => run_one(&mut own.steps, arena, context)?,
             _ => run(
                 &mut Vec::from_iter(
                     shards.iter_mut().map(|(own, arena)| (&mut own.steps[..], &mut **arena)),
@@ -149,13 +157,18 @@ fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<
                 context,
             )?,
         }
+        let mut is_flagged = false;
+        for (own, arena) in shards.iter_mut() {
+            is_flagged |= std::mem::take(&mut arena.view_mut::<u64>(own.change_flag)[0]) != 0;
+        }
         let differs = |snapshot: usize| {
             shards
                 .iter()
                 .any(|(own, arena)| own.first_difference(arena, &own.snapshots[snapshot]).is_some())
         };
         // The first pass carries values left from the last cycle, so it proves nothing.
-        let has_changed = pass == 0 || differs(0);
+        let has_changed =
+            pass == 0 || if pass > FIRST_CHECKPOINT { differs(0) } else { is_flagged };
         let is_new = pass <= FIRST_CHECKPOINT || differs(1);
         let flags =
             context.wait((u8::from(has_changed) * HAS_CHANGED) | (u8::from(is_new) * IS_NEW));
@@ -169,10 +182,13 @@ fn settle(shards: &mut [(&mut Settle, &mut Arena)], context: Context) -> Result<
                 .find_map(|(own, arena)| own.name_of_difference(arena, &own.snapshots[0]));
             return Err(SimError::Oscillation { signal: signal.unwrap_or_default() });
         }
+        if pass < FIRST_CHECKPOINT {
+            continue;
+        }
         for (Settle { wires, snapshots: [last, checkpoint], .. }, arena) in shards.iter_mut() {
             last.clear();
             wires.iter().for_each(|wires| last.extend_from_slice(wires.bytes(arena)));
-            if pass >= FIRST_CHECKPOINT && pass.is_power_of_two() {
+            if pass.is_power_of_two() {
                 checkpoint.clone_from(last);
             }
         }
@@ -187,8 +203,13 @@ impl LoopWires {
 }
 
 impl Settle {
-    pub fn new(steps: Vec<Step>, wires: Vec<LoopWires>, longest_path: usize) -> Self {
-        Self { steps, wires, longest_path, snapshots: Default::default() }
+    pub fn new(
+        steps: Vec<Step>,
+        wires: Vec<LoopWires>,
+        longest_path: usize,
+        change_flag: Column,
+    ) -> Self {
+        Self { steps, wires, longest_path, change_flag, snapshots: Default::default() }
     }
 
     /// The first wires that are not as in `snapshot`, and what they were.

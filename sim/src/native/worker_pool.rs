@@ -9,7 +9,7 @@ use super::activity::{Activity, ActivityMonitor};
 use super::barrier::Barrier;
 use super::kernels::Processor;
 use super::load_monitor::LoadMonitor;
-use super::program::{Context, Program, run};
+use super::program::{Context, Program, run, run_one};
 use crate::{Engine, EngineOptions, SimError};
 
 /// The flags of the barriers that start and end a cycle.
@@ -86,7 +86,7 @@ fn cycle(
     context: Context,
     [outputs, probes]: [&mut [u64]; 2],
 ) -> Result<(), SimError> {
-    run(&mut [(&mut program.before_sample, &mut program.arena)], context)?;
+    run_one(&mut program.before_sample, &mut program.arena, context)?;
     program.sample_and_clock(context.processor, outputs, probes);
     Ok(())
 }

@@ -14,6 +14,8 @@ enum Stimulus {
     Busy,
     /// Most cycles change one input or none, so that parts of the design go idle and wake.
     Sparse,
+    /// The same, but the engine runs whole cycles, in which blocks of lanes skip what none needs.
+    SparseUnskipped,
 }
 
 /// The limbs of every output and probe of every cycle.
@@ -48,6 +50,7 @@ fn run(
     let cycles = match stimulus {
         Stimulus::Busy => 12,
         Stimulus::Sparse => 60,
+        Stimulus::SparseUnskipped => 30,
     };
     (0..cycles).map(&mut cycle).collect()
 }
@@ -153,6 +156,15 @@ fn random_meshes_that_go_idle_and_wake_agree_with_the_plain_evaluator() {
     for seed in [660, 661] {
         let netlist = Generator::resting(seed).mesh(2200, 2);
         compare_under(Stimulus::Sparse, &netlist, EngineKind::Plain, seed);
+    }
+}
+
+#[test]
+fn blocks_that_skip_what_no_lane_needs_agree_with_the_plain_evaluator() {
+    for seed in 700..740 {
+        let copies = [1, 3, 16, 40, 64, 65, 128, 150][seed as usize % 8];
+        let netlist = Generator::resting(seed).mesh(copies, 8);
+        compare_under(Stimulus::SparseUnskipped, &netlist, EngineKind::Plain, seed);
     }
 }
 

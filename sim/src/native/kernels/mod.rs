@@ -90,12 +90,27 @@ pub struct Operand {
     offset: usize,
     advance: usize,
     step: usize,
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "nothing is compiled"))]
+    role: Role,
+}
+
+/// What a compiler may assume of an operand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "nothing is compiled"))]
+enum Role {
+    #[default]
+    Lasting,
+    /// Nothing reads it after the kernel.
+    Scratch,
+    /// It is the same in all lanes.
+    Uniform,
+    Constant(u64),
 }
 
 impl Operand {
-    /// Whether a column of words holds only an intermediate result.
-    fn is_scratch(&self) -> bool {
-        self.advance == 0 && self.step != 0
+    /// A column that always holds `value`.
+    pub fn constant(column: Column, value: u64) -> Self {
+        Self { role: Role::Constant(value), ..column.into() }
     }
 }
 
@@ -108,7 +123,12 @@ impl From<Column> for Operand {
             Shape::Scratch | Shape::Uniform => (0, block),
             Shape::Words(words) => (words * block, words * block),
         };
-        Self { offset, advance, step }
+        let role = match shape {
+            Shape::Full | Shape::Words(_) => Role::Lasting,
+            Shape::Scratch => Role::Scratch,
+            Shape::Uniform => Role::Uniform,
+        };
+        Self { offset, advance, step, role }
     }
 }
 
@@ -145,7 +165,7 @@ impl Instruction {
 
     /// Where a source has one block of the tile that starts at lane `first`.
     pub fn source_byte(&self, source: usize, first: usize, block: usize) -> usize {
-        let Operand { offset, advance, step } = self.sources()[source];
+        let Operand { offset, advance, step, .. } = self.sources()[source];
         offset + first / BLOCK * advance + block * step
     }
 

@@ -1,108 +1,216 @@
 //! Moves between columns as straight code.
+//!
+//! Each vector of a target is put together in a register and stored whole, since a processor
+//! stalls on loading a vector that several recent stores have written.
+
+use std::collections::BTreeMap;
 
 use iced_x86::Code::{self, *};
-use iced_x86::Register::{self, AL, AX, EAX, RAX, RCX, RDX, XMM0, YMM0};
+use iced_x86::Register::{self, AL, R8, RAX, XMM0, XMM1, YMM0, YMM1, YMM2, YMM3};
 
-use super::super::super::moves::{Moves, Splice};
-use super::assembler::{ARENA, Address, Argument::Byte, Assembler, emit};
+use super::super::super::moves::Moves;
+use super::assembler::{
+    ARENA, Address, Argument, Argument::Byte, Assembler, LOADS, STORES, emit, sized,
+};
+use super::splices;
+use super::words::{OR, XOR};
 
-/// For 1, 2, 4, 8, 16 and 32 bytes: a load and its register, and a store and its.
-const SIZES: [[(Code, Register); 2]; 6] = [
-    [(Movzx_r32_rm8, EAX), (Mov_rm8_r8, AL)],
-    [(Movzx_r32_rm16, EAX), (Mov_rm16_r16, AX)],
-    [(VEX_Vmovd_xmm_rm32, XMM0), (VEX_Vmovd_rm32_xmm, XMM0)],
-    [(VEX_Vmovq_xmm_xmmm64, XMM0), (VEX_Vmovq_xmmm64_xmm, XMM0)],
-    [(VEX_Vmovups_xmm_xmmm128, XMM0), (VEX_Vmovups_xmmm128_xmm, XMM0)],
-    [(VEX_Vmovups_ymm_ymmm256, YMM0), (VEX_Vmovups_ymmm256_ymm, YMM0)],
-];
+/// While moves are watched, these gather the bits that they change.
+pub const CHANGED_BITS: Register = R8;
+const CHANGED_LANES: Register = YMM3;
+
+const LOAD: Code = VEX_Vmovups_ymm_ymmm256;
 const BROADCASTS: [Code; 4] = [
     VEX_Vpbroadcastb_ymm_xmmm8,
     VEX_Vpbroadcastw_ymm_xmmm16,
     VEX_Vpbroadcastd_ymm_xmmm32,
     VEX_Vpbroadcastq_ymm_xmmm64,
 ];
+const INSERTS: [Code; 4] = [
+    VEX_Vpinsrb_xmm_xmm_r32m8_imm8,
+    VEX_Vpinsrw_xmm_xmm_r32m16_imm8,
+    VEX_Vpinsrd_xmm_xmm_rm32_imm8,
+    VEX_Vpinsrq_xmm_xmm_rm64_imm8,
+];
 
-/// Covers `bytes` with the fewest equal pieces, of which the last may overlap. Gives their size's
-/// place in [`SIZES`], and their offsets.
-fn cover(bytes: usize) -> (usize, impl Iterator<Item = usize>) {
-    let size = bytes.ilog2().min(5) as usize;
-    (size, (0..bytes).step_by(1 << size).map(move |offset| offset.min(bytes - (1 << size))))
-}
+/// Lanes of one vector, each with the lane that it takes, counted from the arena's start.
+type Wires = Vec<(usize, usize)>;
 
-fn copy(code: &mut Assembler, to: usize, from: usize, bytes: usize) {
-    let (size, offsets) = cover(bytes);
-    let [load, store] = SIZES[size];
-    for offset in offsets {
-        emit!(code, load.0, load.1, Address(ARENA, from + offset));
-        emit!(code, store.0, Address(ARENA, to + offset), store.1);
-    }
+/// A way to fetch several lanes of a vector at once.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fetch {
+    /// The vector that starts at this lane.
+    Shifted(usize),
+    Broadcast(usize),
+    /// Any lanes of the window that starts at this one.
+    Shuffled(usize),
 }
 
 pub fn write(code: &mut Assembler, moves: &Moves) {
+    let is_watched = moves.change_flag.is_some();
+    if is_watched {
+        emit!(code, Xor_r64_rm64, CHANGED_BITS, CHANGED_BITS);
+        emit!(code, XOR, CHANGED_LANES, CHANGED_LANES, CHANGED_LANES);
+    }
     for (scale, lists) in moves.words.iter().enumerate() {
-        for run in &lists.copies {
-            copy(code, run.to << scale, run.from << scale, run.lanes << scale);
+        let lanes = 32 >> scale;
+        let runs = (lists.copies.iter().map(|run| (run, 1)))
+            .chain(lists.fills.iter().map(|run| (run, 0)))
+            .flat_map(|(run, step)| {
+                (0..run.lanes).map(move |at| (run.to + at, run.from + at * step))
+            });
+        let mut wires = Vec::from_iter(runs.chain(lists.singles.iter().copied()));
+        wires.sort();
+        for wires in wires.chunk_by(|a, b| a.0 / lanes == b.0 / lanes) {
+            let address = Address::new(ARENA, wires[0].0 / lanes * 32);
+            let wires = wires.iter().map(|&(to, from)| (to % lanes, from)).collect();
+            Target { code, scale, address, is_watched }.write(wires);
         }
-        for run in &lists.fills {
-            emit!(code, BROADCASTS[scale], YMM0, Address(ARENA, run.from << scale));
-            let (size, offsets) = cover(run.lanes << scale);
-            let (store, register) = SIZES[size][1];
-            if size < 2 {
-                emit!(code, VEX_Vmovd_rm32_xmm, EAX, XMM0);
-            }
-            for offset in offsets {
-                emit!(code, store, Address(ARENA, (run.to << scale) + offset), register);
-            }
-        }
-        lists
-            .singles
-            .iter()
-            .for_each(|(to, from)| copy(code, to << scale, from << scale, 1 << scale));
     }
-    splice(code, &moves.bit_copies, shifted);
-    splice(code, &moves.bit_fills, |code, piece| {
-        // A single bit needs only turning into its place, and several come from the sign.
-        let place = if piece.mask.is_power_of_two() { piece.mask.ilog2() as usize } else { 63 };
-        rotated(code, piece.from / 64, piece.from + 64 - place);
-        if !piece.mask.is_power_of_two() {
-            emit!(code, Sar_rm64_imm8, RAX, Byte(63));
-        }
-    });
-}
-
-fn rotated(code: &mut Assembler, word: usize, distance: usize) {
-    emit!(code, VEX_Rorx_r64_rm64_imm8, RAX, Address(ARENA, 8 * word), Byte((distance % 64) as u8));
-}
-
-fn shifted(code: &mut Assembler, piece: &Splice) {
-    let ends = [piece.mask.trailing_zeros(), piece.mask.ilog2()];
-    let [low, high] = ends.map(|bit| (piece.from + bit as usize) / 64);
-    if low == high {
-        return rotated(code, low, piece.from);
+    splices::write(code, moves);
+    if let Some(flag) = moves.change_flag {
+        let flag = Address::new(ARENA, flag.offset);
+        emit!(code, Or_rm64_r64, flag, CHANGED_BITS);
+        emit!(code, VEX_Vptest_ymm_ymmm256, CHANGED_LANES, CHANGED_LANES);
+        emit!(code, Setne_rm8, AL);
+        emit!(code, Movzx_r64_rm8, RAX, AL);
+        emit!(code, Or_rm64_r64, flag, RAX);
     }
-    emit!(code, Mov_r64_rm64, RAX, Address(ARENA, 8 * low));
-    emit!(code, Mov_r64_rm64, RCX, Address(ARENA, 8 * high));
-    emit!(code, Shr_rm64_imm8, RAX, Byte((piece.from % 64) as u8));
-    emit!(code, Shl_rm64_imm8, RCX, Byte((64 - piece.from % 64) as u8));
-    emit!(code, Or_r64_rm64, RAX, RCX);
 }
 
-/// `read` leaves a piece's bits in `rax`.
-fn splice(code: &mut Assembler, pieces: &[Splice], read: impl Fn(&mut Assembler, &Splice)) {
-    for pieces in pieces.chunk_by(|a, b| a.word == b.word) {
-        let word = Address(ARENA, 8 * pieces[0].word);
-        let kept = !pieces.iter().fold(0, |masks, piece| masks | piece.mask);
-        if kept != 0 {
-            emit!(code, Mov_r64_rm64, RDX, word);
-            emit!(code, And_r64_rm64, RDX, code.constant(8, |_| kept));
+/// One vector that moves write to.
+struct Target<'a> {
+    code: &'a mut Assembler,
+    /// A lane has 2 to this power of bytes.
+    scale: usize,
+    address: Address,
+    is_watched: bool,
+}
+
+impl Target<'_> {
+    fn lane(&self, lane: usize) -> Address {
+        Address::new(ARENA, lane << self.scale)
+    }
+
+    /// Takes from `wires` those that are worth fetching together.
+    fn fetches(&self, wires: &mut Wires) -> Vec<(Fetch, Wires)> {
+        let lanes = 32 >> self.scale;
+        let (first, source) = wires[0];
+        if wires.len() > 1 && wires.iter().all(|&(to, from)| from + first == source + to) {
+            return vec![(Fetch::Shifted(source - first), std::mem::take(wires))];
         }
-        for (index, piece) in pieces.iter().enumerate() {
-            read(code, piece);
-            if piece.mask != u64::MAX {
-                emit!(code, And_r64_rm64, RAX, code.constant(8, |_| piece.mask));
+        // Narrow lanes cannot be shuffled across the halves of a vector.
+        let window = if self.scale < 2 { lanes / 2 } else { lanes };
+        let ways = |&(to, from): &(usize, usize)| {
+            [
+                Fetch::Shifted(from - to),
+                Fetch::Broadcast(from),
+                Fetch::Shuffled(from / window * window),
+            ]
+        };
+        let mut fetches = Vec::new();
+        loop {
+            let mut counts = BTreeMap::<Fetch, usize>::new();
+            wires.iter().flat_map(ways).for_each(|way| *counts.entry(way).or_default() += 1);
+            // In instructions. A lane that is inserted alone takes one, but a slow one.
+            let saving = |&(way, count): &(Fetch, usize)| {
+                let fetch = match way {
+                    Fetch::Shifted(_) => 1,
+                    Fetch::Broadcast(_) => 2,
+                    Fetch::Shuffled(_) => 3,
+                };
+                (2 * count).saturating_sub(fetch + usize::from(self.scale < 2) + 1)
+            };
+            let best = counts.into_iter().max_by_key(saving).filter(|best| saving(best) > 0);
+            let Some((way, _)) = best else { return fetches };
+            fetches.push((way, wires.extract_if(.., |wire| ways(wire).contains(&way)).collect()));
+        }
+    }
+
+    fn write(mut self, mut wires: Wires) {
+        if let ([(to, from)], false) = (&wires[..], self.is_watched) {
+            let [load, store] = [LOADS, STORES].map(|codes| codes[self.scale]);
+            emit!(self.code, load, sized(load, RAX), self.lane(*from));
+            return emit!(self.code, store, self.address.plus(to << self.scale), sized(store, RAX));
+        }
+        let is_whole = wires.len() == 32 >> self.scale;
+        let fetches = self.fetches(&mut wires);
+        let mut is_started = !is_whole || !wires.is_empty();
+        if is_started {
+            self.insert(&wires);
+        }
+        for (fetch, wires) in fetches {
+            self.fetch(fetch, &wires, std::mem::replace(&mut is_started, true));
+        }
+        if self.is_watched {
+            emit!(self.code, XOR, YMM1, YMM0, self.address);
+            emit!(self.code, OR, CHANGED_LANES, CHANGED_LANES, YMM1);
+        }
+        emit!(self.code, VEX_Vmovups_ymmm256_ymm, self.address, YMM0);
+    }
+
+    /// Starts from the vector as it is, and replaces single lanes.
+    fn insert(&mut self, wires: &Wires) {
+        if wires.is_empty() {
+            return emit!(self.code, LOAD, YMM0, self.address);
+        }
+        let half = 16 >> self.scale;
+        let mut upper = Argument::Memory(self.address.plus(16));
+        emit!(self.code, VEX_Vmovups_xmm_xmmm128, XMM0, self.address);
+        if wires.iter().any(|wire| wire.0 >= half) {
+            emit!(self.code, VEX_Vmovups_xmm_xmmm128, XMM1, upper);
+            upper = Argument::Register(XMM1);
+        }
+        for &(to, from) in wires {
+            let register = [XMM0, XMM1][to / half];
+            let place = Byte((to % half) as u8);
+            emit!(self.code, INSERTS[self.scale], register, register, self.lane(from), place);
+        }
+        emit!(self.code, VEX_Vinserti128_ymm_ymm_xmmm128_imm8, YMM0, YMM0, upper, Byte(1));
+    }
+
+    /// Unless the vector `is_started`, its other lanes take anything.
+    fn fetch(&mut self, fetch: Fetch, wires: &Wires, is_started: bool) {
+        let scale = self.scale;
+        let source_of = |byte: usize| {
+            let wire = wires.iter().find(|wire| wire.0 == byte >> scale)?;
+            Some((wire.1 << scale) + byte % (1 << scale))
+        };
+        let register = if is_started { YMM1 } else { YMM0 };
+        let mut fetched = Argument::Register(register);
+        match fetch {
+            Fetch::Shifted(first) if is_started => fetched = Argument::Memory(self.lane(first)),
+            Fetch::Shifted(first) => emit!(self.code, LOAD, register, self.lane(first)),
+            Fetch::Broadcast(lane) => {
+                emit!(self.code, BROADCASTS[scale], register, self.lane(lane))
             }
-            emit!(code, if index == 0 && kept == 0 { Mov_r64_rm64 } else { Or_r64_rm64 }, RDX, RAX);
+            Fetch::Shuffled(first) if scale < 2 => {
+                let order = self.code.constant(1, |at| source_of(at).unwrap_or(0) as u64 % 16);
+                emit!(self.code, VEX_Vbroadcasti128_ymm_m128, register, self.lane(first));
+                emit!(self.code, VEX_Vpshufb_ymm_ymm_ymmm256, register, register, order);
+            }
+            Fetch::Shuffled(first) => {
+                let order =
+                    self.code.constant(4, |at| source_of(4 * at).unwrap_or(0) as u64 / 4 % 8);
+                emit!(self.code, LOAD, register, order);
+                emit!(self.code, VEX_Vpermd_ymm_ymm_ymmm256, register, register, self.lane(first));
+            }
         }
-        emit!(code, Mov_rm64_r64, word, RDX);
+        if !is_started {
+            return;
+        }
+        let is_taken: [bool; 32] = std::array::from_fn(|byte| source_of(byte).is_some());
+        if is_taken.chunks(4).all(|word| word == [word[0]; 4]) {
+            let words = (0..8).map(|word| u8::from(is_taken[4 * word]) << word).sum();
+            emit!(self.code, VEX_Vpblendd_ymm_ymm_ymmm256_imm8, YMM0, YMM0, fetched, Byte(words));
+        } else {
+            emit!(
+                self.code,
+                LOAD,
+                YMM2,
+                self.code.constant(1, |at| 0xff * u64::from(is_taken[at]))
+            );
+            emit!(self.code, VEX_Vpblendvb_ymm_ymm_ymmm256_ymm, YMM0, YMM0, fetched, YMM2);
+        }
     }
 }

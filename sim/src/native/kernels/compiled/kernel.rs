@@ -1,77 +1,91 @@
 //! A kernel as a loop that takes one block of lanes through all its instructions.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::ops::Range;
 
-use iced_x86::{Code, Register};
+use iced_x86::Code::{self, *};
+use iced_x86::Register;
 
 use super::super::super::operation::{BLOCK, Lane, Operation};
-use super::super::{Instruction, Kernel, Operand};
-use super::assembler::{ARENA, Address, Argument, Assembler, emit};
-use super::registers::{Content, Registers};
+use super::super::{Kernel, Operand, Role};
+use super::assembler::{ARENA, Address, Argument, Assembler, LOADS, STORES, emit};
+use super::guards::{Dataflow, Guard, Item};
+use super::listing::Input::{Anywhere, InRegister};
+use super::listing::{Class, Form, Listing, Value};
+use super::masks::Mask;
+use super::registers;
 
-/// For each lane type, a register that is as far past the arena's start as the block is in a column.
-const CURSORS: [Register; 5] =
-    [Register::R12, Register::R13, Register::R14, Register::R15, Register::RSI];
+/// In a loop these hold the block's first lane, and its address in a column of bits at offset 0.
+pub const FIRST_LANE: Register = Register::R14;
+const BIT_CURSOR: Register = Register::R15;
+/// In a longer kernel, a last block that is not full is not worth code of its own.
+const MOST_BLOCKS_TO_PEEL: usize = 8;
 
 pub struct Block<'a> {
-    pub code: &'a mut Assembler,
-    pub registers: Registers,
-    /// The block's number, if there is only one.
-    only: Option<usize>,
-    /// How many of its lanes matter.
-    lanes: usize,
-    /// The scratch columns that this instruction is the last to read.
-    pub ending: Vec<usize>,
-    /// The word of bits that `rax` holds.
-    pub in_rax: Option<Address>,
+    pub listing: Listing<'a>,
+    pub flow: &'a Dataflow<'a>,
+    /// The block's number, unless it is in a loop.
+    pub only: Option<usize>,
+    /// How many of its lanes matter. A single one is worked on in general registers.
+    pub lanes: usize,
+    /// For each instruction, the vectors of its result or its word of bits.
+    results: Vec<Vec<Value>>,
+    /// For each comparison, the forms in which a select can use it directly.
+    pub masks: HashMap<(usize, Lane), Mask>,
+    /// How many instructions test one bit in each byte of each value.
+    pub bit_tests: HashMap<((Option<usize>, usize), u32), usize>,
 }
 
 pub fn write(code: &mut Assembler, kernel: &Kernel) {
-    let blocks = kernel.lanes.start / BLOCK..kernel.lanes.end.div_ceil(BLOCK);
-    let only = (blocks.len() == 1).then_some(blocks.start);
-    let is_used = |lane: &Lane| {
-        let mut operands = kernel.instructions.iter().flat_map(|one| &one.operands);
-        only.is_none()
-            && (*lane == Lane::Bit || operands.any(|one| one.advance == lane.block_bytes()))
-    };
-    let cursors: Vec<(Register, usize)> = (Lane::ALL.into_iter().filter(is_used))
-        .map(|lane| (CURSORS[lane as usize], lane.block_bytes()))
-        .collect();
-    for &(cursor, bytes) in &cursors {
-        emit!(code, Code::Lea_r64_m, cursor, Address(ARENA, blocks.start * bytes));
+    let flow = Dataflow::new(&kernel.instructions);
+    let mut blocks = kernel.lanes.start / BLOCK..kernel.lanes.end.div_ceil(BLOCK);
+    let rest = kernel.lanes.end % BLOCK;
+    // Lanes that only pad the last block have no memory.
+    let has_memory = (kernel.instructions.iter())
+        .any(|one| matches!(one.operation, Operation::Read(_) | Operation::Write(_)));
+    let is_worthwhile = blocks.len() <= MOST_BLOCKS_TO_PEEL && rest <= 3 * BLOCK / 4;
+    let is_peeled = rest > 0 && (blocks.len() == 1 || has_memory || is_worthwhile);
+    blocks.end -= usize::from(is_peeled);
+    match blocks.len() {
+        0 => {}
+        1 => write_block(code, &flow, Some(blocks.start), BLOCK),
+        _ => write_loop(code, &flow, blocks.clone()),
     }
-    let top = code.length;
-    let lanes = kernel.lanes.len().min(BLOCK);
-    let registers = Registers::default();
-    let mut block = Block { code, registers, only, lanes, ending: vec![], in_rax: None };
-    for (instruction, ending) in kernel.instructions.iter().zip(endings(&kernel.instructions)) {
-        block.ending = ending;
-        match instruction.lane {
-            Lane::Bit => block.on_bits(instruction),
-            _ if block.on_words(instruction) => {}
-            _ => block.interpret(instruction, kernel.lanes.end),
-        }
-    }
-    if only.is_none() {
-        for &(cursor, bytes) in &cursors {
-            emit!(code, Code::Lea_r64_m, cursor, Address(cursor, bytes));
-        }
-        emit!(code, Code::Lea_r64_m, Register::RAX, Address(ARENA, blocks.end * BLOCK / 8));
-        emit!(code, Code::Cmp_r64_rm64, CURSORS[0], Register::RAX);
-        code.repeat_if_below(top);
+    if is_peeled {
+        write_block(code, &flow, Some(blocks.end), rest);
     }
 }
 
-/// For each instruction, the scratch columns whose values nothing after it reads.
-fn endings(instructions: &[Instruction]) -> Vec<Vec<usize>> {
-    let mut wanted = HashSet::new();
-    let mut endings = vec![vec![]; instructions.len()];
-    for (instruction, ending) in instructions.iter().zip(&mut endings).rev() {
-        wanted.remove(&instruction.operands[0].offset);
-        let sources = instruction.sources().iter().filter(|source| source.is_scratch());
-        ending.extend(sources.map(|source| source.offset).filter(|&offset| wanted.insert(offset)));
+fn write_loop(code: &mut Assembler, flow: &Dataflow, blocks: Range<usize>) {
+    emit!(code, Mov_rm64_imm32, FIRST_LANE, Argument::Number(blocks.start * BLOCK));
+    emit!(code, Lea_r64_m, BIT_CURSOR, Address::new(ARENA, blocks.start * BLOCK / 8));
+    let top = code.length;
+    write_block(code, flow, None, BLOCK);
+    emit!(code, Add_rm64_imm32, FIRST_LANE, Argument::Number(BLOCK));
+    emit!(code, Add_rm64_imm32, BIT_CURSOR, Argument::Number(BLOCK / 8));
+    emit!(code, Cmp_rm64_imm32, FIRST_LANE, Argument::Number(blocks.end * BLOCK));
+    code.jump_back(Jb_rel32_64, top);
+}
+
+fn write_block(code: &mut Assembler, flow: &Dataflow, only: Option<usize>, lanes: usize) {
+    let mut block = Block {
+        listing: Listing::new(code),
+        flow,
+        only,
+        lanes,
+        results: vec![vec![]; flow.instructions.len()],
+        masks: HashMap::new(),
+        bit_tests: HashMap::new(),
+    };
+    block.count_bit_tests();
+    for item in flow.items(lanes) {
+        match item {
+            Item::Run(index) => block.run(index),
+            Item::Open(guard) => block.open(guard),
+            Item::Close => block.listing.join(),
+        }
     }
-    endings
+    registers::write(block.listing);
 }
 
 impl Block<'_> {
@@ -80,72 +94,111 @@ impl Block<'_> {
         (self.lanes * lane.bits()).div_ceil(256)
     }
 
+    fn class(&self, lane: Lane) -> Class {
+        if lane == Lane::Bit || self.lanes == 1 { Class::General } else { Class::Vector }
+    }
+
     /// Where one vector of the block is, or with `part` 0 its word of bits.
-    pub fn address(&self, operand: &Operand, part: usize) -> Address {
-        let lane = Lane::ALL.into_iter().find(|lane| lane.block_bytes() == operand.advance);
-        let start = match (self.only, lane) {
-            (None, Some(lane)) => Address(CURSORS[lane as usize], operand.offset),
-            (only, _) => Address(ARENA, operand.offset + only.unwrap_or(0) * operand.advance),
+    fn address(&self, operand: &Operand, lane: Lane, part: usize) -> Address {
+        let start = Address::new(ARENA, operand.offset);
+        match (self.only, lane) {
+            _ if operand.role == Role::Uniform => start,
+            (Some(block), _) => start.plus(block * operand.advance + 32 * part),
+            (None, Lane::Bit) => Address::new(BIT_CURSOR, operand.offset),
+            (None, _) => start.plus(32 * part).indexed(FIRST_LANE, lane.bits() / 8),
+        }
+    }
+
+    /// The vectors of one source of an instruction, or its one general register.
+    pub fn source(&mut self, index: usize, source: usize, lane: Lane) -> Vec<Value> {
+        if let Some(producer) = self.flow.producers[index][source] {
+            return self.results[producer].clone();
+        }
+        let operand = &self.flow.instructions[index].sources()[source];
+        let class = self.class(lane);
+        let load = match class {
+            Class::General if lane != Lane::Bit => LOADS[lane as usize - 1],
+            _ => class.load(),
         };
-        // The vectors of a uniform column are all the same.
-        start.plus(if operand.step == 0 { 0 } else { 32 * part })
+        let parts = self.parts(lane);
+        let part = |part| match (operand.role, class) {
+            (Role::Constant(bit), _) if lane == Lane::Bit => {
+                self.listing.number(bit.wrapping_neg())
+            }
+            (Role::Constant(value), Class::General) => self.listing.number(value),
+            (Role::Constant(value), Class::Vector) => self.listing.vector(lane, |_| value),
+            _ => self.listing.leaf(class, load, self.address(operand, lane, part)),
+        };
+        (0..parts).map(part).collect()
     }
 
-    fn on_bits(&mut self, instruction: &Instruction) {
-        use Register::{RAX, RCX};
-        let [result, mut a, mut b, c] = instruction.operands.map(|one| self.address(&one, 0));
-        let is_commutative =
-            matches!(instruction.operation, Operation::And | Operation::Or | Operation::Xor);
-        if instruction.operation == Operation::AndNot || is_commutative && self.in_rax == Some(b) {
-            (a, b) = (b, a);
+    /// A bit for each lane that matters.
+    pub fn present(&mut self) -> Value {
+        self.listing.number(u64::MAX >> (BLOCK - self.lanes))
+    }
+
+    fn open(&mut self, Guard { reader, level }: Guard) {
+        let bits = self.source(reader, 0, Lane::Bit)[0];
+        let present = self.present();
+        let taken = if level { bits } else { self.and_not(present, bits) };
+        let others = if level && self.lanes < BLOCK { present } else { taken };
+        self.listing.skip_unless_overlap(others, taken);
+    }
+
+    fn run(&mut self, index: usize) {
+        let instruction = &self.flow.instructions[index];
+        let values = match instruction.operation {
+            Operation::Write(last) => return self.write_memory(index, last),
+            Operation::Read(last) => self.read_memory(index, last),
+            _ if instruction.lane == Lane::Bit => vec![self.on_bits(index)],
+            _ if self.lanes == 1 => vec![self.on_one_lane(index)],
+            other if other.is_comparison() => vec![self.compare(index)],
+            _ => self.on_words(index),
+        };
+        let result = &instruction.operands[0];
+        let lane = if instruction.operation.is_comparison() { Lane::Bit } else { instruction.lane };
+        let store = match self.class(lane) {
+            Class::General if lane != Lane::Bit => STORES[lane as usize - 1],
+            class => class.store(),
+        };
+        for (part, &value) in values.iter().enumerate().filter(|_| result.role == Role::Lasting) {
+            let address = self.address(result, lane, part);
+            self.listing.effect(Form::Store(store, address), &[InRegister(value)]);
         }
-        if self.in_rax != Some(a) {
-            emit!(self.code, Code::Mov_r64_rm64, RAX, a);
-        }
+        self.results[index] = values;
+    }
+
+    /// An instruction on two general registers.
+    pub fn combine(&mut self, code: Code, a: Value, b: Value) -> Value {
+        self.listing.compute(Class::General, Form::InPlace(code), &[InRegister(a), Anywhere(b)])
+    }
+
+    pub fn invert(&mut self, a: Value) -> Value {
+        self.listing.compute(Class::General, Form::InPlace(Not_rm64), &[InRegister(a)])
+    }
+
+    fn and_not(&mut self, a: Value, b: Value) -> Value {
+        let form = Form::Plain(VEX_Andn_r64_r64_rm64);
+        self.listing.compute(Class::General, form, &[InRegister(b), Anywhere(a)])
+    }
+
+    /// Also serves for the bitwise operations on a single lane.
+    pub fn on_bits(&mut self, index: usize) -> Value {
+        let instruction = &self.flow.instructions[index];
+        let last = instruction.sources().len() - 1;
+        let [a, b, c] = [0, 1, 2].map(|at| self.source(index, last.min(at), instruction.lane)[0]);
         match instruction.operation {
-            Operation::Not => emit!(self.code, Code::Not_rm64, RAX),
-            Operation::And => emit!(self.code, Code::And_r64_rm64, RAX, b),
-            Operation::AndNot => emit!(self.code, Code::VEX_Andn_r64_r64_rm64, RAX, RAX, b),
-            Operation::Or => emit!(self.code, Code::Or_r64_rm64, RAX, b),
-            Operation::Xor => emit!(self.code, Code::Xor_r64_rm64, RAX, b),
+            Operation::Not => self.invert(a),
+            Operation::And => self.combine(And_r64_rm64, a, b),
+            Operation::AndNot => self.and_not(a, b),
+            Operation::Or => self.combine(Or_r64_rm64, a, b),
+            Operation::Xor => self.combine(Xor_r64_rm64, a, b),
             Operation::Select => {
-                emit!(self.code, Code::VEX_Andn_r64_r64_rm64, RCX, RAX, c);
-                emit!(self.code, Code::And_r64_rm64, RAX, b);
-                emit!(self.code, Code::Or_r64_rm64, RAX, RCX);
+                let set = self.combine(And_r64_rm64, b, a);
+                let clear = self.and_not(c, a);
+                self.combine(Or_r64_rm64, set, clear)
             }
-            _ => {}
+            _ => self.listing.copy(a),
         }
-        self.store_bits(result);
-    }
-
-    pub fn store_bits(&mut self, result: Address) {
-        emit!(self.code, Code::Mov_rm64_r64, result, Register::RAX);
-        self.registers.forget(|held| matches!(held, Content::Mask(bits, ..) if bits == result));
-        self.in_rax = Some(result);
-    }
-
-    /// Leaves an instruction that AVX2 has no short form of to the interpreter.
-    fn interpret(&mut self, instruction: &Instruction, end: usize) {
-        use Register::{RAX, RCX, RDI, RDX, RSI};
-        self.registers.save(self.code, |_| true);
-        self.registers = Registers::default();
-        self.in_rax = None;
-        // Twice, which keeps the stack aligned.
-        (0..2).for_each(|_| emit!(self.code, Code::Push_r64, RSI));
-        let function = super::interpret as *const () as usize;
-        for (register, value) in
-            [(RAX, function), (RDI, &raw const *instruction as usize), (RDX, end)]
-        {
-            emit!(self.code, Code::Mov_r64_imm64, register, Argument::Long(value as u64));
-        }
-        match self.only {
-            Some(block) => {
-                emit!(self.code, Code::Lea_r64_m, RSI, Address(ARENA, block * BLOCK / 8))
-            }
-            None => emit!(self.code, Code::Mov_r64_rm64, RSI, CURSORS[0]),
-        }
-        emit!(self.code, Code::Mov_r64_rm64, RCX, ARENA);
-        emit!(self.code, Code::Call_rm64, RAX);
-        (0..2).for_each(|_| emit!(self.code, Code::Pop_r64, RSI));
     }
 }

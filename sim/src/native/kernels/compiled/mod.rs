@@ -5,19 +5,26 @@
 
 mod assembler;
 mod copies;
+mod guards;
 mod kernel;
+mod listing;
+mod masks;
+mod memories;
+mod order;
 mod registers;
+mod scalar;
+mod splices;
 mod words;
 
-use std::sync::Arc;
+use std::cell::Cell;
 
 use iced_x86::{Code, Register};
 use memmap2::{Mmap, MmapMut};
 
 use super::super::operation::BLOCK;
 use super::super::program::Step;
-use super::{Instruction, Processor, VectorLevel, x86};
-use assembler::{ARENA, Assembler, CONSTANTS, Vector, emit};
+use super::{Processor, VectorLevel};
+use assembler::{ARENA, Assembler, CONSTANTS, Finished, Vector, emit};
 
 /// Larger moves stay a loop over a table.
 const MOST_PIECES: usize = 1 << 17;
@@ -26,17 +33,17 @@ const MOST_CODE_BYTES: usize = 1 << 22;
 /// An offset must fit in an instruction.
 const FURTHEST_BYTE: usize = 1 << 30;
 
-/// The registers that a function must give back, and one more to align the stack.
-const SAVED: [Register; 7] =
-    [ARENA, CONSTANTS, Register::R12, Register::R13, Register::R14, Register::R15, Register::RCX];
+/// The registers that a function must give back.
+const SAVED: [Register; 6] =
+    [ARENA, CONSTANTS, Register::R12, Register::R13, Register::R14, Register::R15];
 
-type Function = unsafe extern "sysv64" fn(arena: *mut u8, constants: *const Vector);
+type Function = unsafe extern "sysv64" fn(arena: *mut u8, constants: *const Cell<Vector>);
 
 pub struct Compiled {
     code: Mmap,
-    constants: Vec<Vector>,
-    /// The code points into these.
-    _instructions: Vec<Arc<[Instruction]>>,
+    /// The code's working space, and then its constants.
+    data: Vec<Cell<Vector>>,
+    first_constant: usize,
     extent: usize,
 }
 
@@ -89,46 +96,27 @@ impl Compiled {
         code.instruction(Code::Retnq, &[]);
         let finished = code.finish();
         debug_assert!(finished.is_some(), "an instruction has the wrong operands");
-        let (bytes, constants) = finished?;
-        let mut pages = MmapMut::map_anon(bytes.len()).ok()?;
-        pages.copy_from_slice(&bytes);
-        let mut extent = 0;
-        let mut instructions = vec![];
-        for step in steps {
-            match step {
-                Step::Run(kernel) => {
-                    extent = extent.max(kernel.extent);
-                    instructions.push(kernel.instructions.clone());
-                }
-                Step::Move(moves) => extent = extent.max(moves.extent()),
-                _ => {}
-            }
-        }
-        Some(Self { code: pages.make_exec().ok()?, constants, _instructions: instructions, extent })
+        let Finished { code, data, first_constant } = finished?;
+        let mut pages = MmapMut::map_anon(code.len()).ok()?;
+        pages.copy_from_slice(&code);
+        let extent = |step: &Step| match step {
+            Step::Run(kernel) => kernel.extent,
+            Step::Move(moves) => moves.extent(),
+            _ => 0,
+        };
+        // Whole vectors are read and written, and a gather reads four bytes of a narrower word.
+        let extent = steps.iter().map(extent).max()? + size_of::<Vector>();
+        let data = data.into_iter().map(Cell::new).collect();
+        Some(Self { code: pages.make_exec().ok()?, data, first_constant, extent })
     }
 
     pub fn run(&self, arena: &mut [u8]) {
         assert!(self.extent <= arena.len(), "compiled code reaches past its arena");
         // SAFETY: the pages hold one whole function of this type. It was made only for a processor
-        // with AVX2, and touches its constants and what its steps would, which is below `extent`.
+        // with AVX2, and touches only the arena below `extent` and its own data, which are cells.
         unsafe {
             let function = std::mem::transmute::<*const u8, Function>(self.code.as_ptr());
-            function(arena.as_mut_ptr(), self.constants.as_ptr());
+            function(arena.as_mut_ptr(), self.data.as_ptr().add(self.first_constant));
         }
-    }
-}
-
-/// Runs one instruction on one block, for compiled code. `cursor` is 8 bytes past `arena` for each
-/// block before it, and `end` is the kernel's.
-unsafe extern "sysv64" fn interpret(
-    instruction: &Instruction,
-    cursor: usize,
-    end: usize,
-    arena: *mut u8,
-) {
-    let first = 8 * (cursor - arena as usize);
-    // SAFETY: the block is one of the kernel's, whose extent `Compiled::run` has checked.
-    unsafe {
-        x86::run_avx2(std::slice::from_ref(instruction), first..end.min(first + BLOCK), arena)
     }
 }
