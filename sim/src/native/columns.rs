@@ -11,7 +11,7 @@ use super::schedule::{Schedule, Time};
 
 pub struct Columns<'a> {
     design: &'a Design<'a>,
-    shard: usize,
+    pub shard: usize,
     pub placed: HashMap<Site, Column>,
     /// The top module's inputs that this shard uses.
     inputs: Vec<Option<Tap>>,

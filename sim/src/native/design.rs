@@ -1,6 +1,8 @@
 //! A design as groups of identical instances.
 
-use meshwright_gen::netlist::{Inlined, ModuleId, Netlist, SignalKind, SignalPath};
+use std::collections::HashMap;
+
+use meshwright_gen::netlist::{Inlined, ModuleId, Netlist, Role, SignalKind, SignalPath};
 
 use super::graph::{Kind, Node, NodeId};
 use super::operation::Lane;
@@ -64,6 +66,8 @@ pub struct Design<'a> {
     pub shards: usize,
     /// Each leaf's group, and which member it is.
     members: Vec<(usize, usize)>,
+    /// For each output that only passes an input on, the start of its chain.
+    bypasses: HashMap<Net, Net>,
     pub input_lanes: Vec<Lane>,
     pub outputs: Vec<Origin>,
     pub probes: Vec<Origin>,
@@ -130,8 +134,17 @@ impl<'a> Design<'a> {
 
         let inputs = netlist.top().signals_of(SignalKind::Input);
         let input_lanes = inputs.map(|(_, port)| Lane::of(port.width)).collect();
-        let mut design =
-            Self { flat, groups, shards: 1, members, input_lanes, outputs: vec![], probes: vec![] };
+        let mut design = Self {
+            flat,
+            groups,
+            shards: 1,
+            members,
+            bypasses: HashMap::new(),
+            input_lanes,
+            outputs: vec![],
+            probes: vec![],
+        };
+        design.find_bypasses(&modules);
         design.outputs = flat.outputs.iter().map(|net| design.origin(*net)).collect();
         let probe = |path| match flat.locate(path) {
             Place::Net(net) => design.origin(net),
@@ -143,8 +156,42 @@ impl<'a> Design<'a> {
         Ok(design)
     }
 
+    /// What drives the input that `net` passes on, if it does no more.
+    fn passed_on(&self, net: Net) -> Option<Net> {
+        let Net::Leaf(leaf, signal) = net else { return None };
+        let logic = &self.groups[self.members[leaf as usize].0].logic;
+        match logic.graph.nodes[logic.signals[signal as usize].node].kind {
+            Kind::Argument(number) => Some(self.flat.argument(leaf as usize, number)),
+            _ => None,
+        }
+    }
+
+    fn find_bypasses(&mut self, modules: &[Inlined]) {
+        let mut bypasses = HashMap::new();
+        let arguments = self.groups.iter().zip(modules).flat_map(|(group, module)| {
+            let count =
+                module.signals.iter().filter(|one| matches!(one.1, Role::Argument(_))).count();
+            group.leaves.iter().flat_map(move |&leaf| (0..count).map(move |number| (leaf, number)))
+        });
+        let used = arguments.map(|(leaf, number)| self.flat.argument(leaf, number));
+        for mut net in used.chain(self.flat.outputs.iter().copied()) {
+            let mut chain = Vec::new();
+            // Wires may run in a circle, which then ends where it was entered.
+            while let Some(earlier) = self.passed_on(net) {
+                if let Some(&start) = bypasses.get(&net) {
+                    net = start;
+                    break;
+                }
+                bypasses.insert(net, net);
+                chain.push(std::mem::replace(&mut net, earlier));
+            }
+            bypasses.extend(chain.into_iter().map(|link| (link, net)));
+        }
+        self.bypasses = bypasses;
+    }
+
     fn origin(&self, net: Net) -> Origin {
-        match net {
+        match self.passed_on(net).and_then(|_| self.bypasses.get(&net).copied()).unwrap_or(net) {
             Net::Constant(value) => Origin::Constant(value),
             Net::Input(number) => Origin::Input(number as usize),
             Net::Leaf(leaf, signal) => self.signal(leaf as usize, signal as usize),

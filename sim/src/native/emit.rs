@@ -41,6 +41,8 @@ struct Shard<'a> {
 struct Emitter<'a> {
     design: &'a Design<'a>,
     processor: Processor,
+    /// Straight code is quicker than a blend, but only a small design is sure to run as that.
+    may_blend: bool,
     shards: Vec<Shard<'a>>,
     /// The computed nodes of each time and group.
     phases: BTreeMap<(Time, usize), Vec<NodeId>>,
@@ -59,6 +61,7 @@ pub fn plan(design: &Design, schedule: &Schedule, processor: Processor, may_skip
     let mut emitter = Emitter {
         design,
         processor,
+        may_blend: may_skip || !processor.compiles(),
         shards: (0..design.shards).map(shard).collect(),
         phases: BTreeMap::new(),
         mailboxes: vec![],
@@ -138,11 +141,15 @@ impl Emitter<'_> {
 
     /// Carries values to the arguments that each shard lists.
     fn link(&mut self, wanted: Vec<Vec<Feeds>>, changes: Changes, steps: &mut [Vec<Step>]) {
+        let design = self.design;
         let imports = self.exchange(&wanted, steps);
         for (((shard, wanted), imports), steps) in
             self.shards.iter_mut().zip(wanted).zip(imports).zip(steps)
         {
-            let mut links = Links::new((changes == Changes::Flagged).then_some(shard.change_flag));
+            let mut links = Links::new(
+                (changes == Changes::Flagged).then_some(shard.change_flag),
+                self.may_blend,
+            );
             for (site, feeds) in wanted {
                 let to = shard.columns.placed[&site];
                 let members = feeds.len();
@@ -153,12 +160,20 @@ impl Emitter<'_> {
                     }
                 });
                 if to.shape == Shape::Uniform {
-                    let lanes = 0..Column::uniform_lanes(to.lane).min(members);
+                    let vector = if to.lane == Lane::Bit { BLOCK } else { 256 / to.lane.bits() };
+                    let lanes =
+                        0..Column::uniform_lanes(to.lane).min(members.next_multiple_of(vector));
                     wires.take(1).for_each(|(_, from, source)| {
                         links.moves().fill(to, lanes.clone(), from, source)
                     });
                 } else {
-                    links.carry(&mut shard.arena, to, wires.collect());
+                    let wires = Vec::from_iter(wires);
+                    if wires.len() == design.groups[site.group].size(shard.columns.shard)
+                        && !wires.is_empty()
+                    {
+                        links.moves().pad(to, wires.len());
+                    }
+                    links.carry(&mut shard.arena, to, wires);
                 }
             }
             steps.extend(links.steps());
@@ -193,14 +208,16 @@ impl Emitter<'_> {
                 let origin = |place: usize| Origin::Member(values[place].1, values[place].3);
                 let taps =
                     (0..values.len()).map(|place| self.shards[sender].columns.tap(origin(place)));
-                exchanges[sender].sends.push((mailbox, Taps::new(taps)));
+                let mut taps = Taps::new(taps);
+                taps.compile(self.processor);
+                exchanges[sender].sends.push((mailbox, taps));
                 let lanes: Vec<_> =
                     values.iter().map(|value| design.node(value.1).lane).enumerate().collect();
                 let found =
                     |place: usize, tap: Tap| _ = imports[receiver].insert(origin(place), tap);
-                exchanges[receiver]
-                    .receives
-                    .push((mailbox, Inputs::new(&mut self.shards[receiver].arena, &lanes, found)));
+                let mut inputs = Inputs::new(&mut self.shards[receiver].arena, &lanes, found);
+                inputs.compile(self.processor);
+                exchanges[receiver].receives.push((mailbox, inputs));
                 self.mailboxes.push(values.len());
             }
         }

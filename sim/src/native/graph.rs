@@ -6,7 +6,11 @@ use std::collections::HashMap;
 
 use meshwright_gen::netlist::mask;
 
+use super::fields::possible_bits;
 use super::operation::{Lane, Operation};
+
+/// How many gates back a bit is followed, to see what it says of another.
+const IMPLICATION_DEPTH: usize = 4;
 
 /// A node's place in its graph. Operands come before their users.
 pub type NodeId = usize;
@@ -39,6 +43,8 @@ pub struct Word {
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
+    /// For each node, the bits that can be set.
+    pub possible: Vec<u64>,
     known: HashMap<Node, NodeId>,
 }
 
@@ -56,6 +62,7 @@ impl Graph {
             .known
             .entry(Node { lane: Lane::of(width), kind, operands })
             .or_insert_with_key(|node| {
+                self.possible.push(possible_bits(node, width, &self.possible));
                 self.nodes.push(node.clone());
                 self.nodes.len() - 1
             });
@@ -85,13 +92,60 @@ impl Graph {
     }
 
     /// The operands of `word`, if `operation` computes it.
-    fn made_by(&self, word: Word, operation: Operation) -> Option<&[NodeId]> {
+    pub fn made_by(&self, word: Word, operation: Operation) -> Option<&[NodeId]> {
         let node = &self.nodes[word.node];
         (node.kind == Kind::Computed(operation)).then_some(&node.operands)
     }
 
     fn inverse_of(&self, bit: Word) -> Option<Word> {
         self.made_by(bit, Operation::Not).map(|operands| Word { node: operands[0], width: 1 })
+    }
+
+    /// The value of the bit `other` wherever `bit` has `level`, if that plainly follows.
+    fn implied(&self, bit: NodeId, level: bool, other: NodeId, depth: usize) -> Option<bool> {
+        if bit == other {
+            return Some(level);
+        }
+        let Node { kind: Kind::Computed(operation), operands, .. } = &self.nodes[bit] else {
+            return None;
+        };
+        let levels: &[bool] = match (operation, level) {
+            _ if depth == IMPLICATION_DEPTH => return None,
+            (Operation::And, true) => &[true, true],
+            (Operation::AndNot, true) => &[true, false],
+            (Operation::Or, false) => &[false, false],
+            (Operation::Not, _) => &[!level],
+            _ => return None,
+        };
+        let mut known = operands.iter().zip(levels);
+        known.find_map(|(&operand, &level)| self.implied(operand, level, other, depth + 1))
+    }
+
+    /// Something simpler that equals `word` wherever `bit` has `level`.
+    fn given(&mut self, bit: Word, level: bool, mut word: Word) -> Word {
+        while let Some(&[test, then, otherwise]) = self.made_by(word, Operation::Select)
+            && let Some(is_set) = self.implied(bit.node, level, test, 0)
+        {
+            word.node = if is_set { then } else { otherwise };
+        }
+        if word.width > 1 {
+            return word;
+        }
+        let inverse = self.inverse_of(word);
+        match self.implied(bit.node, level, inverse.unwrap_or(word).node, 0) {
+            Some(is_set) => self.constant((is_set != inverse.is_some()).into(), 1),
+            None => word,
+        }
+    }
+
+    /// The operands of a gate that matter only where the other has `level`, each simplified so.
+    fn given_each_other(&mut self, a: Word, b: Word, level: bool) -> (Word, Word, Option<u64>) {
+        if a.width > 1 {
+            return self.ordered(a, b);
+        }
+        let b = self.given(a, level, b);
+        let a = self.given(b, level, a);
+        self.ordered(a, b)
     }
 
     /// The operands of a commutative operation in one fixed order, with any constant second.
@@ -110,7 +164,10 @@ impl Graph {
     }
 
     pub fn and(&mut self, a: Word, b: Word) -> Word {
-        let (a, b, constant) = self.ordered(a, b);
+        let (a, b, constant) = self.given_each_other(a, b, true);
+        if let Some(kept) = constant.filter(|_| a.width > 1) {
+            return self.keep(a, kept);
+        }
         match (self.inverse_of(a), self.inverse_of(b)) {
             _ if constant == Some(0) => b,
             _ if constant == Some(mask(a.width)) || a == b => a,
@@ -121,7 +178,7 @@ impl Graph {
     }
 
     pub fn or(&mut self, a: Word, b: Word) -> Word {
-        match self.ordered(a, b) {
+        match self.given_each_other(a, b, false) {
             (a, b, constant) if constant == Some(0) || a == b => a,
             (_, b, constant) if constant == Some(mask(b.width)) => b,
             (a, b, _) => self.compute(Operation::Or, a.width, &[a, b]),
@@ -161,6 +218,8 @@ impl Graph {
         if let Some(plain) = self.inverse_of(test) {
             return self.select(plain, otherwise, then);
         }
+        let then = self.given(test, true, then);
+        let otherwise = self.given(test, false, otherwise);
         match (self.value_of(test), then.width, self.value_of(then), self.value_of(otherwise)) {
             (Some(0), ..) => return otherwise,
             (Some(_), ..) => return then,
@@ -220,17 +279,6 @@ impl Graph {
         self.compute(Operation::Overlap, 1, &operands.map(|node| Word { node, ..a }))
     }
 
-    pub fn shift_by(&mut self, a: Word, left: bool, distance: u64) -> Word {
-        match distance {
-            0 => a,
-            _ if distance >= u64::from(a.width) => self.constant(0, a.width),
-            _ if left => {
-                self.compute(Operation::ShiftLeftBy(distance as u32, mask(a.width)), a.width, &[a])
-            }
-            _ => self.compute(Operation::ShiftRightBy(distance as u32), a.width, &[a]),
-        }
-    }
-
     pub fn shift(&mut self, a: Word, left: bool, distance: Word) -> Word {
         if let Some(known) = self.value_of(distance) {
             return self.shift_by(a, left, known);
@@ -246,32 +294,5 @@ impl Graph {
         let zero = self.constant(0, a.width);
         let in_range = self.less(distance, limit);
         self.select(in_range, shifted, zero)
-    }
-
-    /// `width` bits of `a` from `offset` up, with zeros past its top.
-    pub fn slice(&mut self, a: Word, offset: u32, width: u32) -> Word {
-        match (a.width, width) {
-            (1, 1) => return a,
-            (1, _) => {
-                let one = self.constant(1, width);
-                let zero = self.constant(0, width);
-                return self.select(a, one, zero);
-            }
-            (_, 1) => {
-                let bit = self.constant(1 << offset, a.width);
-                return self.compute(Operation::Overlap, 1, &[a, bit]);
-            }
-            _ => {}
-        }
-        let low = self.shift_by(a, false, offset.into());
-        let from = Lane::of(a.width);
-        if from != Lane::of(width) {
-            self.compute(Operation::Convert(from, mask(width)), width, &[low])
-        } else if a.width - offset > width {
-            let kept = self.constant(mask(width), a.width);
-            Word { width, ..self.and(low, kept) }
-        } else {
-            Word { width, ..low }
-        }
     }
 }

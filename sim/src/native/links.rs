@@ -22,12 +22,19 @@ pub struct Links {
     blends: Vec<Step>,
     moves: Option<Box<Moves>>,
     change_flag: Option<Column>,
+    /// Whether a kernel may carry wires that lie in many short runs.
+    may_blend: bool,
 }
 
 impl Links {
     /// With a `change_flag`, they set that when they change a lane.
-    pub fn new(change_flag: Option<Column>) -> Self {
-        Self { blends: vec![], moves: None, change_flag }
+    pub fn new(change_flag: Option<Column>, may_blend: bool) -> Self {
+        Self {
+            blends: vec![],
+            moves: None,
+            change_flag,
+            may_blend: may_blend && change_flag.is_none(),
+        }
     }
 
     pub fn moves(&mut self) -> &mut Moves {
@@ -55,8 +62,8 @@ impl Links {
             let blocks = lanes[lanes.len() - 1] / BLOCK + 1 - lanes[0] / BLOCK;
             // In nanoseconds, roughly.
             let by_runs: usize = runs().map(|run| run.len().min(FEWEST)).sum();
-            let can_blend = to.lane != Lane::Bit && self.change_flag.is_none();
-            if can_blend && by_runs > 12 + blocks * to.lane.bits() / 8 {
+            if self.may_blend && to.lane != Lane::Bit && by_runs > 12 + blocks * to.lane.bits() / 8
+            {
                 self.blends.push(blend(arena, to, from, distance, &lanes));
             } else {
                 copies.extend(runs().map(|run| (run[0], run.len(), from, distance)));

@@ -13,6 +13,8 @@ mod barrier;
 mod columns;
 mod design;
 mod emit;
+mod enables;
+mod fields;
 mod graph;
 mod kernels;
 mod lanes;

@@ -1,6 +1,6 @@
 //! Copies between columns that no vector kernel makes: runs, fills and single lanes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::arena::{Arena, Column};
@@ -39,6 +39,8 @@ pub struct Moves {
     pub bit_copies: Vec<Splice>,
     /// Here `from` is the one bit.
     pub bit_fills: Vec<Splice>,
+    /// The bits of the arena at which columns that they write whole end.
+    pub ends: BTreeSet<usize>,
     /// A word that they make other than zero if they change anything.
     pub change_flag: Option<Column>,
 }
@@ -88,6 +90,20 @@ impl Moves {
         }
         let splices = pieces(run.to..run.to + run.lanes);
         self.bit_fills.extend(splices.map(|(word, mask)| Splice { word, from: run.from, mask }));
+    }
+
+    /// Notes that they write all `lanes` of `to`, so that what follows those may be spoilt.
+    pub fn pad(&mut self, to: Column, lanes: usize) {
+        // Spoilt lanes might never settle.
+        if self.change_flag.is_none() {
+            self.ends.insert(position(to, lanes) * to.lane.bits());
+        }
+    }
+
+    /// Whether a column that they write whole ends within `bits`.
+    #[cfg(target_arch = "x86_64")]
+    pub fn is_padded(&self, bits: Range<usize>) -> bool {
+        self.ends.range(bits.start + 1..=bits.end).next().is_some()
     }
 
     /// Every run of words, in bytes: where to, where from, how many are written and how many read.

@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::arena::{Arena, Column, Shape};
+use super::kernels::Processor;
+#[cfg(target_arch = "x86_64")]
+use super::kernels::{CompiledInputs, CompiledTaps};
 use super::operation::{BLOCK, Lane};
 
 /// Where one value is.
@@ -16,6 +19,8 @@ pub enum Tap {
 pub struct Inputs {
     /// Each column, and the place in the list of each of its lanes.
     columns: [(Column, Vec<u32>); 5],
+    #[cfg(target_arch = "x86_64")]
+    compiled: Option<CompiledInputs>,
 }
 
 impl Inputs {
@@ -36,7 +41,22 @@ impl Inputs {
                 .for_each(|(&place, at)| found(place as usize, Tap::Lane(column, at)));
             (column, places)
         });
-        Self { columns }
+        Self {
+            columns,
+            #[cfg(target_arch = "x86_64")]
+            compiled: None,
+        }
+    }
+
+    #[cfg_attr(
+        not(target_arch = "x86_64"),
+        allow(unused_variables, reason = "nothing is compiled")
+    )]
+    pub fn compile(&mut self, processor: Processor) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            self.compiled = CompiledInputs::new(&self.columns, processor);
+        }
     }
 
     /// Where the value at one place in the list goes. The places must have been wanted in order.
@@ -51,6 +71,10 @@ impl Inputs {
                 .iter_mut()
                 .zip(places)
                 .for_each(|(lane, &place)| *lane = cut(values[place as usize]));
+        }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(compiled) = &self.compiled {
+            return compiled.run(arena.all_mut(), values);
         }
         let [bits, bytes, halves, words, longs] = &self.columns;
         for (word, places) in arena.view_mut(bits.0).iter_mut().zip(bits.1.chunks(BLOCK)) {
@@ -93,6 +117,8 @@ pub struct Taps {
     constants: Vec<(usize, u64)>,
     /// Each pair is a place in the list, and a lane.
     columns: Vec<(Column, Vec<(u32, u32)>)>,
+    #[cfg(target_arch = "x86_64")]
+    compiled: Option<CompiledTaps>,
 }
 
 impl Taps {
@@ -109,7 +135,24 @@ impl Taps {
                 None => {}
             }
         }
-        Self { constants, columns: columns.into_iter().collect() }
+        Self {
+            constants,
+            columns: columns.into_iter().collect(),
+            #[cfg(target_arch = "x86_64")]
+            compiled: None,
+        }
+    }
+
+    /// To be called once the places are final.
+    #[cfg_attr(
+        not(target_arch = "x86_64"),
+        allow(unused_variables, reason = "nothing is compiled")
+    )]
+    pub fn compile(&mut self, processor: Processor) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            self.compiled = CompiledTaps::new(&self.columns, processor);
+        }
     }
 
     pub fn columns(&self) -> &[(Column, Vec<(u32, u32)>)] {
@@ -127,6 +170,10 @@ impl Taps {
             pairs.iter().for_each(|&(to, lane)| values[to as usize] = lanes[lane as usize].into());
         }
         self.constants.iter().for_each(|&(index, value)| values[index] = value);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(compiled) = &self.compiled {
+            return compiled.run(arena.view_at(0), values);
+        }
         for &(column, ref pairs) in &self.columns {
             match column.lane {
                 Lane::Bit => {

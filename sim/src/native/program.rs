@@ -74,6 +74,12 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn compile_ports(&mut self, processor: Processor) {
+        self.inputs.compile(processor);
+        self.outputs.compile(processor);
+        self.probes.compile(processor);
+    }
+
     pub fn sample(&self, outputs: &mut [u64], probes: &mut [u64]) {
         self.outputs.read(&self.arena, outputs);
         if !probes.is_empty() {

@@ -5,6 +5,7 @@ use meshwright_gen::netlist::{
     BinaryOp, Block, Expr, ExprKind, Inlined, Relation, Role, Statement, UnaryOp, mask,
 };
 
+use super::enables;
 use super::graph::{Graph, Kind, NodeId, Word};
 use super::operation::Operation;
 
@@ -83,6 +84,7 @@ impl Logic {
             logic.memories[index].write =
                 is_written.then_some([enable.node, address.node, data.node]);
         }
+        enables::extract(&mut logic);
         logic
     }
 

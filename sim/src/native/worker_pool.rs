@@ -106,7 +106,8 @@ impl WorkerPool {
     ) -> Result<Self, SimError> {
         let (fail, failures) = channel();
         let barrier = Arc::new(Barrier::new(programs.len(), &mailboxes));
-        let own = programs.remove(0);
+        let mut own = programs.remove(0);
+        own.compile_ports(processor);
         let monitor = LoadMonitor::new(options.always_split);
         let mut pool = Self {
             own,
@@ -121,6 +122,7 @@ impl WorkerPool {
         };
         for mut program in programs {
             let places = [program.outputs.close_up(), program.probes.close_up()];
+            program.compile_ports(processor);
             let shard = Arc::new(Mutex::new(Shard {
                 program,
                 samples: places.each_ref().map(|some| vec![0; some.len()]),

@@ -84,7 +84,8 @@ fn compare_under(stimulus: Stimulus, netlist: &Netlist, peer: EngineKind, seed: 
             "seed {seed}"
         );
     }
-    for (&level, threads) in VectorLevel::ALL.iter().cycle().zip([1, 1, 1, 3, 2]) {
+    let split = [(VectorLevel::Portable, 3), (VectorLevel::best(), 2)];
+    for (level, threads) in VectorLevel::ALL.iter().map(|&level| (level, 1)).chain(split) {
         if !level.is_available() {
             eprintln!("this processor lacks {}, so that level is not tested", level.name());
             continue;
@@ -156,6 +157,14 @@ fn random_meshes_that_go_idle_and_wake_agree_with_the_plain_evaluator() {
     for seed in [660, 661] {
         let netlist = Generator::resting(seed).mesh(2200, 2);
         compare_under(Stimulus::Sparse, &netlist, EngineKind::Plain, seed);
+    }
+}
+
+#[test]
+fn what_the_graph_simplifies_agrees_with_the_plain_evaluator() {
+    for seed in 800..920 {
+        let copies = [1, 2, 11][seed as usize % 3];
+        compare(&Generator::redundant(seed).mesh(copies, 12), EngineKind::Plain, seed);
     }
 }
 

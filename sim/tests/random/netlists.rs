@@ -20,6 +20,8 @@ pub struct Generator {
     is_wide: bool,
     /// Whether registers and memories change only when inputs of the top module let them.
     can_rest: bool,
+    /// Whether it favours what the engine rewrites: fields, gates on a few bits, and bare wires.
+    is_redundant: bool,
 }
 
 fn add(module: &mut Module, width: u32, kind: SignalKind) -> SignalId {
@@ -39,6 +41,7 @@ impl Generator {
             readable: vec![],
             is_wide: false,
             can_rest: false,
+            is_redundant: false,
         }
     }
 
@@ -48,6 +51,10 @@ impl Generator {
 
     pub fn resting(seed: u64) -> Self {
         Self { can_rest: true, ..Self::new(seed) }
+    }
+
+    pub fn redundant(seed: u64) -> Self {
+        Self { is_redundant: true, ..Self::new(seed) }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
@@ -95,7 +102,49 @@ impl Generator {
         }
     }
 
+    /// Gates on three bits, which often imply each other.
+    fn gates(&mut self, depth: u32) -> Expr {
+        match self.below(if depth == 0 { 1 } else { 5 }) {
+            0 => {
+                let register = 1 + self.below(3);
+                self.readable[register].clone().resize(1)
+            }
+            1 => self.gates(depth - 1).unary(UnaryOp::Not),
+            2 => self.gates(depth - 1).binary(BinaryOp::Or, self.gates(depth - 1)),
+            _ => self.gates(depth - 1).binary(BinaryOp::And, self.gates(depth - 1)),
+        }
+    }
+
+    /// Words that are packed, masked and cut up again.
+    fn fields(&mut self, width: u32, depth: u32) -> Expr {
+        if depth == 0 {
+            return self.expr(width, 0);
+        }
+        let offset = self.below(width as usize) as u32;
+        let distance = Expr::constant(offset.into(), 6);
+        let whole = self.width();
+        match self.below(8) {
+            0 | 1 if offset > 0 => {
+                let [low, high] =
+                    [offset, width - offset].map(|bits| self.fields(bits, depth - 1).resize(width));
+                high.binary(BinaryOp::ShiftLeft, distance).binary(BinaryOp::Or, low)
+            }
+            2 => self.fields(width, depth - 1).binary(BinaryOp::And, self.literal(width)),
+            3 => self.fields(width, depth - 1).binary(BinaryOp::ShiftRight, distance),
+            4 => self.gates(2).select(self.fields(width, depth - 1), self.literal(width)),
+            5 => {
+                let op = [BinaryOp::Add, BinaryOp::Subtract, BinaryOp::Xor][self.below(3)];
+                self.fields(width, depth - 1).binary(op, self.expr(width, 0))
+            }
+            _ => self.fields(whole, depth - 1).slice(offset % whole, width),
+        }
+    }
+
     fn expr(&mut self, width: u32, depth: u32) -> Expr {
+        if self.is_redundant && depth > 0 {
+            let is_gates = width == 1 && self.below(2) == 0;
+            return if is_gates { self.gates(4) } else { self.fields(width, 4) };
+        }
         if depth > 0 && self.below(5) > 0 {
             let kind = self.below(OPERATIONS);
             let inner = self.width();
@@ -252,13 +301,16 @@ impl Generator {
         let chain_width = self.width();
         let address_width = 1 + self.below(3) as u32;
         let data_width = self.width();
-        self.readable(chain_width, SignalKind::Input);
+        let chain = self.readable(chain_width, SignalKind::Input);
         let kind = ExprKind::Read(MemoryId(0), Box::new(self.expr(address_width, 1)));
         let word = self.readable(data_width, SignalKind::Wire);
         self.cell.body.push(Statement::Assign(word, Expr { width: data_width, kind }));
         (0..wires).for_each(|_| self.wire(SignalKind::Wire));
         let chained = add(&mut self.cell, chain_width, SignalKind::Output);
-        let statement = self.statement(chained, 0);
+        let statement = match self.is_redundant && self.below(2) == 0 {
+            true => Statement::Assign(chained, self.cell.read(chain)),
+            false => self.statement(chained, 0),
+        };
         self.cell.body.push(statement);
 
         let gates = self.can_rest.then(|| {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use super::arena::{Column, Shape, TILE_BLOCKS};
 use super::operation::{BLOCK, Lane, Operation};
 #[cfg(target_arch = "x86_64")]
-pub use compiled::{Compiled, compile};
+pub use compiled::{Compiled, CompiledInputs, CompiledTaps, compile};
 
 /// Other architectures interpret every step.
 #[cfg(not(target_arch = "x86_64"))]
@@ -80,6 +80,11 @@ pub struct Processor(VectorLevel);
 impl Processor {
     pub fn new(level: VectorLevel) -> Option<Self> {
         level.is_available().then_some(Self(level))
+    }
+
+    /// Whether its steps become machine code.
+    pub fn compiles(self) -> bool {
+        matches!(self.0, VectorLevel::Avx2 | VectorLevel::Avx512)
     }
 }
 

@@ -26,7 +26,7 @@ const BROADCASTS: [Code; 4] = [
     VEX_Vpbroadcastd_ymm_xmmm32,
     VEX_Vpbroadcastq_ymm_xmmm64,
 ];
-const INSERTS: [Code; 4] = [
+pub const INSERTS: [Code; 4] = [
     VEX_Vpinsrb_xmm_xmm_r32m8_imm8,
     VEX_Vpinsrw_xmm_xmm_r32m16_imm8,
     VEX_Vpinsrd_xmm_xmm_rm32_imm8,
@@ -62,9 +62,11 @@ pub fn write(code: &mut Assembler, moves: &Moves) {
         let mut wires = Vec::from_iter(runs.chain(lists.singles.iter().copied()));
         wires.sort();
         for wires in wires.chunk_by(|a, b| a.0 / lanes == b.0 / lanes) {
-            let address = Address::new(ARENA, wires[0].0 / lanes * 32);
+            let byte = wires[0].0 / lanes * 32;
+            let is_whole = wires.len() == lanes || moves.is_padded(8 * byte..8 * (byte + 32));
+            let address = Address::new(ARENA, byte);
             let wires = wires.iter().map(|&(to, from)| (to % lanes, from)).collect();
-            Target { code, scale, address, is_watched }.write(wires);
+            Target { code, scale, address, is_whole, is_watched }.write(wires);
         }
     }
     splices::write(code, moves);
@@ -84,6 +86,8 @@ struct Target<'a> {
     /// A lane has 2 to this power of bytes.
     scale: usize,
     address: Address,
+    /// Whether none of its lanes must be kept.
+    is_whole: bool,
     is_watched: bool,
 }
 
@@ -133,9 +137,8 @@ impl Target<'_> {
             emit!(self.code, load, sized(load, RAX), self.lane(*from));
             return emit!(self.code, store, self.address.plus(to << self.scale), sized(store, RAX));
         }
-        let is_whole = wires.len() == 32 >> self.scale;
         let fetches = self.fetches(&mut wires);
-        let mut is_started = !is_whole || !wires.is_empty();
+        let mut is_started = !self.is_whole || !wires.is_empty();
         if is_started {
             self.insert(&wires);
         }

@@ -16,11 +16,13 @@ use super::order::depth_first;
 const LEAST_SKIPPED: usize = 32;
 const LEAST_SKIPPED_BY_ONE_BIT: usize = 8;
 const DEEPEST: usize = 16;
+const DEEPEST_GATE: usize = 4;
 
-/// A condition on a block: that some lane of one instruction's first source is `level`.
+/// A condition on a block: that some lane of one source of an instruction is `level`.
 #[derive(Clone, Copy)]
 pub struct Guard {
     pub reader: usize,
+    pub source: usize,
     pub level: bool,
 }
 
@@ -98,6 +100,23 @@ impl<'a> Dataflow<'a> {
         }
     }
 
+    /// A guard on a uniform column that holds whenever `guard` does. One branch on such a signal,
+    /// like the strobe of a bus, can skip many registers and their decoders.
+    fn uniform_part(&self, guard: Guard, depth: usize) -> Option<Guard> {
+        let reader = self.producers[guard.reader][guard.source].filter(|_| depth < DEEPEST_GATE)?;
+        let gate = &self.instructions[reader];
+        let levels = match (gate.operation, guard.level) {
+            (Operation::And, true) => [true, true],
+            (Operation::AndNot, true) => [true, false],
+            _ => return None,
+        };
+        let parts = [0, 1].map(|source| Guard { reader, source, level: levels[source] });
+        let is_uniform = |part: &Guard| gate.sources()[part.source].role == Role::Uniform;
+        // A reset, which is seldom high, is no help.
+        let direct = parts.into_iter().find(|part| part.level && is_uniform(part));
+        direct.or_else(|| parts.into_iter().find_map(|part| self.uniform_part(part, depth + 1)))
+    }
+
     /// The regions, and the innermost that holds all uses of each instruction.
     fn regions(&self) -> (Vec<Region>, Vec<usize>) {
         let mut regions = vec![Region { guard: None, path: vec![] }];
@@ -106,7 +125,7 @@ impl<'a> Dataflow<'a> {
             if regions[outer].path.len() == DEEPEST {
                 return outer;
             }
-            let key = (outer, self.identity(guard.reader, 0), guard.level);
+            let key = (outer, self.identity(guard.reader, guard.source), guard.level);
             *known.entry(key).or_insert_with(|| {
                 let path = [&regions[outer].path[..], &[regions.len()]].concat();
                 regions.push(Region { guard: Some(guard), path });
@@ -116,15 +135,19 @@ impl<'a> Dataflow<'a> {
         let mut homes = vec![None; self.instructions.len()];
         for (reader, instruction) in self.instructions.iter().enumerate().rev() {
             let is_lasting = instruction.operands[0].role == Role::Lasting;
-            let outer = homes[reader].filter(|_| !is_lasting).unwrap_or(0);
+            let mut outer = homes[reader].filter(|_| !is_lasting).unwrap_or(0);
             let enabled = self.enabling_level(reader).filter(|_| homes[reader].is_none());
-            let own = enabled.map(|level| within(&mut regions, outer, Guard { reader, level }));
+            let enable = enabled.map(|level| Guard { reader, source: 0, level });
+            if let Some(shared) = enable.and_then(|enable| self.uniform_part(enable, 0)) {
+                outer = within(&mut regions, outer, shared);
+            }
+            let own = enable.map(|enable| within(&mut regions, outer, enable));
             homes[reader] = own.or(Some(outer));
             for (source, producer) in self.producers[reader].into_iter().enumerate() {
                 let Some(producer) = producer else { continue };
                 let used = match (source, instruction.operation) {
                     (1.., Operation::Select) => {
-                        within(&mut regions, outer, Guard { reader, level: source == 1 })
+                        within(&mut regions, outer, Guard { reader, source: 0, level: source == 1 })
                     }
                     (1.., _) => own.unwrap_or(outer),
                     _ => outer,
@@ -185,7 +208,7 @@ struct Unit {
 impl Plan<'_> {
     fn guard_if_worthwhile(&self, region: usize, cost: usize) -> Option<Guard> {
         let guard = self.regions[region].guard?;
-        let is_one_bit = self.lanes == 1 || self.flow.is_source_uniform(guard.reader, 0);
+        let is_one_bit = self.lanes == 1 || self.flow.is_source_uniform(guard.reader, guard.source);
         let least = if is_one_bit { LEAST_SKIPPED_BY_ONE_BIT } else { LEAST_SKIPPED };
         (cost >= least).then_some(guard)
     }
@@ -203,7 +226,9 @@ impl Plan<'_> {
         for (index, &home) in homes.iter().enumerate() {
             let mut path = self.regions[home].path.clone();
             path.retain(|&region| guards[region].is_some());
-            let tests = path.iter().filter_map(|&one| self.flow.producers[guards[one]?.reader][0]);
+            let tests = path.iter().filter_map(|&one| {
+                guards[one].and_then(|guard| self.flow.producers[guard.reader][guard.source])
+            });
             let sources = self.flow.producers[index].into_iter().flatten();
             let readers = self.flow.earlier_readers[index].iter().copied();
             self.needs.push(sources.chain(tests).chain(readers).collect());

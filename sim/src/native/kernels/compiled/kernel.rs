@@ -137,8 +137,8 @@ impl Block<'_> {
         self.listing.number(u64::MAX >> (BLOCK - self.lanes))
     }
 
-    fn open(&mut self, Guard { reader, level }: Guard) {
-        let bits = self.source(reader, 0, Lane::Bit)[0];
+    fn open(&mut self, Guard { reader, source, level }: Guard) {
+        let bits = self.source(reader, source, Lane::Bit)[0];
         let present = self.present();
         let taken = if level { bits } else { self.and_not(present, bits) };
         let others = if level && self.lanes < BLOCK { present } else { taken };

@@ -11,6 +11,7 @@ mod listing;
 mod masks;
 mod memories;
 mod order;
+mod ports;
 mod registers;
 mod scalar;
 mod splices;
@@ -25,6 +26,7 @@ use super::super::operation::BLOCK;
 use super::super::program::Step;
 use super::{Processor, VectorLevel};
 use assembler::{ARENA, Assembler, CONSTANTS, Finished, Vector, emit};
+pub use ports::{CompiledInputs, CompiledTaps};
 
 /// Larger moves stay a loop over a table.
 const MOST_PIECES: usize = 1 << 17;
@@ -50,7 +52,7 @@ pub struct Compiled {
 /// Replaces each stretch of suitable steps with one function.
 pub fn compile(steps: Vec<Step>, Processor(level): Processor) -> Vec<Step> {
     let most_lanes = match level {
-        VectorLevel::Portable => return steps,
+        VectorLevel::Portable | VectorLevel::Neon => return steps,
         VectorLevel::Avx2 => usize::MAX,
         // On long columns the interpreter's wider vectors make up for its overhead.
         VectorLevel::Avx512 => 16 * BLOCK,
@@ -89,6 +91,12 @@ pub fn compile(steps: Vec<Step>, Processor(level): Processor) -> Vec<Step> {
     done
 }
 
+fn executable(code: &[u8]) -> Option<Mmap> {
+    let mut pages = MmapMut::map_anon(code.len()).ok()?;
+    pages.copy_from_slice(code);
+    pages.make_exec().ok()
+}
+
 impl Compiled {
     fn new(mut code: Assembler, steps: &[Step]) -> Option<Self> {
         SAVED.into_iter().rev().for_each(|register| emit!(code, Code::Pop_r64, register));
@@ -97,8 +105,6 @@ impl Compiled {
         let finished = code.finish();
         debug_assert!(finished.is_some(), "an instruction has the wrong operands");
         let Finished { code, data, first_constant } = finished?;
-        let mut pages = MmapMut::map_anon(code.len()).ok()?;
-        pages.copy_from_slice(&code);
         let extent = |step: &Step| match step {
             Step::Run(kernel) => kernel.extent,
             Step::Move(moves) => moves.extent(),
@@ -107,7 +113,7 @@ impl Compiled {
         // Whole vectors are read and written, and a gather reads four bytes of a narrower word.
         let extent = steps.iter().map(extent).max()? + size_of::<Vector>();
         let data = data.into_iter().map(Cell::new).collect();
-        Some(Self { code: pages.make_exec().ok()?, data, first_constant, extent })
+        Some(Self { code: executable(&code)?, data, first_constant, extent })
     }
 
     pub fn run(&self, arena: &mut [u8]) {

@@ -47,8 +47,30 @@ pub fn write(code: &mut Assembler, moves: &Moves) {
         };
         add(piece.word, piece.from / 64, way, piece.mask);
     }
-    for (target, pieces) in words {
-        write_word(code, word(target), pieces, moves.change_flag.is_some());
+    let is_watched = moves.change_flag.is_some();
+    // What `rdx` holds, since a fill gives many words the same bits.
+    let mut last = None;
+    for (target, mut pieces) in words {
+        if !moves.is_padded(64 * target..64 * (target + 1)) {
+            let kept = !taken(&pieces);
+            if kept != 0 {
+                *pieces.entry(target).or_default().entry(Way::Rotated(0)).or_default() |= kept;
+            }
+        } else if let [only] =
+            &mut Vec::from_iter(pieces.values_mut().flat_map(BTreeMap::values_mut))[..]
+        {
+            **only = u64::MAX;
+        }
+        if last.as_ref() != Some(&pieces) {
+            assemble(code, pieces.clone());
+        }
+        if is_watched {
+            emit!(code, Mov_r64_rm64, RAX, word(target));
+            emit!(code, Xor_r64_rm64, RAX, RDX);
+            emit!(code, Or_r64_rm64, CHANGED_BITS, RAX);
+        }
+        emit!(code, Mov_rm64_r64, word(target), RDX);
+        last = Some(pieces);
     }
 }
 
@@ -56,8 +78,8 @@ fn taken(pieces: &Pieces) -> u64 {
     pieces.values().flat_map(BTreeMap::values).fold(0, |all, mask| all | mask)
 }
 
-fn write_word(code: &mut Assembler, target: Address, mut pieces: Pieces, is_watched: bool) {
-    let kept = !taken(&pieces);
+/// Leaves the word in `rdx`.
+fn assemble(code: &mut Assembler, mut pieces: Pieces) {
     let scattered = Pieces::from_iter(pieces.extract_if(.., |_, ways| ways.len() > 1));
     let halves = if taken(&scattered) >> 32 == 0 { 1 } else { 2 };
     // In instructions.
@@ -90,15 +112,6 @@ fn write_word(code: &mut Assembler, target: Address, mut pieces: Pieces, is_watc
     for (source, ways) in pieces {
         ways.into_iter().for_each(|(way, mask)| add(code, word(source), way, mask));
     }
-    if kept != 0 {
-        add(code, target, Way::Rotated(0), kept);
-    }
-    if is_watched {
-        emit!(code, Mov_r64_rm64, RAX, target);
-        emit!(code, Xor_r64_rm64, RAX, RDX);
-        emit!(code, Or_r64_rm64, CHANGED_BITS, RAX);
-    }
-    emit!(code, Mov_rm64_r64, target, RDX);
 }
 
 /// Gives each bit a byte of a vector, fetches the byte that holds its source, and packs them in `rdx`.
