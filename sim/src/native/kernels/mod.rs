@@ -5,6 +5,8 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "aarch64")]
+mod arm;
 #[cfg(target_arch = "x86_64")]
 mod compiled;
 mod execute;
@@ -36,11 +38,13 @@ pub enum VectorLevel {
     Avx2,
     /// 512 bits at a time.
     Avx512,
+    /// 128 bits at a time, on a 64-bit Arm processor.
+    Neon,
 }
 
 impl VectorLevel {
-    /// Every level, from the narrowest up.
-    pub const ALL: &[Self] = &[Self::Portable, Self::Avx2, Self::Avx512];
+    /// Every level, with each architecture's from the narrowest up.
+    pub const ALL: &[Self] = &[Self::Portable, Self::Avx2, Self::Avx512, Self::Neon];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -48,6 +52,7 @@ impl VectorLevel {
             Self::Portable => "portable",
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
+            Self::Neon => "neon",
         }
     }
 
@@ -58,18 +63,23 @@ impl VectorLevel {
             Self::Avx2 => x86::has_avx2(),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => x86::has_avx512(),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => arm::has_neon(),
             other => other == Self::Portable,
         }
     }
 
-    /// The native engine's default: AVX2 if this processor has it, and otherwise the portable level.
+    /// The native engine's default: AVX2 or NEON if this processor has it, or else the portable level.
     /// AVX-512 is untested and runs long columns without compiled kernels, so it must be asked for.
     pub fn best() -> Self {
         Self::best_among(Self::is_available)
     }
 
     fn best_among(is_available: impl Fn(Self) -> bool) -> Self {
-        if is_available(Self::Avx2) { Self::Avx2 } else { Self::Portable }
+        [Self::Avx2, Self::Neon]
+            .into_iter()
+            .find(|&level| is_available(level))
+            .unwrap_or(Self::Portable)
     }
 }
 
@@ -279,6 +289,8 @@ impl Kernel {
                 VectorLevel::Avx512 => x86::run_avx512(instructions, lanes, arena),
                 #[cfg(target_arch = "x86_64")]
                 VectorLevel::Avx2 => x86::run_avx2(instructions, lanes, arena),
+                #[cfg(target_arch = "aarch64")]
+                VectorLevel::Neon => arm::run_neon(instructions, lanes, arena),
                 _ => execute::run::<portable::Portable>(instructions, lanes, arena),
             }
         }
@@ -294,5 +306,10 @@ mod tests {
         assert_eq!(VectorLevel::best_among(|_| true), VectorLevel::Avx2);
         let is_portable = |level| level == VectorLevel::Portable;
         assert_eq!(VectorLevel::best_among(is_portable), VectorLevel::Portable);
+    }
+
+    #[test]
+    fn an_arm_processor_gets_neon() {
+        assert_eq!(VectorLevel::best() == VectorLevel::Neon, cfg!(target_arch = "aarch64"));
     }
 }
