@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::netlist::{Module, Signal, SignalKind};
-use crate::verilog::{BANNER, PowerUp, ResetStyle, Style};
+use crate::netlist::{Foreign, Netlist, Signal, SignalKind};
+use crate::verilog::{BANNER, PowerUp, ResetStyle};
 
 /// The data sheet of an export.
 pub const DATASHEET: &str = "datasheet.md";
@@ -17,6 +17,11 @@ There is no `tkeep`: a transfer is one word, whatever its width. `tlast` marks a
 const NO_INITIAL_VALUES: &str = "\
 No register has an initial value, so assert the reset from power-up. Outputs mean nothing until it
 has ended, and data means nothing while its `valid` is low: a simulator may show X there.
+";
+
+const IMPORTS: &str = "\
+The sources are in `rtl/source`. Run tools in this folder, from which they find the files that the
+sources read. A name of such a file has `parent` where the original has `..`.
 ";
 
 fn reset_rule(style: ResetStyle) -> &'static str {
@@ -35,7 +40,27 @@ fn reset_rule(style: ResetStyle) -> &'static str {
     }
 }
 
-pub fn datasheet(top: &Module, style: Style) -> String {
+/// What the wrapper of each imported module does.
+fn imports(netlist: &Netlist) -> String {
+    let mut text = String::new();
+    for module in &netlist.modules {
+        let Some(foreign) = &module.foreign else { continue };
+        let mut lines = vec![Foreign::instantiation(&foreign.module, &foreign.parameters)];
+        let level = if foreign.is_reset_low { "low" } else { "high" };
+        let reset = foreign.reset.as_ref().map(|port| format!("{port}, active {level}"));
+        lines.push(format!("clock: {}", foreign.clock.as_deref().unwrap_or("none")));
+        lines.push(format!("reset: {}", reset.as_deref().unwrap_or("none")));
+        lines.extend(foreign.defines.iter().map(|(name, text)| format!("`define {name} {text}")));
+        lines.extend(foreign.named_files.iter().map(|file| format!("reads: {}", file.name)));
+        text += &format!("\n`{}` holds:\n\n", module.name);
+        text.extend(lines.iter().map(|line| format!("    {line}\n")));
+    }
+    if text.is_empty() { text } else { format!("\n## Imported Verilog\n\n{IMPORTS}{text}") }
+}
+
+pub fn datasheet(netlist: &Netlist) -> String {
+    let top = netlist.top();
+    let style = netlist.style;
     let mut text = format!("<!-- {} -->\n# `{}`\n\n", BANNER.trim_start_matches("// "), top.name);
     if !top.doc.is_empty() {
         // Indented, it stays plain text whatever it holds.
@@ -48,7 +73,12 @@ pub fn datasheet(top: &Module, style: Style) -> String {
     if let Some(clock) = &top.clock {
         text += &format!("Every register changes at the rising edge of `{clock}`.\n");
     }
-    if ports.iter().any(|port| port.name == "rst") {
+    if top.foreign.is_some() {
+        let level = if style.reset == ResetStyle::AsyncLow { "low" } else { "high" };
+        let port = style.reset.port();
+        text +=
+            &format!("`{port}` is active {level}, and drives the source's reset if it has one.\n");
+    } else if ports.iter().any(|port| port.name == "rst") {
         text += reset_rule(style.reset);
     }
     text += if style.power_up == PowerUp::None { NO_INITIAL_VALUES } else { "" };
@@ -63,12 +93,14 @@ pub fn datasheet(top: &Module, style: Style) -> String {
         let role = if port.kind == SignalKind::Input { "sink" } else { "source" };
         Some((port.name.strip_suffix("_tvalid")?, role.to_owned()))
     });
-    match table(streams) {
-        rows if rows.is_empty() => text,
-        rows => format!(
-            "{text}\n## Streams\n\n{STREAMS}\n| Prefix | The module is its |\n|---|---|\n{rows}"
-        ),
+    let rows = table(streams);
+    // The names of the user's own ports promise no protocol.
+    if !rows.is_empty() && top.foreign.is_none() {
+        text += &format!(
+            "\n## Streams\n\n{STREAMS}\n| Prefix | The module is its |\n|---|---|\n{rows}"
+        );
     }
+    text + &imports(netlist)
 }
 
 /// Names that differ only in a last number, which counts up from 0, share a row as `x{0..7}_y`.

@@ -107,9 +107,7 @@ impl Destination {
         if leftovers::is_scratch(&self.name) {
             return Ok(());
         }
-        let identity = Identity::of(&self.path);
-        let mut inputs = meshwright_input::recorded_inputs().into_iter();
-        if let Some(input) = inputs.find(|input| Identity::of(input) == identity) {
+        if let Some(input) = input_at(&self.path) {
             let here = std::env::current_dir().unwrap_or_default();
             return Err(Refusal::Input(input.strip_prefix(here).unwrap_or(&input).into()).into());
         }
@@ -143,6 +141,12 @@ impl Destination {
             None => Ok(()),
         })
     }
+}
+
+/// The input of this process that `path` leads to.
+pub fn input_at(path: &Path) -> Option<PathBuf> {
+    let identity = Identity::of(path);
+    meshwright_input::recorded_inputs().into_iter().find(|input| Identity::of(input) == identity)
 }
 
 fn stamp(path: &Path) -> io::Result<Option<(u64, Option<SystemTime>)>> {

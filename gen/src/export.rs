@@ -1,25 +1,32 @@
 //! The folder that `gen` writes.
 
-use std::fs;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
+use crate::copies::{RECORD, Record, confined, path_within};
 use crate::datasheet::{DATASHEET, datasheet};
 use crate::netlist::Netlist;
-use crate::package::{BENDER, bender_manifest, fusesoc_core};
+use crate::package::{BENDER, Contents, bender_manifest, fusesoc_core};
 use crate::staging::{StagedFile, WriteError};
 use crate::testbench::Testbench;
-use crate::verilog;
+use crate::verilog::Rtl;
+use crate::verilog::foreign::{Listed, Sources};
 
 /// Holds one file for each module.
 pub const RTL_FOLDER: &str = "rtl";
 /// Lists the files in [`RTL_FOLDER`].
 pub const FILE_LIST: &str = "files.f";
+const TESTBENCH: &str = "tb/tb.v";
 
 /// Written files that wait to replace those in a folder.
 pub struct Export {
     files: Vec<StagedFile>,
+    folder: PathBuf,
     module_count: usize,
+    copy_count: usize,
     outdated: Vec<PathBuf>,
+    outdated_copies: Record,
 }
 
 impl Export {
@@ -27,7 +34,7 @@ impl Export {
     pub fn usual_paths(top: &str, folder: &Path) -> Vec<PathBuf> {
         let module = format!("{RTL_FOLDER}/{top}.v");
         let core = format!("{top}.core");
-        let names = [&*module, "tb/tb.v", FILE_LIST, &core, BENDER, DATASHEET];
+        let names = [&*module, TESTBENCH, FILE_LIST, &core, BENDER, DATASHEET];
         names.iter().map(|name| folder.join(name)).collect()
     }
 
@@ -37,30 +44,68 @@ impl Export {
         testbench: Option<&dyn Testbench>,
         folder: &Path,
     ) -> Result<Self, WriteError> {
-        let mut files: Vec<(String, String)> = verilog::files(netlist)
-            .into_iter()
-            .map(|(name, text)| (format!("{RTL_FOLDER}/{name}"), text))
-            .collect();
-        let list: String = files.iter().map(|(name, _)| format!("{name}\n")).collect();
+        let netlist = &*confined(netlist, folder)?;
         let top = netlist.top();
-        let modules = files.len();
-        files.extend(
-            testbench.into_iter().flat_map(|testbench| testbench.files(top, netlist.style)),
-        );
-        let names: Vec<&str> = files.iter().map(|(name, _)| &**name).collect();
-        let (rtl, testbench) = names.split_at(modules);
+        if testbench.is_some() && netlist.foreign().any(|one| one.module_names.contains("tb")) {
+            let cause = "the sources have a module `tb`, which is the testbench's name\n  \
+                         fix: leave that module out of the sources, or rename it";
+            return Err(WriteError::new(&folder.join(TESTBENCH), io::Error::other(cause)));
+        }
+        let in_rtl = |name: &str| format!("{RTL_FOLDER}/{name}");
+        let sources = Sources::of(netlist);
+        let mut rtl = Vec::new();
+        let mut files = Vec::new();
+        let mut copies = BTreeMap::new();
+        for Listed { name, text, is_copy } in &sources.listed {
+            rtl.push(in_rtl(name));
+            match is_copy {
+                true => _ = copies.insert(in_rtl(name), &**text),
+                false => files.push((in_rtl(name), text.clone())),
+            }
+        }
+        let named = sources.named.iter().map(|file| (path_within(&file.name), &*file.text));
+        let named = BTreeMap::from_iter(named);
+        let modules = Rtl::new(netlist, &[]).files();
+        let module_count = modules.len();
+        rtl.extend(modules.iter().map(|(name, _)| in_rtl(name)));
+        files.extend(modules.into_iter().map(|(name, text)| (in_rtl(&name), text)));
+        let testbench = testbench.map_or(vec![], |testbench| testbench.files(top, netlist.style));
+
+        let contents = Contents {
+            rtl: &Vec::from_iter(rtl.iter().map(String::as_str)),
+            named: &Vec::from_iter(named.keys().map(String::as_str)),
+            testbench: &Vec::from_iter(testbench.iter().map(|(name, _)| &**name)),
+        };
+        let list: String = rtl.iter().map(|name| format!("{name}\n")).collect();
         let manifests = [
-            (format!("{}.core", top.name), fusesoc_core(&top.name, rtl, testbench)),
-            (BENDER.to_owned(), bender_manifest(&top.name, rtl, testbench)),
-            (DATASHEET.to_owned(), datasheet(top, netlist.style)),
+            (format!("{}.core", top.name), fusesoc_core(&top.name, contents)),
+            (BENDER.to_owned(), bender_manifest(&top.name, contents)),
+            (DATASHEET.to_owned(), datasheet(netlist)),
+            (FILE_LIST.to_owned(), list.clone()),
         ];
-        files.extend(manifests.into_iter().chain([(FILE_LIST.to_owned(), list.clone())]));
+        files.extend(testbench.into_iter().chain(manifests));
+        copies.extend(named);
+        let copy_count = copies.len();
+        let outdated_copies = Record::renew(folder, copies, &mut files);
+        let mut outdated = outdated_files(folder, &list);
+        outdated.extend(files.iter().all(|(name, _)| name != RECORD).then(|| folder.join(RECORD)));
         let files = Vec::from_iter(files.into_iter().map(|(name, text)| (folder.join(name), text)));
-        let files = StagedFile::holding_all(&files)?;
-        Ok(Self { files, module_count: modules, outdated: outdated_files(folder, &list) })
+        Ok(Self {
+            files: StagedFile::holding_all(&files)?,
+            folder: folder.to_owned(),
+            module_count,
+            copy_count,
+            outdated,
+            outdated_copies,
+        })
     }
 
-    /// How many Verilog modules it has.
+    /// How many of the user's own files it has.
+    pub fn copy_count(&self) -> usize {
+        self.copy_count
+    }
+
+    /// How many generated modules it has.
     pub fn module_count(&self) -> usize {
         self.module_count
     }
@@ -79,6 +124,7 @@ impl Export {
     /// Puts every file in its place.
     pub fn commit(self) -> Result<(), WriteError> {
         StagedFile::commit_all(self.files)?;
+        self.outdated_copies.remove_files(&self.folder)?;
         self.outdated.iter().try_for_each(|path| StagedFile::remove_outdated(path))
     }
 }

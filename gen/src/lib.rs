@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `meshwright`, whose re-exports are the supported interface.
 
+mod copies;
 mod datasheet;
 mod destination;
 mod export;

@@ -8,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
+use crate::copies::is_copy;
 use crate::export::RTL_FOLDER;
 use crate::package::BENDER;
 use crate::verilog::BANNER;
@@ -22,6 +23,8 @@ const FST_WRITER_OFFSET: usize = 74;
 pub enum Format {
     /// Verilog, a manifest or a data sheet.
     Bannered,
+    /// An export's copy of a file of the user's, as it was written.
+    Copied,
     FileList,
     Vectors,
     Waveform,
@@ -57,7 +60,7 @@ impl Format {
         }
         match Self::by_opening(&opening(path)?) {
             Some(format) if format.is_borne_out(path)? => Ok(Some(format)),
-            _ => Ok(None),
+            _ => Ok(is_copy(path).then_some(Self::Copied)),
         }
     }
 
@@ -137,6 +140,7 @@ impl Format {
             }
             Self::SweepState => is_within(path, "points") || is_within(path, "slurm"),
             Self::Bannered
+            | Self::Copied
             | Self::Waveform
             | Self::GtkwaveView
             | Self::Picture
@@ -216,11 +220,12 @@ fn is_sweep_heading(line: &str) -> bool {
 }
 
 fn is_module_path(line: &str) -> bool {
-    line.strip_prefix(RTL_FOLDER).is_some_and(|rest| fits(rest, "/*.v") && !rest.contains(' '))
+    let is_listed = |rest: &str| fits(rest, "/*.v") || fits(rest, "/source/*");
+    line.strip_prefix(RTL_FOLDER).is_some_and(|rest| is_listed(rest) && !rest.contains(' '))
 }
 
 /// It lists only modules, and starts with those of the manifest beside it. Without a manifest, each
-/// must be a generated one.
+/// must be a generated one or a copy.
 fn is_file_list(text: &str, folder: &Path) -> bool {
     let listed: Vec<&str> = text.lines().collect();
     let manifest = Some(folder.join(BENDER)).filter(|path| opens_as(path, Format::Bannered));
@@ -229,7 +234,10 @@ fn is_file_list(text: &str, folder: &Path) -> bool {
             let sources = manifest.lines().filter_map(|line| line.strip_prefix("  - "));
             listed.starts_with(&Vec::from_iter(sources.filter(|source| is_module_path(source))))
         }
-        None => listed.iter().all(|name| opens_as(&folder.join(name), Format::Bannered)),
+        None => {
+            let mut paths = listed.iter().map(|name| folder.join(name));
+            paths.all(|path| opens_as(&path, Format::Bannered) || is_copy(&path))
+        }
     };
     is_generated && listed.iter().all(|line| is_module_path(line))
 }

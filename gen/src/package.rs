@@ -5,7 +5,8 @@ use crate::verilog::BANNER;
 /// The Bender manifest of an export.
 pub const BENDER: &str = "Bender.yml";
 
-fn banner() -> String {
+/// The banner as a comment of YAML.
+pub fn banner() -> String {
     BANNER.replace("//", "#")
 }
 
@@ -13,10 +14,24 @@ fn listed(files: &[&str], indent: usize) -> String {
     files.iter().map(|file| format!("{:indent$}- {file}\n", "")).collect()
 }
 
-/// `rtl` and `testbench` are paths within the folder. The names need no escaping, being Verilog's.
-pub fn fusesoc_core(top: &str, rtl: &[&str], testbench: &[&str]) -> String {
-    let mut filesets =
-        format!("  rtl:\n    file_type: verilogSource\n    files:\n{}", listed(rtl, 6));
+/// The paths within an export. Only those of `named` need escaping.
+#[derive(Clone, Copy)]
+pub struct Contents<'a> {
+    pub rtl: &'a [&'a str],
+    /// What the user's sources include or load.
+    pub named: &'a [&'a str],
+    pub testbench: &'a [&'a str],
+}
+
+pub fn fusesoc_core(top: &str, Contents { rtl, named, testbench }: Contents) -> String {
+    let mut filesets = "  rtl:\n    file_type: verilogSource\n    files:\n".to_owned();
+    for file in rtl {
+        let kind = if file.ends_with(".sv") { ": {file_type: systemVerilogSource}" } else { "" };
+        filesets += &format!("      - {file}{kind}\n");
+    }
+    for file in named.iter().map(|file| file.replace('\'', "''")) {
+        filesets += &format!("      - '{file}': {{file_type: user, copyto: '{file}'}}\n");
+    }
     let mut targets = format!(
         "  default:
     filesets: [rtl]
@@ -49,9 +64,13 @@ pub fn fusesoc_core(top: &str, rtl: &[&str], testbench: &[&str]) -> String {
 }
 
 /// The testbench is under a target of the design's own, since every design calls its module `tb`.
-pub fn bender_manifest(top: &str, rtl: &[&str], testbench: &[&str]) -> String {
-    let mut text =
-        format!("{}\npackage:\n  name: \"{top}\"\n\nsources:\n{}", banner(), listed(rtl, 2));
+pub fn bender_manifest(top: &str, Contents { rtl, named, testbench }: Contents) -> String {
+    let includes = if named.is_empty() { "" } else { "export_include_dirs: [\".\"]\n\n" };
+    let mut text = format!(
+        "{}\npackage:\n  name: \"{top}\"\n\n{includes}sources:\n{}",
+        banner(),
+        listed(rtl, 2)
+    );
     let sources: Vec<&str> =
         testbench.iter().copied().filter(|file| file.ends_with(".v")).collect();
     if !sources.is_empty() {

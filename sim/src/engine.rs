@@ -70,7 +70,8 @@ pub trait Engine {
 pub struct Unknown<'a> {
     /// Those of the outputs.
     pub outputs: &'a [u64],
-    pub(crate) probes: &'a [u64],
+    /// Those of the probes.
+    pub probes: &'a [u64],
 }
 
 /// Which simulator to use. All give the same value for every signal in every cycle.

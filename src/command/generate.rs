@@ -59,11 +59,15 @@ pub fn stage(job: &Job, folder: &Path, report: &mut Report) -> Result<Export, Er
     let mut export = Export::stage(&job.netlist, Some(testbench.writer()), folder)?;
     let top = &job.netlist.top().name;
     let modules = export.module_count();
+    let copies = match export.copy_count() {
+        0 => String::new(),
+        count => format!(" and {count} of your files"),
+    };
     report.field("top", top.as_str());
     report.file(
         "Verilog",
         &folder.join(RTL_FOLDER),
-        &format!("({modules} modules, top `{top}`, listed in {FILE_LIST})"),
+        &format!("({modules} modules{copies}, top `{top}`, listed in {FILE_LIST})"),
     );
     report.file("Testbench", &folder.join("tb").join("tb.v"), "");
     report.file("Datasheet", &folder.join(DATASHEET), "(ports and protocol)");

@@ -66,12 +66,16 @@ impl Prove {
         let seconds = started.elapsed().as_secs_f64();
 
         let mut report = Report::about(&job);
-        let summary = summary(&found, &options);
+        let summary = summary(&found, &options, job.netlist.top().foreign.is_some());
         report.field("passed", found.passed());
         report.field("summary", summary.as_str());
         report.field("properties", Vec::from_iter(found.properties.iter().map(as_json)));
         report.field("assumptions", found.assumptions.clone());
         report.field("seconds", seconds);
+        if job.netlist.foreign().next().is_some() {
+            report
+                .line("Imported", "assertions in your own Verilog are not read, and X counts as 0");
+        }
         found.assumptions.iter().for_each(|name| report.line("assumed", name));
         for Finding { name, status, detail, trace, .. } in &found.properties {
             let trace =
@@ -115,9 +119,10 @@ fn as_json(finding: &Finding) -> Value {
     object
 }
 
-fn summary(found: &proof::Report, options: &proof::Options) -> String {
+fn summary(found: &proof::Report, options: &proof::Options, is_imported: bool) -> String {
     if found.properties.is_empty() {
         return match options.only.is_empty() {
+            true if is_imported => "there is nothing to prove, since no output is an AXI4-Stream",
             true => "there is nothing to prove; give a cell an `assert!` or an `invariant!`",
             false => "no property has a name that `--only` matches",
         }

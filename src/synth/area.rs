@@ -67,7 +67,7 @@ fn script(netlist: &Netlist) -> String {
 
 /// Each module that has logic of its own, by name. `folder` holds the exported Verilog.
 pub fn measure(netlist: &Netlist, folder: &Path) -> Result<BTreeMap<String, Area>, Error> {
-    super::yosys(folder, &[format!("-D{NO_FILL}")], &script(netlist))?;
+    super::yosys(netlist, folder, &[format!("-D{NO_FILL}")], &script(netlist))?;
     let hierarchy = super::cell_counts(folder, "instances.json")?;
     let Mapped { modules } = serde_json::from_str(&super::left_by_yosys(folder, "area.json")?)
         .map_err(|cause| super::unreadable("area.json", cause))?;

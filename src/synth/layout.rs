@@ -116,6 +116,7 @@ pub fn build(
 
     let waiting = spinner("Synthesising for the board with Yosys".to_owned());
     super::yosys(
+        netlist,
         folder,
         &sources,
         // Older versions of nextpnr stop at the cells in which a newer Yosys notes the hierarchy.

@@ -24,10 +24,19 @@ use meshwright_fabrics::tools::{self, INSTALL_YOSYS};
 const RAMS: &str = "a:is_ram r:WR_PORTS>0 %i";
 
 /// Runs `script` on the Verilog exported to `folder`, with `more` arguments. Returns the log.
-fn yosys(folder: &Path, more: &[String], script: &str) -> Result<String, Error> {
+fn yosys(netlist: &Netlist, folder: &Path, more: &[String], script: &str) -> Result<String, Error> {
     let files = left_by_yosys(folder, FILE_LIST)?;
-    let mut command = tools::yosys();
-    tools::run(command.args(["-p", script]).args(more).args(files.lines()), folder, INSTALL_YOSYS)
+    let run = |options: &[&str]| {
+        let mut command = tools::yosys();
+        command.args(options).args(["-p", script]).args(more).args(files.lines());
+        tools::run(&mut command, folder, INSTALL_YOSYS)
+    };
+    if netlist.foreign().next().is_none() {
+        return run(&[]);
+    }
+    // The user's Verilog may be SystemVerilog, or use its keywords as names.
+    let read = |language: &str| run(&["-f", &format!("verilog -defer -noblackbox{language}")]);
+    read(" -sv").or_else(|first| read("").map_err(|_| first))
 }
 
 fn left_by_yosys(folder: &Path, name: &str) -> Result<String, Error> {
@@ -45,14 +54,21 @@ fn derived_from(name: &str) -> String {
 }
 
 /// Commands that tell a `RAM` from an array of registers, which the Verilog may also make a memory.
-/// `names` are those of the modules in the Verilog.
+/// Every memory of the user's own Verilog counts as one. `names` are those of the modules in the
+/// Verilog.
 fn mark_rams(netlist: &Netlist, names: &[String]) -> String {
     let marks = |(module, name): (&Module, &String)| {
         let source = derived_from(name);
         let mark = |memory: &str| format!("setattr -set is_ram 1 {source} m:{memory} %i; ");
         Vec::from_iter(module.memories.iter().map(|memory| mark(&memory.name)))
     };
-    String::from_iter(BTreeSet::from_iter(netlist.modules.iter().zip(names).flat_map(marks)))
+    let written = netlist.modules.iter().zip(names).filter(|(_, name)| !name.is_empty());
+    let mut commands = String::from_iter(BTreeSet::from_iter(written.flat_map(marks)));
+    if netlist.foreign().next().is_some() {
+        let generated = derived_from(&format!("{}__*", netlist.top().name));
+        commands += &format!("setattr -set is_ram 1 m:* {generated} %d; ");
+    }
+    commands
 }
 
 /// For each module, how many cells it has of each type, from what `stat -json` wrote to `name`.

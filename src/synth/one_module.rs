@@ -27,21 +27,30 @@ const RENAMED: [(&str, &str); 13] = [
 /// Makes the module `name`, with or without the design's name before it, the top one. A module of
 /// the Verilog that serves for several sizes stands for the last of them.
 pub fn narrow(netlist: &mut Netlist, name: &str) -> Result<(), InputError> {
+    let argument = Location::Argument(format!("--module {name}"));
+    if netlist.top().foreign.is_some() {
+        let cause = "your own Verilog is taken from its top module";
+        return Err(argument.refuse(cause, "choose another with `-P top=NAME`"));
+    }
     let short = |name: &str| name.split_once("__").map_or(name, |parts| parts.1).to_lowercase();
     let typed = short(name);
     let renamed =
         RENAMED.iter().find_map(|(old, new)| Some(format!("{new}{}", typed.strip_prefix(old)?)));
-    let own = Vec::from_iter(netlist.modules.iter().map(|module| short(&module.name)));
     let shared = Vec::from_iter(verilog::module_names(netlist).iter().map(|name| short(name)));
+    let own = Vec::from_iter(netlist.modules.iter().map(|module| short(&module.name)));
+    let is_written = |place: usize| !shared[place].is_empty();
     let find = |wanted: &String| {
         let mut lists = [&own, &shared].into_iter();
-        let place = lists.find_map(|names| names.iter().rposition(|one| one == wanted));
+        let place = lists.find_map(|names| {
+            (0..names.len()).rfind(|&place| names[place] == *wanted && is_written(place))
+        });
         place.or_else(|| sub_block(netlist, &own, wanted))
     };
     let place = find(&typed).or_else(|| find(&renamed?)).ok_or_else(|| {
-        let names = BTreeSet::from_iter(own.iter().chain(&shared).map(String::as_str));
+        let places = (0..own.len()).filter(|&place| is_written(place));
+        let names = BTreeSet::from_iter(places.flat_map(|place| [&*own[place], &*shared[place]]));
         let fix = closest(name, &Vec::from_iter(names));
-        Location::Argument(format!("--module {name}")).refuse("the design has no such module", fix)
+        argument.refuse("the design has no such module", fix)
     })?;
     netlist.modules.truncate(place + 1);
     Ok(())

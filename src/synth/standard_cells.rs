@@ -58,7 +58,8 @@ pub fn map(
     }
     // With a driver, ABC buffers large fan-outs and sizes the gates.
     let sizing = if described.has_delay_tables { "-constr driver.txt" } else { "" };
-    super::yosys(folder, &[], &script(netlist, sizing)).map_err(|error| explain(error, library))?;
+    super::yosys(netlist, folder, &[], &script(netlist, sizing))
+        .map_err(|error| explain(error, library))?;
 
     let top = &netlist.top().name;
     let cells = super::cell_counts(folder, "cells.json")?.remove(top).unwrap_or_default();
@@ -81,10 +82,12 @@ fn script(netlist: &Netlist, sizing: &str) -> String {
     let top = &netlist.top().name;
     let marks = super::mark_rams(netlist, &verilog::module_names(netlist));
     let clock = netlist.top().clock.as_deref().unwrap_or("clk");
+    // The user's own Verilog still has its first values.
+    let forget = netlist.foreign().next().map_or("", |_| "proc; setattr -unset init; ");
     // The pins of the large memories become ports of the design.
     let macros = format!("{top}__macros");
     format!(
-        "hierarchy -top {top}; {marks}synth -flatten -top {top} -run :fine; delete t:$scopeinfo; \
+        "hierarchy -top {top}; {marks}{forget}synth -flatten -top {top} -run :fine; delete t:$scopeinfo; \
          submod -name {macros} {RAMS} r:SIZE>{MOST_WORDS_AS_FLIP_FLOPS} %i; \
          expose -evert t:{macros}; delete -output w:{macros}.{clock}; hierarchy -top {top}; \
          synth -noabc -run fine:check; opt_clean -purge; tee -q -o loops.txt scc; \

@@ -7,7 +7,8 @@ use super::evidence::with_traces;
 use super::ports::{Ports, limb_ranges};
 use crate::{CycleTest, EngineOptions, Error, Mismatch};
 
-/// Runs the inputs of `test` on both `engines`, and compares every signal in every cycle.
+/// Runs the inputs of `test` on both `engines`, and compares every signal in every cycle. Within an
+/// imported module it passes over the bits that are X.
 pub fn compare(
     netlist: &Netlist,
     test: &CycleTest,
@@ -18,9 +19,18 @@ pub fn compare(
     let mut running = [engines[0].start(netlist, &paths)?, engines[1].start(netlist, &paths)?];
     let mut outputs = Ports::of(netlist.top(), SignalKind::Output).limbs;
     let mut values = [(); 2].map(|()| vec![0; ranges.last().map_or(0, |last| last.end)]);
+    let is_imported = netlist.imported_tiles();
+    let imported =
+        paths.iter().zip(&ranges).filter(|(path, _)| is_imported[netlist.module_at(path).0]);
+    let imported_limbs = Vec::from_iter(imported.flat_map(|(_, limbs)| limbs.clone()));
     for (cycle, inputs) in test.inputs().enumerate() {
         for (engine, values) in running.iter_mut().zip(&mut values) {
             engine.step(inputs, &mut outputs, values)?;
+        }
+        for unknown in running.iter().filter_map(|engine| engine.unknown()) {
+            for &limb in &imported_limbs {
+                values.iter_mut().for_each(|values| values[limb] &= !unknown.probes[limb]);
+            }
         }
         if values[0] == values[1] {
             continue;

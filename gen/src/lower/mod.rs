@@ -17,6 +17,7 @@ use std::collections::HashMap;
 use meshwright_hdl::{Body, Mesh, Part, Warning, reflect};
 
 use crate::netlist::{Import, Inlined, Netlist};
+use crate::verilog::foreign::Sources;
 use library::{Library, Use};
 
 /// A cell that cannot become hardware.
@@ -41,12 +42,16 @@ pub fn lower(top: &Part) -> Result<Netlist, LowerError> {
     lowerer.part(&top, true)?;
     let of_cells = std::mem::take(&mut lowerer.library.warnings).into_iter().map(Warning::new);
     let warnings = top.warnings().iter().cloned().chain(of_cells).collect();
-    Ok(Netlist {
+    let netlist = Netlist {
         modules: lowerer.library.finish(),
         source: Some(top),
         warnings,
         style: Default::default(),
-    })
+    };
+    if let Some((module, cause)) = Sources::of(&netlist).conflict {
+        return Err(LowerError { cell: module.to_owned(), cause });
+    }
+    Ok(netlist)
 }
 
 /// A mesh that holds only `cell` and has its ports.

@@ -1,7 +1,7 @@
 //! The user's own Verilog, of which a module is the import.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
-
 use std::sync::Arc;
 
 use meshwright_hdl::{Body, Part, Port, Side, Warning};
@@ -10,10 +10,12 @@ use super::{Module, Netlist, SignalKind};
 use crate::names::{CLOCK, Namer};
 
 /// A module of the user's Verilog, with all that another tool needs to build it.
-#[derive(Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Foreign {
     /// Its name in the source.
     pub module: String,
+    /// Those of all the modules that the sources declare.
+    pub module_names: BTreeSet<String>,
     /// The parameters that are overridden, each with its value as Verilog.
     pub parameters: Vec<(String, String)>,
     /// Each macro's name and text.
@@ -44,7 +46,7 @@ pub struct SourceFile {
 }
 
 /// The state of one module that has no first value in the source, and so starts at 0.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Unset {
     /// Its variables.
     pub registers: Vec<String>,
@@ -85,6 +87,7 @@ impl Import {
             ports.push(Port::new(&signal.name, signal.width, side));
         }
         let name = Namer::default().claim_spelt(name);
+        modules[top].doc = format!("A wrapper around the Verilog module `{}`.", foreign.module);
         modules[top].clock = Some(CLOCK.to_owned());
         modules[top].foreign = Some(Arc::new(foreign));
         Part::new(name, String::new(), ports, Body::Imported(Box::new(Self { modules }), warnings))
@@ -103,5 +106,14 @@ impl Netlist {
     /// The user's Verilog that it holds.
     pub fn foreign(&self) -> impl Iterator<Item = &Foreign> {
         self.modules.iter().filter_map(|module| module.foreign.as_deref())
+    }
+
+    /// For each module, whether it is logic inside an import. The user's sources stand for those.
+    pub fn imported_tiles(&self) -> Vec<bool> {
+        let mut is_tile = vec![false; self.modules.len()];
+        for import in self.modules.iter().filter(|module| module.foreign.is_some()) {
+            import.instances.iter().for_each(|tile| is_tile[tile.module.0] = true);
+        }
+        is_tile
     }
 }

@@ -9,7 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rust_hdl_core::prelude::Bits;
 
-use super::{Testbench, Vectors, check_known, differs, fail_if, fitted, frame, net_name};
+use super::{Testbench, Vectors, check_known, differs, fail_if, fitted, frame, net_name, padded};
 use crate::netlist::limbs::{LIMB_BITS, limb_count, limb_spans, to_bits, to_limbs};
 use crate::netlist::{Module, Signal, SignalKind, mask};
 use crate::verilog::{PowerUp, Style, Text};
@@ -311,7 +311,8 @@ impl CycleTest {
     }
 
     /// `word_width` is that of the array `tb_expected`.
-    fn check_outputs(&self, text: &mut Text, outputs: &[&Signal], word_width: u32, style: Style) {
+    fn check_outputs(&self, text: &mut Text, top: &Module, word_width: u32, style: Style) {
+        let outputs = ports(top, SignalKind::Output);
         let count = self.expected.len();
         let low = if word_width > LIMB_BITS { "[63:0]" } else { "" };
         text.line(format!(
@@ -327,7 +328,10 @@ impl CycleTest {
                     let net = net_name(name);
                     let number = if *width > LIMB_BITS { "0x%0h" } else { "%0d" };
                     let message = format!("{name} is {number}, expected {number}");
-                    let is_wrong = differs(&net, *width, "tb_value", word_width);
+                    let is_wrong = match allows_unknown(top, style) {
+                        true => format!("tb_differs({})", padded(&net, *width, word_width)),
+                        false => differs(&net, *width, "tb_value", word_width),
+                    };
                     text.indented(|text| fail_if(text, &is_wrong, &message, &[&net, "tb_value"]));
                 }
                 text.line("default: ;");
@@ -337,6 +341,31 @@ impl CycleTest {
         });
         text.line("end");
     }
+}
+
+/// Where the user's own Verilog gives X, the engines' value is only one of those that it allows.
+fn allows_unknown(top: &Module, style: Style) -> bool {
+    top.foreign.is_some() && style.power_up == PowerUp::Initial
+}
+
+fn declare_comparison(text: &mut Text, width: u32) {
+    text.line("integer tb_unknown = 0;");
+    text.gap();
+    text.comment("Bits that are X are not compared, but the values that have some are counted.");
+    text.line(format!("function tb_differs(input [{}:0] tb_found);", width - 1));
+    text.indented(|text| {
+        text.block("begin", |text| {
+            text.line("if (^tb_found !== 1'b0 && ^tb_found !== 1'b1) tb_unknown = tb_unknown + 1;");
+            text.line("tb_differs = (|(tb_found ^ tb_value)) === 1'b1;");
+        });
+    });
+    text.line("endfunction");
+}
+
+fn report_unknown(text: &mut Text) {
+    fail_if(text, "tb_unknown > 0 && tb_unknown == tb_next", "every value had an X", &[]);
+    text.line("if (tb_unknown > 0)");
+    text.line("    $display(\"%0d of %0d values had an X.\", tb_unknown, tb_next);");
 }
 
 impl Testbench for CycleTest {
@@ -367,6 +396,9 @@ impl Testbench for CycleTest {
             text.line("integer tb_row = 0;");
             text.line("integer tb_next = 0;");
             text.line(format!("reg [{}:0] tb_value;", expected.width - 1));
+            if allows_unknown(top, style) {
+                declare_comparison(text, expected.width);
+            }
             text.gap();
             text.line("initial begin");
             text.indented(|text| {
@@ -388,7 +420,7 @@ impl Testbench for CycleTest {
                     if style.power_up == PowerUp::None {
                         text.block("if (!rst) begin", |text| check_known(text, top, style));
                     }
-                    self.check_outputs(text, &outputs, expected.width, style);
+                    self.check_outputs(text, top, expected.width, style);
                     text.line("#7;");
                 });
                 text.line("end");
@@ -399,6 +431,9 @@ impl Testbench for CycleTest {
                     message,
                     &["tb_next"],
                 );
+                if allows_unknown(top, style) {
+                    report_unknown(text);
+                }
                 text.line("$display(\"PASS\");");
                 text.line("$finish(0);");
             });

@@ -20,8 +20,18 @@ use crate::netlist::{
 /// Afterwards no clocked block reads the reset, except to give a constant.
 pub fn adapt(netlist: &mut Netlist) {
     let feeds = feeds(netlist);
-    let cells = netlist.modules.iter_mut().zip(feeds).filter(|(module, _)| !is_wiring(module));
-    for (module, feeds) in cells {
+    let is_imported = netlist.imported_tiles();
+    for ((module, feeds), is_imported) in netlist.modules.iter_mut().zip(feeds).zip(is_imported) {
+        if let Some(foreign) = module.foreign.as_ref().filter(|foreign| foreign.reset.is_some()) {
+            let warning = Warning::new(format!(
+                "`{}` resets as its own Verilog says, which no reset style changes",
+                foreign.module
+            ));
+            netlist.warnings.extend((!netlist.warnings.contains(&warning)).then_some(warning));
+        }
+        if is_wiring(module) || is_imported {
+            continue;
+        }
         let reset = module.signals_of(SignalKind::Input).find(|(_, port)| port.name == RESET);
         let Some((reset, _)) = reset else { continue };
         if feeds[reset.0] == Feed::Reset {

@@ -12,6 +12,8 @@ use crate::netlist::{Expr, Instance, ModuleId, Netlist, SignalId, SignalKind};
 /// Each list has an entry for each module.
 pub struct Design<'a> {
     pub netlist: &'a Netlist,
+    /// It is a tile of an import, and is not written.
+    pub is_imported: Vec<bool>,
     pub vectors: Vec<Vectors>,
     pub widths: Widths<'a>,
     pub feeds: Vec<Vec<Feed>>,
@@ -37,6 +39,7 @@ impl<'a> Design<'a> {
         };
         let mut design = Self {
             netlist,
+            is_imported: netlist.imported_tiles(),
             widths: Widths::new(netlist, &vectors, probes),
             feeds: feeds(netlist),
             resets: vectors.iter_mut().map(reset).collect(),
@@ -57,6 +60,7 @@ impl<'a> Design<'a> {
             }
             design.ranks.push(ranks);
             let is_clocked = id == netlist.top_id()
+                || module.foreign.is_some()
                 || !design.widths.is_wiring(id) && design.widths.has_state(id)
                 || module.instances.iter().any(|child| design.is_clocked[child.module.0]);
             design.is_clocked.push(is_clocked);

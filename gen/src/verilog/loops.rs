@@ -12,6 +12,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::cell::Cell;
 use super::connections::{Connections, Origin};
 use super::design::Design;
+use super::foreign::combinational_paths;
 use crate::netlist::{Module, ModuleId, SignalId, SignalKind};
 
 /// With more pairs of ports, each output is taken to follow each input that any follows.
@@ -75,6 +76,15 @@ impl Graph {
 
     fn of(design: &Design, id: ModuleId, cell: Option<&Cell>, paths: &[Vec<Path>]) -> Self {
         let module = cell.map_or(&design.netlist[id], |cell| &cell.module);
+        let mut graph = Self::default();
+        if module.foreign.is_some() && id != design.netlist.top_id() {
+            for (input, output) in combinational_paths(design.netlist, module) {
+                graph.join(Node::Own(input), Node::Own(output));
+            }
+        }
+        if module.foreign.is_some() || design.is_imported[id.0] {
+            return graph;
+        }
         let connections = cell.is_none().then(|| Connections::new(design.netlist, module));
         let source = |signal| match (cell, connections.as_ref().map(|all| all.of_signal(signal))) {
             (Some(cell), _) => Some(Node::Own(cell.variable_of(signal))),
@@ -84,7 +94,6 @@ impl Graph {
             }
             _ => None,
         };
-        let mut graph = Self::default();
         let feed = |graph: &mut Self, signals: &mut dyn Iterator<Item = SignalId>, target| {
             let mut sources = Vec::from_iter(signals.filter_map(source));
             sources.dedup();
@@ -180,7 +189,7 @@ fn in_first(module: &Module, node: Node) -> Node {
 }
 
 impl Loops {
-    /// `cells` has an entry for each module, which is `None` for a mesh.
+    /// `cells` has an entry for each module, which is `None` for a mesh or an imported tile.
     pub fn new(design: &Design, cells: &[Option<Cell>]) -> Self {
         let modules = &design.netlist.modules;
         let mut graphs = Vec::new();

@@ -18,6 +18,9 @@ pub fn candidates(design: &Design) -> Vec<Vec<(ModuleId, Sizes)>> {
         let is_top = index == design.netlist.top_id().0;
         let children = module.instances.iter().map(|child| heights[child.module.0] + 1);
         heights.push(if is_top { usize::MAX } else { children.max().unwrap_or(0) });
+        if design.is_imported[index] {
+            continue;
+        }
         let ports = Vec::from_iter(design.ports[index].iter().map(|port| &port.name));
         let own_name = stem(module.name.rsplit("__").next().unwrap_or_default());
         let first_word = own_name.split('_').next().map(str::to_owned);

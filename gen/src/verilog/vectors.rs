@@ -71,7 +71,7 @@ impl Vectors {
                 SignalKind::Wire => 3,
                 SignalKind::Constant(_) | SignalKind::Parameter => continue,
             };
-            if let Some((name, index)) = array_of(signal, is_of_mesh) {
+            if let Some((name, index)) = array_of(signal, is_of_mesh && module.foreign.is_none()) {
                 let family = (role, name, signal.width, from_instances.contains(&id));
                 families.entry(family).or_default().push((index, id));
             }

@@ -9,7 +9,9 @@ use meshwright_gen::netlist::{Netlist, SignalPath};
 use meshwright_gen::verilog::PowerUp;
 
 use super::process::{Package, Server, run};
-use super::{HARNESS, Sample, Source, Workspace, input_bits, input_limbs, instance};
+use super::{
+    HARNESS, Sample, Source, Workspace, input_bits, input_limbs, instance, unnamed_blocks,
+};
 use crate::engine::Unknown;
 use crate::{Engine, SimError};
 
@@ -38,15 +40,27 @@ impl Icarus {
         let allows_unknown = powers_up_unknown || is_foreign;
         let harness = harness(netlist, &source.samples, if allows_unknown { "%b" } else { "%h" });
         let folder = Workspace::new(netlist, &source, &[("harness.v", &harness)])?;
-        let compile = |language: &str| {
-            let arguments =
-                [language, "-o", "model.vvp", "-s", HARNESS, "-f", FILE_LIST, "harness.v"];
-            run(Command::new("iverilog").args(arguments), &folder.path, PACKAGE)
+        let compile = |top: &[&str]| {
+            let compile_as = |language: &str| {
+                let arguments = [language, "-o", "model.vvp", "-f", FILE_LIST, "-s"];
+                run(Command::new("iverilog").args(arguments).args(top), &folder.path, PACKAGE)
+            };
+            // The user's Verilog may be SystemVerilog, or use its keywords as names.
+            match is_foreign {
+                true => {
+                    compile_as("-g2012").or_else(|first| compile_as("-g2005").map_err(|_| first))
+                }
+                false => compile_as("-g2005"),
+            }
         };
-        // The user's Verilog may be SystemVerilog, or use its keywords as names.
-        match is_foreign {
-            true => compile("-g2012").or_else(|first| compile("-g2005").map_err(|_| first))?,
-            false => compile("-g2005")?,
+        if let Err(error) = compile(&[HARNESS, "harness.v"]) {
+            let model = || {
+                compile(&[&netlist.top().name]).ok()?;
+                let bytes = std::fs::read(folder.path.join("model.vvp")).ok()?;
+                Some(String::from_utf8_lossy(&bytes).into_owned())
+            };
+            unnamed_blocks::rename(&folder.path, &source.files, model).ok_or(error)?;
+            compile(&[HARNESS, "harness.v"])?;
         }
         let samples = source.samples;
         let server = Server::start(Command::new("vvp").args(["-n", "model.vvp"]), folder, PACKAGE)?;

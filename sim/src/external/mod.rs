@@ -2,6 +2,7 @@
 
 mod icarus;
 mod process;
+mod unnamed_blocks;
 mod verilator;
 
 use std::path::PathBuf;
@@ -11,7 +12,8 @@ pub use verilator::Verilator;
 
 use meshwright_gen::netlist::limbs::{LIMB_BITS, limb_spans};
 use meshwright_gen::netlist::{Foreign, Netlist, SignalKind, SignalPath};
-use meshwright_gen::verilog::{self, Rtl, foreign};
+use meshwright_gen::verilog::Rtl;
+use meshwright_gen::verilog::foreign::Sources;
 use meshwright_gen::{FILE_LIST, RTL_FOLDER, Scratch, StagedFile};
 
 use crate::SimError;
@@ -28,17 +30,9 @@ struct Source {
 
 impl Source {
     fn new(netlist: &Netlist, probes: &[SignalPath]) -> Self {
-        if netlist.top().foreign.is_some() {
-            let probe =
-                |path: &SignalPath, low, bits| foreign::probe(netlist, "dut", path, low, bits);
-            return Self {
-                files: verilog::files(netlist),
-                samples: sampled(netlist, probes, probe),
-            };
-        }
         let rtl = Rtl::new(netlist, probes);
         let samples = sampled(netlist, probes, |path, low, bits| rtl.probe("dut", path, low, bits));
-        Self { files: rtl.files(), samples }
+        Self { files: Sources::of(netlist).into_files().chain(rtl.files()).collect(), samples }
     }
 }
 

@@ -72,6 +72,9 @@ impl<'a> Widths<'a> {
                 this.need(this.rules.signal(module, signal), u32::MAX);
             }
         }
+        for (node, width) in this.rules.foreign_ports(netlist) {
+            this.need(node, width);
+        }
         for index in (0..netlist.modules.len()).rev() {
             this.keep(ModuleId(index));
         }

@@ -38,18 +38,31 @@ impl Rules {
     pub fn new(netlist: &Netlist) -> Self {
         let mut rules =
             Self { starts: vec![], by_target: vec![], constants: vec![], sibling_outputs: vec![] };
+        let is_imported = netlist.imported_tiles();
         for (index, module) in netlist.modules.iter().enumerate() {
             let first = rules.by_target.len();
             let first_memory = first + declared_count(module);
             rules.starts.push((first, first_memory));
             rules.by_target.resize_with(first_memory + module.memories.len(), Vec::new);
             match is_wiring(module) {
+                _ if module.foreign.is_some() || is_imported[index] => {}
                 true => rules.add_mesh(netlist, ModuleId(index)),
                 false => rules.add_cell(netlist, ModuleId(index)),
             }
         }
         rules.link_siblings(netlist);
         rules
+    }
+
+    /// Each port of each imported module, with its width. The user's Verilog decides what they do.
+    pub fn foreign_ports(&self, netlist: &Netlist) -> Vec<(Node, u32)> {
+        let mut ports = Vec::new();
+        for (index, module) in netlist.modules.iter().enumerate() {
+            let count = module.foreign.as_ref().map_or(0, |_| declared_count(module));
+            let signals = module.all_signals().take(count);
+            ports.extend(signals.map(|(id, port)| (self.signal(ModuleId(index), id), port.width)));
+        }
+        ports
     }
 
     /// Keeps a one-bit port in all sizes of a cell if one of them needs it, so that they can still

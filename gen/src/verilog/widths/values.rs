@@ -48,6 +48,9 @@ pub fn solve(netlist: &Netlist, rules: &Rules) -> Vec<Known> {
             solver.widen(rules.signal(ModuleId(index), id), Known::Bits(1));
         }
     }
+    for (node, width) in rules.foreign_ports(netlist) {
+        solver.widen(node, Known::Bits(width));
+    }
     solver.run();
     // What is left waits on circular wiring, which settles from zero.
     for node in 0..count {
