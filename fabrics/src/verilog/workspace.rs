@@ -96,6 +96,8 @@ impl Workspace {
             workspace.sources.push(name);
             workspace.copy_includes(&file.text);
         }
+        // Slang follows the links.
+        workspace.originals.push((format!("{}copies/", "../".repeat(depth)), "/".to_owned()));
         workspace.originals.sort_by_key(|names| std::cmp::Reverse(names.0.len()));
         Ok(workspace)
     }

@@ -144,7 +144,7 @@ impl Yosys {
         self.workspace.write(
             "script.ys",
             &format!(
-                "read_slang {SLANG_OPTIONS} {options} -f slang.f\n{DROP_CHECKS}\n{commands}\n"
+                "tee -q -o slang.log read_slang {SLANG_OPTIONS} {options} -f slang.f\n{DROP_CHECKS}\n{commands}\n"
             ),
         )?;
         let (succeeded, output) = tools::attempt(
@@ -153,7 +153,10 @@ impl Yosys {
             INSTALL_YOSYS,
         )?;
         let output = self.workspace.restore_names(&output);
-        match output.lines().find_map(|line| line.split_once(": error: ")) {
+        // Slang's own messages are a part of the log, which `-q` hides.
+        let log = fs::read(self.path("slang.log")).unwrap_or_default();
+        let log = self.workspace.restore_names(&String::from_utf8_lossy(&log));
+        match log.lines().chain(output.lines()).find_map(|line| line.split_once(": error: ")) {
             _ if succeeded => Ok(messages::warnings(&output)),
             Some((place, text)) => Err(Error::Tool(messages::printable(&format!(
                 "{place}: Yosys: {text}\n  fix: {USUAL_FIX}"
@@ -188,6 +191,8 @@ impl Yosys {
             && (error.text.contains("outside initial") || error.text.contains("resolve task"))
         {
             self.workspace.edit(error.file, |text| as_display(text, task, error.line))
+        } else if error.text.contains("format specifier") {
+            self.workspace.edit(error.file, without_formats)
         } else {
             Ok(false)
         }
@@ -259,6 +264,18 @@ fn as_display(text: &str, task: &str, line: usize) -> String {
         if is_meant { text.replace(task, "$display") } else { text.to_owned() }
     };
     (1..).zip(text.split_inclusive('\n')).map(change).collect()
+}
+
+/// `text` with no `%` in what it prints. Yosys 0.23 stops at formats such as `%08x` in an `initial` block.
+fn without_formats(text: &str) -> String {
+    let mut changed = String::new();
+    for part in text.split_inclusive('"') {
+        let task = changed.strip_suffix('"').and_then(|start| start.trim_end().strip_suffix('('));
+        let task = task.unwrap_or_default().trim_end();
+        let is_printed = task.ends_with("$display") || task.ends_with("$write");
+        changed.extend(part.chars().filter(|&letter| !is_printed || letter != '%'));
+    }
+    changed
 }
 
 /// The source that Yosys was reading when it stopped.

@@ -1,5 +1,7 @@
 //! Gives each net its one driver.
 
+use std::collections::HashSet;
+
 use super::{Reader, bit, is_source_name};
 use crate::circuit::{Bit, Cell, FIRST_NET, Op, Origin};
 use crate::nets::Aliases;
@@ -39,6 +41,27 @@ impl Reader<'_> {
         Ok(aliases)
     }
 
+    /// Whether each register that drives `constant` takes no other value, as when its loop stands
+    /// under an `if` and ends where another block's does.
+    fn only_takes(&self, constant: &[json::Bit]) -> bool {
+        let cells = || self.source.cells.values();
+        let registers = cells().filter(|cell| cell.port("Q") == constant);
+        let mut pending = Vec::from_iter(registers.map(|cell| cell.port("D")));
+        let mut seen = HashSet::new();
+        while let Some(word) = pending.pop() {
+            let is_unused = word.iter().all(|&bit| bit == json::Bit::Constant('x'));
+            if word == constant || is_unused || !seen.insert(word) {
+                continue;
+            }
+            let is_choice = |cell: &&json::Cell| matches!(&*cell.kind, "$mux" | "$pmux");
+            let Some(choice) = cells().filter(is_choice).find(|cell| cell.port("Y") == word) else {
+                return false;
+            };
+            pending.extend(choice.port("B").chunks(word.len()).chain([choice.port("A")]));
+        }
+        true
+    }
+
     /// Yosys shows a constant in place of a net that one drives, which hides the net's readers.
     fn check_against_constant(
         &self,
@@ -49,7 +72,7 @@ impl Reader<'_> {
         let is_counter = |cell: &Cell| {
             cell.op == Op::Register
                 && cell.output.contains(&value)
-                && cell.inputs[1].iter().all(|next| next.is_constant())
+                && (cell.inputs[1].iter().all(|next| next.is_constant()) || self.only_takes(nets))
         };
         if matches!(constant, json::Bit::Constant('x' | 'z'))
             || value == bit(constant)

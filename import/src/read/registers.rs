@@ -14,7 +14,7 @@ pub(super) const FALLING_EDGE_FIX: &str = "use `posedge`";
 impl<'a> Reader<'a> {
     pub(super) fn register(&mut self, cell: &'a json::Cell) {
         let (predicate, fix) = match &*cell.kind {
-            "$dlatch" if (self.options.is_full_case)(&cell.attributes.src) => {
+            "$dlatch" | "$adlatch" if (self.options.is_full_case)(&cell.attributes.src) => {
                 return self.full_case(cell);
             }
             "$dlatch" | "$adlatch" | "$dlatchsr" | "$sr" => (
@@ -81,7 +81,13 @@ impl<'a> Reader<'a> {
         let is_matched = self.control(cell, "EN");
         let matched = self.input(cell, "D");
         let kept = self.builder.module.new_nets(matched.len());
-        let value = self.builder.select(is_matched, &matched, &kept);
+        let mut value = self.builder.select(is_matched, &matched, &kept);
+        // Later versions of Yosys make a reset of the cases that give a constant.
+        if !cell.port("ARST").is_empty() {
+            let is_constant = self.control(cell, "ARST");
+            let constant = digits(cell.parameter("ARST_VALUE"), matched.len());
+            value = self.builder.select(is_constant, &constant, &value);
+        }
         let no_clock: &[Bit] = &[];
         let first = self.first_value(cell);
         self.builder.drive(Op::Register, &[no_clock, &value, &first], kept);
