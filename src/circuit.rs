@@ -11,7 +11,8 @@ use crate::proof;
 use crate::testing::{self, Tester};
 use crate::{
     Cycle, CycleTest, EngineOptions, LowerError, MeshError, Mismatch, Part, PowerUp,
-    ResetNameTaken, ResetStyle, SimError, Simulation, Trace, UnknownPort, Warning, WriteError,
+    ResetNameTaken, ResetStyle, Runs, SimError, Simulation, Trace, UnknownPort, Warning,
+    WriteError,
 };
 
 /// Anything that can go wrong between a cell and a passed check.
@@ -149,6 +150,30 @@ impl Circuit {
         mismatch.map_or(Ok(()), |mismatch| Err(mismatch.with_traces(traces).into()))
     }
 
+    /// The same as [`Circuit::check`] on each of `tests` in turn, with no trace. The native engine
+    /// runs many of them at once, which is much faster for a small circuit.
+    pub fn check_all(
+        &self,
+        tests: &[CycleTest],
+        engine: impl Into<EngineOptions>,
+    ) -> Result<(), Error> {
+        let engine = engine.into();
+        tests.iter().try_for_each(|test| test.check_ports(self.netlist.top()))?;
+        for batch in tests.chunks(Runs::fitting(&self.netlist, &engine)) {
+            let has_passed = match batch.len() {
+                1 => vec![],
+                count => self.runs(count, engine.clone())?.run_cycles(batch).unwrap_or_default(),
+            };
+            // A test that has not passed runs alone, which tells whether it failed, and how.
+            for (run, test) in batch.iter().enumerate() {
+                if has_passed.get(run) != Some(&true) {
+                    self.check(test, engine.clone(), None)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Runs the inputs of `test` on two engines, and fails at the first signal, inner ones too, on
     /// which they differ. The [`Mismatch`] has a trace from each. Both have a synchronous reset and
     /// initial values, since only then is every inner signal defined in every cycle.
@@ -180,5 +205,12 @@ impl Circuit {
         trace: Option<Trace>,
     ) -> Result<Simulation, Error> {
         Ok(Simulation::start(&self.netlist, &engine.into(), trace.as_ref())?)
+    }
+
+    /// Starts `count` independent simulations that are stepped together. The native engine runs
+    /// them side by side in its lanes. Any other engine, or a circuit with no initial values, is
+    /// started once for each.
+    pub fn runs(&self, count: usize, engine: impl Into<EngineOptions>) -> Result<Runs, Error> {
+        Ok(Runs::start(&self.netlist, &engine.into(), count)?)
     }
 }

@@ -44,8 +44,8 @@ pub use meshwright_hdl::wiring;
 pub use meshwright_hdl::{Instance, Mesh, MeshError, Part, Pin, Warning};
 pub use meshwright_hdl_bus as bus;
 pub use meshwright_sim::{
-    Coverage, Display, EngineKind, EngineOptions, Input, Mismatch, Output, SimError, Simulation,
-    Trace, TraceSummary, VectorLevel,
+    Coverage, Display, EngineKind, EngineOptions, Input, Mismatch, Output, Runs, SimError,
+    Simulation, Trace, TraceSummary, VectorLevel,
 };
 
 /// Everything that a program with its own cells needs: rust-hdl, its widgets, and Meshwright.
