@@ -3,7 +3,7 @@
 use meshwright_gen::netlist::Module;
 use meshwright_gen::testbench::{self, Cycle, CycleTest, MonitoredTest, StreamTest};
 use meshwright_hdl::Part;
-use meshwright_sim::{Simulation, Trace};
+use meshwright_sim::{EngineOptions, Simulation, Trace};
 use serde_json::Value;
 
 use crate::Error;
@@ -37,6 +37,18 @@ pub trait Bench {
     /// Other files that go with the Verilog.
     fn attachments(&self) -> Vec<Attachment> {
         vec![]
+    }
+
+    /// Runs its own seed and then the `later` ones on the native engine, many at once. Calls
+    /// `report` with the cycles and the outcome of each of the next few runs.
+    #[doc(hidden)]
+    fn run_seeds(
+        &self,
+        _later: &[u64],
+        _engine: &EngineOptions,
+        _report: &mut dyn FnMut(Vec<(u64, Outcome)>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        Ok(())
     }
 }
 

@@ -1,5 +1,7 @@
 //! What makes a family of hardware known to the command.
 
+use std::path::PathBuf;
+
 use crate::design::{Design, Key, NAME, POWER_UP, RESET_STYLE, SEED};
 use crate::{Bench, Context, Error};
 
@@ -33,6 +35,18 @@ pub trait Fabric: Sync {
 
     /// Why its hardware cannot go on an FPGA, if it cannot.
     fn why_not_hosted(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Files that its inputs may name, each with that name. A sweep's digests follow them.
+    #[doc(hidden)]
+    fn named_files(&self, _design: &Design) -> Vec<(String, PathBuf)> {
+        vec![]
+    }
+
+    /// The design for each seed of a sweep but the first, if [`Bench::run_seeds`] can run those.
+    #[doc(hidden)]
+    fn for_later_seeds(&self, _design: &Design) -> Option<Design> {
         None
     }
 }

@@ -117,7 +117,7 @@ pub fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
 
 #[derive(Args)]
 pub struct EngineSettings {
-    /// The native engine's vector instructions [default: avx2 if the processor has it, else portable]
+    /// The native engine's vector instructions [default: avx2 or neon if the processor has it, else portable]
     #[arg(long, value_name = "LEVEL", ignore_case = true, value_parser = one_of(VectorLevel::ALL, VectorLevel::name))]
     simd: Option<VectorLevel>,
     /// Simulate on all --threads even where that is slower; this also makes Verilator's model use them

@@ -1,4 +1,4 @@
-//! `meshwright sweep`, and the command that its Slurm tasks run.
+//! `meshwright sweep`, and the commands that it starts.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -8,13 +8,15 @@ use rayon::prelude::*;
 
 use super::Verdict;
 use super::options::{DesignOptions, limit_threads};
-use super::report::Report;
+use super::report::{Report, print};
 use crate::progress::{count_bar, warn};
 use crate::sweep::{
-    Axis, Plan, Point, RESULTS, Runner, SUMMARY, SbatchOptions, Store, Table, check_outputs, slurm,
+    Axis, Plan, Point, RESULTS, Runner, SUMMARY, SbatchOptions, SeedReport, Store, Table, batches,
+    check_outputs, slurm,
 };
 use meshwright_fabrics::design::{self, Override};
-use meshwright_fabrics::{Catalogue, Error};
+use meshwright_fabrics::{Catalogue, Error, Outcome};
+use meshwright_sim::EngineOptions;
 
 /// The summary names this many failed points.
 const MOST_FAILURES_SHOWN: usize = 5;
@@ -55,6 +57,17 @@ pub struct SweepTask {
     task: usize,
 }
 
+/// Simulates a design with its own seed and then with others. Each line that it prints is a list of
+/// the next few runs' reports.
+#[derive(Args)]
+#[command(hide = true)]
+pub struct SweepSeeds {
+    #[command(flatten)]
+    design: DesignOptions,
+    #[arg(long, value_delimiter = ',')]
+    later: Vec<u64>,
+}
+
 fn own_program() -> Result<PathBuf, Error> {
     std::env::current_exe()
         .map_err(|cause| Error::Tool(format!("cannot find this program: {cause}")))
@@ -63,6 +76,25 @@ fn own_program() -> Result<PathBuf, Error> {
 impl SweepTask {
     pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
         slurm::work(&self.orders, self.task, own_program()?, catalogue).map(|()| Verdict::Passed)
+    }
+}
+
+impl SweepSeeds {
+    /// Only a fault of the design is an error. After any other, the sweep tries fewer seeds.
+    pub(super) fn execute(self, catalogue: &Catalogue) -> Result<Verdict, Error> {
+        let job = self.design.load(catalogue)?;
+        let mut engine = EngineOptions::default();
+        engine.threads = self.design.threads.map(usize::from);
+        let report = |(cycles, Outcome { result, mismatch, .. })| SeedReport {
+            cycles,
+            result,
+            mismatch,
+            warnings: job.warnings.clone(),
+        };
+        let ran = job.bench.run_seeds(&self.later, &engine, &mut |runs| {
+            print(&format!("{}\n", serde_json::json!(Vec::from_iter(runs.into_iter().map(report)))))
+        });
+        Ok(Verdict::of(ran.is_ok()))
     }
 }
 
@@ -139,10 +171,10 @@ impl Sweep {
                 job.submit(&pending)?;
                 job.wait(&pending, &bar)?;
             }
-            _ => pending
-                .iter()
+            _ => batches(&pending, rayon::current_num_threads())
+                .into_iter()
                 .par_bridge()
-                .try_for_each(|point| runner.run(point).map(|()| bar.inc(1)))?,
+                .try_for_each(|batch| runner.run(batch, &|count| bar.inc(count as u64)))?,
         }
         Ok(pending.len())
     }

@@ -48,6 +48,6 @@ fn try_first_point(plan: &Plan, runner: &Runner) -> Result<Option<Record>, Error
     let store = Store { folder: scratch.path().to_owned() };
     let _lock = store.lock()?;
     let trial = Runner { program: runner.program.clone(), catalogue: runner.catalogue, store };
-    trial.run(point)?;
+    trial.run(&[point], &|_| {})?;
     trial.store.read(point)
 }

@@ -42,7 +42,11 @@ impl Plan {
         let mut varied = Vec::new();
         for Axis { keys, location, .. } in &mut axes {
             for key in keys {
-                *key = base.key_named(key, location)?.name.to_owned();
+                let name = base.key_named(key, location)?.name;
+                *key = match key.split_once('.') {
+                    Some((_, entry)) => format!("{name}.{entry}"),
+                    None => name.to_owned(),
+                };
                 if varied.contains(key) {
                     return Err(location.refuse(
                         format!("`{key}` is varied twice"),
@@ -95,7 +99,7 @@ impl Plan {
                         .or_insert_with(|| digest_of_input(catalogue, path))
                         .clone()
                 };
-                seeds.iter().map(|&seed| Point::new(&design, seed, &mut digest)).collect()
+                Point::all(&design, &seeds, &mut digest)
             });
             Case { values, points }
         };
@@ -115,7 +119,8 @@ impl Plan {
             Some((self.base.key_named(name, &self.base.blame(&[])).ok()?, message))
         };
         let Some((key, message)) = about_key() else { return Some(warning.to_owned()) };
-        match self.axes.iter().find(|axis| axis.keys.iter().any(|name| name == key.name)) {
+        let is_meant = |name: &String| name.split('.').next() == Some(key.name);
+        match self.axes.iter().find(|axis| axis.keys.iter().any(is_meant)) {
             Some(axis) => Some(format!("{}: {message}", axis.location)),
             None if self.base.is_left_over(key) => None,
             None => Some(format!("{}: {message}", self.base.blame(&[key]))),

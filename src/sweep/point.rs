@@ -1,19 +1,16 @@
-//! One run of a sweep. It has a process of its own, so that running out of memory stops no other.
+//! One run of a sweep, and the digest that names it.
 
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use meshwright_input::{Location, TextFile};
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use super::store::{Record, Store};
+use meshwright_fabrics::Catalogue;
 use meshwright_fabrics::design::{Design, NAME, SEED};
 use meshwright_fabrics::verilog::Sources;
-use meshwright_fabrics::{Catalogue, Error};
 
 /// No reader takes a larger file, and no real Verilog includes more.
 const MOST_BYTES: u64 = 256 << 20;
@@ -25,7 +22,13 @@ pub struct Point {
     pub id: String,
     /// The whole design as `KEY=VALUE`, so that editing its file does not affect a running sweep.
     pub settings: Vec<String>,
-    inputs: Vec<(PathBuf, String)>,
+    /// Each file that it reads, and its digest.
+    pub inputs: Vec<(PathBuf, String)>,
+    /// The same for the points that may share a process. Release 0.1.0's orders lack this and `seed`.
+    #[serde(default)]
+    pub case: Option<String>,
+    #[serde(default)]
+    pub seed: u64,
 }
 
 fn hexadecimal(digest: &[u8]) -> String {
@@ -76,84 +79,79 @@ pub fn digest_of_input(catalogue: &Catalogue, path: &Path) -> String {
     hexadecimal(&digest.finalize())
 }
 
-impl Point {
-    pub fn new(design: &Design, seed: u64, digest: &mut impl FnMut(&PathBuf) -> String) -> Self {
-        let mut settings =
-            vec![format!("fabric={}", design.fabric().name()), format!("seed={seed}")];
-        let mut identity = settings.clone();
-        let mut inputs = Vec::new();
+/// What the points of a design have in common.
+#[derive(Default)]
+struct Common {
+    settings: Vec<String>,
+    identity: Vec<String>,
+    inputs: Vec<(PathBuf, String)>,
+}
+
+impl Common {
+    fn new(design: &Design, digest: &mut impl FnMut(&PathBuf) -> String) -> Self {
+        let mut common = Self::default();
         for (key, text, path) in
             design.entries().filter(|entry| ![SEED.name, NAME.name].contains(&entry.0))
         {
-            // The dot keeps a file from being taken for a choice.
-            let given = path.as_ref().map_or(text.into(), |path| Path::new(".").join(path));
-            match settings.last_mut().filter(|last| last.starts_with(&format!("{key}="))) {
-                Some(list) => *list += &format!("\n{}", given.display()),
-                None => settings.push(format!("{key}={}", given.display())),
-            }
+            common.add_setting(design, key, text, path.as_deref());
             let contents = path.as_ref().map(&mut *digest);
-            identity.push(format!("{key}={}", contents.as_deref().unwrap_or(text)));
-            inputs.extend(path.zip(contents));
+            common.identity.push(format!("{key}={}", contents.as_deref().unwrap_or(text)));
+            common.inputs.extend(path.zip(contents));
         }
-        Self { id: digest_of(identity.join("\0").as_bytes()), settings, inputs }
+        for (name, path) in design.fabric().named_files(design) {
+            let contents = digest(&path);
+            common.identity.push(format!("{name:?} {contents}"));
+            common.inputs.push((path, contents));
+        }
+        common
+    }
+
+    fn add_setting(&mut self, design: &Design, key: &str, text: &str, path: Option<&Path>) {
+        let mut maps = design.fabric().keys().iter().filter(|one| one.is_map());
+        // Entry by entry, since on one line a comma in a value would separate two.
+        if let Some(map) = maps.find(|map| map.name == key) {
+            let entry = |(name, value)| format!("{key}.{name}={value}");
+            return self.settings.extend(design.map(map).into_iter().map(entry));
+        }
+        // The dot keeps a file from being taken for a choice.
+        let given = path.map_or(text.into(), |path| Path::new(".").join(path));
+        match self.settings.last_mut().filter(|last| last.starts_with(&format!("{key}="))) {
+            Some(list) => *list += &format!("\n{}", given.display()),
+            None => self.settings.push(format!("{key}={}", given.display())),
+        }
+    }
+
+    fn point(&self, design: &Design, seed: u64) -> Point {
+        let start = [format!("fabric={}", design.fabric().name()), format!("seed={seed}")];
+        Point {
+            id: digest_of([&start[..], &self.identity].concat().join("\0").as_bytes()),
+            settings: [&start[..], &self.settings].concat(),
+            inputs: self.inputs.clone(),
+            case: None,
+            seed,
+        }
     }
 }
 
-pub struct Runner<'a> {
-    pub program: PathBuf,
-    pub catalogue: &'a Catalogue,
-    pub store: Store,
-}
-
-impl Runner<'_> {
-    /// Runs `point` unless it is finished, and stores what came of it.
-    pub fn run(&self, point: &Point) -> Result<(), Error> {
-        if self.store.is_finished(point)? {
-            return Ok(());
-        }
-        let mut record = self.simulate(point);
-        if let Some((path, _)) =
-            point.inputs.iter().find(|(path, was)| digest_of_input(self.catalogue, path) != *was)
-        {
-            record = Record::unfinished(format!("{} changed during the sweep", path.display()));
-        }
-        self.store.write(point, record)
-    }
-
-    fn simulate(&self, point: &Point) -> Record {
-        let mut command = Command::new(&self.program);
-        command.args(["sim", "--json", "--threads", "1"]).stdin(Stdio::null());
-        command.args(point.settings.iter().map(|setting| format!("--set={setting}")));
-        let done = match command.arg("--").arg(self.store.empty_design()).output() {
-            Ok(done) => done,
-            Err(cause) => return Record::unfinished(format!("it did not start: {cause}")),
+impl Point {
+    /// A point of `design` for each of `seeds`, of which there is at least one.
+    pub fn all(
+        design: &Design,
+        seeds: &[u64],
+        digest: &mut impl FnMut(&PathBuf) -> String,
+    ) -> Vec<Self> {
+        let common = Common::new(design, digest);
+        let Some(later) = design.fabric().for_later_seeds(design) else {
+            return seeds.iter().map(|&seed| common.point(design, seed)).collect();
         };
-        let errors = String::from_utf8_lossy(&done.stderr);
-        let error = errors
-            .split_once("error: ")
-            .map_or(format!("it ended with {}", done.status), |parts| parts.1.to_owned());
-        let Ok(report) = serde_json::from_slice::<Value>(&done.stdout) else {
-            // Status 1 is a circuit that does not route. Anything else may go better next time.
-            return Record {
-                is_finished: done.status.code() == Some(1),
-                ..Record::unfinished(error)
-            };
-        };
-        let mut fields = Map::from_iter([("cycles".to_owned(), report["cycles"].clone())]);
-        flatten("", &report["result"], &mut fields);
-        let error = report["mismatch"].as_str().map(str::to_owned);
-        let warnings = serde_json::from_value(report["warnings"].clone()).unwrap_or_default();
-        Record { is_finished: true, error, fields, warnings }
-    }
-}
-
-/// Keeps what fits in one cell of a table.
-fn flatten(name: &str, value: &Value, fields: &mut Map<String, Value>) {
-    match value {
-        Value::Object(parts) => parts.iter().for_each(|(part, value)| {
-            flatten(format!("{name}_{part}").trim_start_matches('_'), value, fields)
-        }),
-        Value::Array(_) => {}
-        _ => _ = fields.insert(name.to_owned(), value.clone()),
+        let first = common.point(design, seeds[0]);
+        let case = Some(first.id.clone());
+        let common = Common::new(&later, digest);
+        let others = seeds[1..].iter().map(|&seed| common.point(&later, seed));
+        [first]
+            .into_iter()
+            .chain(others)
+            .map(|point| Self { case: case.clone(), ..point })
+            .collect()
     }
 }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::point::digest_of;
 use super::sbatch_options::Array;
-use super::{Point, Runner, SbatchOptions, Store};
+use super::{Point, Runner, SbatchOptions, Store, batches};
 use crate::interrupt;
 use meshwright_fabrics::tools;
 use meshwright_fabrics::{Catalogue, Error};
@@ -20,6 +20,8 @@ use meshwright_fabrics::{Catalogue, Error};
 const INSTALL: &str = "`apt install slurm-client`, or run this on a cluster's login node";
 /// Slurm's default limit is 1,001. With more points, a task takes several.
 const MOST_TASKS: usize = 1000;
+/// By default a task takes about this many points, where they can share a process.
+const SEEDS_FOR_A_TASK: usize = 32;
 /// A busy controller may miss some questions.
 const MOST_SILENCES: usize = 5;
 
@@ -35,7 +37,7 @@ struct Orders {
     home: PathBuf,
     store: Store,
     points: Vec<Point>,
-    /// The array's indices, in ascending order. Of n tasks, each takes every nth point.
+    /// The array's indices, in ascending order. Of n tasks, each takes every nth batch.
     #[serde(default = "released_tasks")]
     tasks: Vec<usize>,
 }
@@ -104,7 +106,8 @@ impl<'a> Job<'a> {
 
     pub fn submit(&mut self, points: &[&Point]) -> Result<(), Error> {
         let [script, orders_path] = FILES.map(|name| self.folder.join(name));
-        let default = Array::of(points.len().min(MOST_TASKS));
+        let tasks = batches(points, points.len().div_ceil(SEEDS_FOR_A_TASK)).len();
+        let default = Array::of(tasks.min(MOST_TASKS));
         let array = self.options.array.as_ref().unwrap_or(&default);
         let orders = Orders {
             home: std::env::current_dir().unwrap_or_default(),
@@ -197,5 +200,7 @@ pub fn work(
         )
     })?;
     let runner = Runner { program, catalogue, store };
-    points.iter().skip(first).step_by(tasks.len()).try_for_each(|point| runner.run(point))
+    let points = Vec::from_iter(&points);
+    let mut own = batches(&points, tasks.len()).into_iter().skip(first).step_by(tasks.len());
+    own.try_for_each(|batch| runner.run(batch, &|_| {}))
 }

@@ -105,3 +105,17 @@ fn a_job_on_another_cluster_is_cancelled() {
     assert!(!child.wait().unwrap().success());
     assert!(!folder.path("queue-far").exists());
 }
+
+#[test]
+fn the_seeds_of_imported_verilog_share_tasks() {
+    let folder = site();
+    folder.write("d.yaml", "fabric: verilog\ninput: top.v\ncycles: 20\n");
+    folder.write("top.v", "module top (input clk, input [7:0] a, output reg [7:0] y); always @(posedge clk) y <= y + a; endmodule\n");
+    folder.succeed("sweep d.yaml --seeds 40 -o local");
+    let mut command = folder.start("sweep d.yaml --seeds 40 -o out --slurm");
+    let path = format!("{}:{}", folder.path("bin").display(), std::env::var("PATH").unwrap());
+    command.env("PATH", path).env("SITE", folder.path("")).env("TASKS", "0 1");
+    assert!(command.env("MESHWRIGHT_CACHE", "").status().unwrap().success());
+    assert_eq!(folder.read("array"), "0-1\n");
+    assert_eq!(folder.read("out/results.csv"), folder.read("local/results.csv"));
+}

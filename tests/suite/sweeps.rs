@@ -11,13 +11,13 @@ use crate::support::{Folder, own_file, text, wait_until};
 const NETWORK: &str = "fabric: noc, rows: 2, columns: 2, warmup_cycles: 0, measure_cycles: 400";
 const SWEEP: &str = "sweep d.yaml --vary rate=0.1..0.3:0.1 --vary routing=xy,odd-even --seeds 2";
 
-fn rows(folder: &Folder, name: &str) -> Vec<Value> {
+pub fn rows(folder: &Folder, name: &str) -> Vec<Value> {
     let mut reader = csv::Reader::from_path(folder.path(name)).unwrap();
     let names = reader.headers().unwrap().clone();
     reader.records().map(|row| names.iter().zip(&row.unwrap()).collect()).collect()
 }
 
-fn stored_points(folder: &Folder, name: &str) -> usize {
+pub fn stored_points(folder: &Folder, name: &str) -> usize {
     let points = format!("{name}/points");
     let names = if folder.path(&points).exists() { folder.list(&points) } else { vec![] };
     names.iter().filter(|name| name.ends_with(".json")).count()

@@ -77,6 +77,11 @@ pub(super) fn depth(text: &str) -> Option<u128> {
 }
 
 impl Key {
+    #[doc(hidden)]
+    pub fn is_map(&self) -> bool {
+        matches!(self.kind, Kind::Map)
+    }
+
     /// A key with a default, which is written as in a design file.
     pub const fn new(
         name: &'static str,

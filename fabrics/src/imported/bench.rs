@@ -4,7 +4,7 @@ use meshwright_gen::netlist::limbs::from_limbs;
 use meshwright_gen::netlist::{Import, Netlist};
 use meshwright_gen::testbench::CycleTest;
 use meshwright_hdl::Part;
-use meshwright_sim::{EngineKind, EngineOptions, Simulation};
+use meshwright_sim::{EngineKind, EngineOptions, Runs, Simulation};
 use serde_json::{Map, json};
 
 use super::config::Imported;
@@ -18,6 +18,7 @@ use crate::{Bench, Context, Error, Outcome, Testbench, TopModule};
 const TESTBENCH_CYCLES: u64 = 2000;
 const TESTBENCH_LIMBS: usize = 1 << 20;
 const MOST_OUTPUTS_SHOWN: usize = 4;
+const MOST_DIGITS_SHOWN: usize = 64;
 
 pub struct VerilogBench {
     part: Part,
@@ -67,6 +68,45 @@ impl VerilogBench {
         Ok(meshwright_gen::lower(&self.part)?)
     }
 
+    fn lockstep(&self, check: Check) -> Result<Result<Lockstep, String>, Error> {
+        Lockstep::start(check, self.check_cycles, &|| self.netlist(), self.cell_count)
+    }
+
+    /// The cycles and the outcome for each of `seeds`. Only the first is compared, as `check` says.
+    fn run_together(
+        &self,
+        netlist: &Netlist,
+        engine: &EngineOptions,
+        seeds: &[u64],
+        check: Check,
+    ) -> Result<Vec<(u64, Outcome)>, Error> {
+        let mut engine = Runs::engine(netlist, engine, seeds.len())?;
+        let mut lockstep = self.lockstep(check)?;
+        let mut feeds = self.stimulus.feeds(&self.ports, seeds);
+        let limbs = self.ports.output_limbs();
+        let mut outputs = vec![0; limbs];
+        let mut others = vec![0; limbs * (seeds.len() - 1)];
+        let mut failure = None;
+        for cycles in 1..=self.cycles {
+            let inputs = feeds.advance();
+            let wanted = if cycles == self.cycles { &mut others[..] } else { &mut [] };
+            engine.step(inputs, &mut outputs, wanted)?;
+            let inputs = &inputs[..self.ports.input_limbs()];
+            if let (Ok(second), None) = (&mut lockstep, &failure)
+                && let Some(mismatch) = second.compare(&self.ports, inputs, &outputs)?
+            {
+                failure = Some((cycles, self.outcome(&outputs, &lockstep, Some(mismatch))));
+            }
+        }
+        let first =
+            failure.unwrap_or_else(|| (self.cycles, self.outcome(&outputs, &lockstep, None)));
+        let unchecked = self.lockstep(Check::None)?;
+        let other = |run: usize| {
+            (self.cycles, self.outcome(&others[run * limbs..][..limbs], &unchecked, None))
+        };
+        Ok([first].into_iter().chain((0..seeds.len() - 1).map(other)).collect())
+    }
+
     /// `outputs` are those of the last cycle that ran.
     fn outcome(
         &self,
@@ -77,10 +117,10 @@ impl VerilogBench {
         let values = Vec::from_iter(self.ports.outputs.iter().map(|port| {
             (port.name.clone(), format!("{:x}", from_limbs(&outputs[port.limbs.clone()])))
         }));
-        let shown = values
-            .iter()
-            .take(MOST_OUTPUTS_SHOWN)
-            .map(|(name, value)| format!("`{name}` is {value:.40}"));
+        let shown = values.iter().take(MOST_OUTPUTS_SHOWN).map(|(name, value)| {
+            let cut = if value.len() > MOST_DIGITS_SHOWN { "..." } else { "" };
+            format!("`{name}` is {value:.MOST_DIGITS_SHOWN$}{cut}")
+        });
         let more = if values.len() > MOST_OUTPUTS_SHOWN { "; --json has all" } else { "" };
         let summary = match values.len() {
             0 => "it has no outputs".to_owned(),
@@ -147,8 +187,7 @@ impl Bench for VerilogBench {
     }
 
     fn run(&self, simulation: &mut Simulation) -> Result<Outcome, Error> {
-        let mut lockstep =
-            Lockstep::start(self.check, self.check_cycles, &|| self.netlist(), self.cell_count)?;
+        let mut lockstep = self.lockstep(self.check)?;
         let mut feed = self.stimulus.feed(&self.ports, self.seed);
         let mut remaining = self.cycles;
         loop {
@@ -163,5 +202,21 @@ impl Bench for VerilogBench {
                 return Ok(self.outcome(outputs, &lockstep, mismatch));
             }
         }
+    }
+
+    fn run_seeds(
+        &self,
+        later: &[u64],
+        engine: &EngineOptions,
+        report: &mut dyn FnMut(Vec<(u64, Outcome)>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let netlist = self.netlist()?;
+        let seeds = [&[self.seed], later].concat();
+        let mut check = self.check;
+        for seeds in seeds.chunks(Runs::fitting(&netlist, engine)) {
+            report(self.run_together(&netlist, engine, seeds, check)?)?;
+            check = Check::None;
+        }
+        Ok(())
     }
 }

@@ -126,6 +126,7 @@ impl Config {
         }
         let foreign = Foreign {
             module: source_module_name(&design.top).to_owned(),
+            module_names: design.module_names.iter().cloned().collect(),
             defines: sources.defines.clone(),
             sources: source_files(&sources),
             named_files: named_files(&design),

@@ -191,7 +191,7 @@ fn run(yosys: &mut Yosys, request: &Request, view: View) -> Result<Entry, Error>
         ran.map_err(|error| explain(error, &Preprocessed::new(&preprocessed), yosys, request))?;
     // These say how Yosys goes about it, and nothing about the design.
     let is_chatter = |warning: &String| {
-        ["Replacing memory", "tri-state", "translate_off", "_case", "System task"]
+        ["Replacing memory", "tri-state", "translate_off", "_case", "System task", "Latch inferred"]
             .iter()
             .any(|words| warning.contains(words))
     };

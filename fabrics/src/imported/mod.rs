@@ -5,14 +5,17 @@ mod cache;
 mod config;
 mod elaborate;
 mod lockstep;
+mod named_files;
 mod preprocessed;
 mod stimulus;
 
 pub use config::{Config, Reset};
 
+use std::path::PathBuf;
+
 use meshwright_input::{Location, quoted};
 
-use crate::design::{Design, Key, Kind};
+use crate::design::{Design, Key, Kind, Override, canonical};
 use crate::{Bench, Context, Error, Fabric};
 use bench::VerilogBench;
 
@@ -119,6 +122,18 @@ impl Fabric for Verilog {
 
     fn why_not_hosted(&self) -> Option<&'static str> {
         Some("a `verilog` design is no circuit of its own; its sources are")
+    }
+
+    fn named_files(&self, design: &Design) -> Vec<(String, PathBuf)> {
+        config(design).map_or(vec![], |config| named_files::named_files(&config))
+    }
+
+    /// The default check vouches for the import, which is the same for every seed. An engine that
+    /// the user names is meant to see them all.
+    fn for_later_seeds(&self, design: &Design) -> Option<Design> {
+        let unchecked = Override::parse(&format!("{}=none", CHECK.name)).ok()?;
+        let is_named = !matches!(&*canonical(design.text(&CHECK), "-"), "auto" | "none");
+        design.with(&[unchecked]).ok().filter(|_| !is_named)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The inputs of an imported design in each cycle.
 
+mod many;
 mod table;
 mod waveform;
 
