@@ -163,7 +163,7 @@ fn attempt(request: &Request, view: View, version: &str) -> Result<Elaborated, E
 
 fn run(yosys: &mut Yosys, request: &Request, view: View) -> Result<Entry, Error> {
     let named_top = yosys.top.clone();
-    let ran = match view.is_slang {
+    let mut ran = match view.is_slang {
         true => {
             let options = if view.is_synthesis { "" } else { "--no-synthesis-define" };
             yosys.run_slang(options, request.parameters, ELABORATE)
@@ -183,10 +183,18 @@ fn run(yosys: &mut Yosys, request: &Request, view: View) -> Result<Entry, Error>
             yosys.run(ELABORATE)
         }
     };
-    yosys.top = named_top;
     let preprocessed =
         String::from_utf8_lossy(&fs::read(yosys.path("preprocessed.txt")).unwrap_or_default())
             .into_owned();
+    // Yosys chooses a top module before it knows what each holds, and so may take an inner one.
+    if named_top.is_none()
+        && let Some(root) = Preprocessed::new(&preprocessed).largest_root()
+        && (ran.is_err() || yosys.passed_over().iter().any(|module| module == root))
+    {
+        yosys.top = Some((root.to_owned(), yosys.whole.clone()));
+        ran = yosys.run(ELABORATE);
+    }
+    yosys.top = named_top;
     let warnings =
         ran.map_err(|error| explain(error, &Preprocessed::new(&preprocessed), yosys, request))?;
     // These say how Yosys goes about it, and nothing about the design.

@@ -2,7 +2,7 @@
 //!
 //! This is no parser. It knows a word only by its neighbours.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use meshwright_input::{InputError, quoted};
 
@@ -110,6 +110,25 @@ impl<'a> Preprocessed<'a> {
         modules
             .retain(|module| !module.is_empty() && !named.contains(module) && seen.insert(*module));
         modules
+    }
+
+    /// The root that holds most modules, or of several the last.
+    pub fn largest_root(&self) -> Option<&'a str> {
+        let modules = HashSet::<&str>::from_iter(self.0.iter().map(|word| word.module));
+        let mut children = HashMap::<&str, Vec<&str>>::new();
+        for word in self.0.iter().filter(|word| modules.contains(word.text)) {
+            children.entry(word.module).or_default().push(word.text);
+        }
+        let size = |root: &&'a str| {
+            let mut held = HashSet::from([*root]);
+            let mut pending = vec![*root];
+            while let Some(module) = pending.pop() {
+                let inner = children.get(module).into_iter().flatten();
+                pending.extend(inner.filter(|child| held.insert(child)));
+            }
+            held.len()
+        };
+        self.roots().into_iter().max_by_key(size)
     }
 
     /// Names that have two ranges after them. A few that are no arrays do no harm.
