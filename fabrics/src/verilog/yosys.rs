@@ -19,8 +19,9 @@ const READING: &str = "meshwright-reads";
 const DROP_CHECKS: &str =
     "delete t:$print t:$check t:$assert t:$assume t:$cover t:$live t:$fair t:$specify*";
 const USUAL_FIX: &str = "correct it, or hide what is only for simulation behind `ifndef SYNTHESIS";
+/// Its warnings come once for each instance, and printing them can take longer than the reading.
 const SLANG_OPTIONS: &str = "--single-unit --keep-hierarchy --ignore-assertions --allow-use-before-declare \
-    --unroll-limit 1000000";
+    --unroll-limit 1000000 -Wnone";
 /// Some versions of Yosys stop at these in an `always` block, where all pass over `$display`.
 const SIMULATION_TASKS: [&str; 9] = [
     "$finish",
@@ -152,12 +153,14 @@ impl Yosys {
             &self.workspace.folder,
             INSTALL_YOSYS,
         )?;
-        let output = self.workspace.restore_names(&output);
+        if succeeded {
+            return Ok(messages::warnings(&self.workspace.restore_names(&output)));
+        }
         // Slang's own messages are a part of the log, which `-q` hides.
         let log = fs::read(self.path("slang.log")).unwrap_or_default();
-        let log = self.workspace.restore_names(&String::from_utf8_lossy(&log));
-        match log.lines().chain(output.lines()).find_map(|line| line.split_once(": error: ")) {
-            _ if succeeded => Ok(messages::warnings(&output)),
+        let log = String::from_utf8_lossy(&log);
+        let error = log.lines().chain(output.lines()).find(|line| line.contains(": error: "));
+        match self.workspace.restore_names(error.unwrap_or_default()).split_once(": error: ") {
             Some((place, text)) => Err(Error::Tool(messages::printable(&format!(
                 "{place}: Yosys: {text}\n  fix: {USUAL_FIX}"
             )))),
