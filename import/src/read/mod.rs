@@ -113,14 +113,13 @@ pub fn module(
     cells.sort_by_cached_key(|(name, _)| natural_order(name));
     for (order, (name, cell)) in (0..).zip(cells) {
         // A gate has no line of its own, but the wire that it drives has.
+        let has_line = |src: &str| !src.is_empty() && !src.contains(":0.0");
         let driven = || {
-            source
-                .wires
-                .values()
-                .find(|wire| wire.bits == cell.port("Y") && !wire.attributes.src.is_empty())
+            let mut wires = source.wires.values();
+            wires.find(|wire| wire.bits == cell.port("Y") && has_line(&wire.attributes.src))
         };
-        let has_line = !cell.attributes.src.is_empty() && !cell.attributes.src.contains(":0.0");
-        let is_gate = !has_line && cell.inputs().any(|bit| bit == json::Bit::Constant('z'));
+        let is_gate = !has_line(&cell.attributes.src)
+            && cell.inputs().any(|bit| bit == json::Bit::Constant('z'));
         let src =
             &is_gate.then(driven).flatten().map_or(&cell.attributes, |wire| &wire.attributes).src;
         reader.builder.origin = Origin { src: src.as_str().into(), scope: 0, order };
