@@ -43,7 +43,7 @@ impl Folder {
 fn it_is_described_simulated_exported_and_timed() {
     let folder = Folder::new();
     assert!(folder.read("d.yaml").contains("heat run THIS_FILE"));
-    assert!(folder.run(&[HEAT], "new --help").contains("fpga3d, heat"));
+    assert!(folder.run(&[HEAT], "new --help").contains("verilog, heat"));
     assert!(folder.run(&[HEAT], "schema").contains("What heats it."));
     // One cell has the heater on one of its four sides.
     assert_eq!(folder.json("sim d.yaml -P rows=1 -P columns=1")["result"]["probe"], 255 / 4);

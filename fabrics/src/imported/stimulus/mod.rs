@@ -183,3 +183,53 @@ impl Feed<'_> {
         &self.limbs
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use meshwright_input::testing::{config, file, mutated};
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const TABLE: &str = "cycle,rst,a,b\n0,1,0,0\n2,0,0x12,-1\n7,0,8'hff,5\n";
+    const WAVEFORM: &str = "$scope module tb $end\n$var wire 1 ! clk $end\n$var wire 8 # a [7:0] $end\n\
+        $upscope $end\n$enddefinitions $end\n#0\n0!\nb101 #\n#5\n1!\n#10\n0!\nb11 #\n#15\n1!\n";
+
+    fn ports() -> Ports {
+        let port = |name: &str, width, limbs| Port { name: name.to_owned(), width, limbs };
+        let inputs = vec![port("rst", 1, 0..1), port("a", 8, 1..2), port("b", 70, 2..4)];
+        Ports { inputs, clock: "clk".to_owned(), ..Ports::default() }
+    }
+
+    fn is_sound(read: Result<Recording, InputError>) -> bool {
+        let fits = |&(_, limb, value): &(u64, usize, u64)| value <= mask([1, 8, 64, 6][limb]);
+        match read {
+            Ok(Recording { changes, .. }) => {
+                changes.is_sorted_by_key(|change| change.0) && changes.iter().all(fits)
+            }
+            Err(error) => error.to_string().starts_with("sample"),
+        }
+    }
+
+    #[test]
+    fn the_samples_are_read() {
+        let table = table::read(&file(TABLE.as_bytes()).unwrap(), &ports(), &mut drop).unwrap();
+        assert_eq!((table.cycles, table.latest), (8, vec![0, 255, 5, 0]));
+        let waveform = waveform::read(&file(WAVEFORM.as_bytes()).unwrap(), &ports()).unwrap();
+        assert_eq!(waveform.changes, [(0, 1, 5), (1, 1, 3)]);
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_damaged_table_is_read_in_order_or_refused(bytes in mutated(TABLE.to_owned())) {
+            prop_assert!(is_sound(file(&bytes).and_then(|file| table::read(&file, &ports(), &mut drop))));
+        }
+
+        #[test]
+        fn a_damaged_waveform_is_read_in_order_or_refused(bytes in mutated(WAVEFORM.to_owned())) {
+            prop_assert!(is_sound(file(&bytes).and_then(|file| waveform::read(&file, &ports()))));
+        }
+    }
+}
