@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::netlist::{Foreign, Netlist, Signal, SignalKind};
-use crate::verilog::{BANNER, PowerUp, ResetStyle};
+use crate::netlist::{Foreign, Netlist, SignalKind};
+use crate::verilog::{BANNER, PowerUp, ResetStyle, TopPort};
 
 /// The data sheet of an export.
 pub const DATASHEET: &str = "datasheet.md";
@@ -67,8 +67,7 @@ pub fn datasheet(netlist: &Netlist) -> String {
         text.extend(top.doc.lines().map(|line| format!("{}\n", format!("    {line}").trim_end())));
         text += "\n";
     }
-    let is_port = |signal: &&Signal| matches!(signal.kind, SignalKind::Input | SignalKind::Output);
-    let ports: Vec<&Signal> = top.signals.iter().filter(is_port).collect();
+    let ports = TopPort::all(top);
     text += "## Ports\n\n";
     if let Some(clock) = &top.clock {
         text += &format!("Every register changes at the rising edge of `{clock}`.\n");
@@ -82,7 +81,7 @@ pub fn datasheet(netlist: &Netlist) -> String {
         text += reset_rule(style.reset);
     }
     text += if style.power_up == PowerUp::None { NO_INITIAL_VALUES } else { "" };
-    let direction = |port: &Signal| if port.kind == SignalKind::Input { "in" } else { "out" };
+    let direction = |port: &TopPort| if port.kind == SignalKind::Input { "in" } else { "out" };
     let clock = top.clock.iter().map(|name| (&**name, "in | 1".to_owned()));
     let rows = ports
         .iter()

@@ -110,6 +110,8 @@ pub struct Wiring {
     pub wide_constants: Vec<BigUint>,
     /// Its wiring is circular on purpose.
     pub allows_loops: bool,
+    /// Its arrays of ports are vectors even if it is the top module.
+    pub packs_ports: bool,
     /// What looks like a mistake in it, or in a mesh inside it.
     pub warnings: Vec<Warning>,
 }

@@ -6,8 +6,8 @@ use std::process::Command;
 
 use meshwright_constraints::{Board, Family};
 use meshwright_gen::StagedFile;
-use meshwright_gen::netlist::{Module, Netlist, SignalKind};
-use meshwright_gen::verilog::Style;
+use meshwright_gen::netlist::{Module, Netlist};
+use meshwright_gen::verilog::{Style, TopPort};
 
 use super::scan;
 use crate::progress::spinner;
@@ -36,9 +36,8 @@ pub struct Layout {
 }
 
 fn port_bits(top: &Module, style: Style) -> Vec<String> {
-    let ports =
-        top.signals.iter().filter(|one| matches!(one.kind, SignalKind::Input | SignalKind::Output));
-    let bits = ports.flat_map(|port| (0..port.width).map(move |bit| (port, bit)));
+    let ports = TopPort::all(top);
+    let bits = ports.iter().flat_map(|port| (0..port.width).map(move |bit| (port, bit)));
     bits.map(|(port, bit)| {
         if port.width == 1 {
             style.port(&port.name).to_owned()

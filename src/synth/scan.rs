@@ -1,7 +1,7 @@
 //! A wrapper that reaches all of a design's ports through three pins, so that no logic is dropped.
 
 use meshwright_gen::netlist::{Module, SignalKind};
-use meshwright_gen::verilog::{BANNER, Style};
+use meshwright_gen::verilog::{BANNER, Style, TopPort};
 
 pub const PORTS: [&str; 4] = ["rst", "scan_in", "scan_load", "scan_out"];
 
@@ -10,9 +10,10 @@ pub fn wrapper(top: &Module, style: Style) -> (String, String) {
     let reset = top.signals_of(SignalKind::Input).find(|(_, port)| port.name == "rst");
     let mut bindings = Vec::from_iter(top.clock.iter().map(|clock| format!(".{clock}(clk)")));
     bindings.extend(reset.map(|_| style.binding("rst", "rst")));
+    let ports = TopPort::all(top);
     let mut bind = |kind, vector: &str| {
-        let ports = top.signals_of(kind).filter(|(_, port)| port.name != "rst");
-        ports.fold(0, |low, (_, port)| {
+        let ports = ports.iter().filter(|port| port.kind == kind && port.name != "rst");
+        ports.fold(0, |low, port| {
             bindings.push(format!(".{}({vector}[{}:{low}])", port.name, low + port.width - 1));
             low + port.width
         })

@@ -31,6 +31,7 @@ pub fn lower(
         doc: part.doc().to_owned(),
         is_mesh: true,
         allows_loops: wiring.allows_loops,
+        packs_ports: wiring.packs_ports,
         clock: clocked.then(|| namer.claim(CLOCK)),
         ..Module::default()
     };

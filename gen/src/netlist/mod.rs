@@ -75,6 +75,8 @@ pub struct Module {
     pub is_mesh: bool,
     /// Its wiring is circular on purpose.
     pub allows_loops: bool,
+    /// Its arrays of ports are vectors even if it is the top module.
+    pub packs_ports: bool,
     /// The name of its clock port, if it has one.
     pub clock: Option<String>,
     /// Its ports, wires, registers and constants.

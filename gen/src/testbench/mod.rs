@@ -8,7 +8,7 @@ pub use streams::{MonitoredTest, Stream, StreamTest};
 
 use crate::netlist::limbs::{LIMB_BITS, from_limbs};
 use crate::netlist::{Module, Signal, SignalKind};
-use crate::verilog::{BANNER, PowerUp, Style, Text, literal, range};
+use crate::verilog::{BANNER, PowerUp, Style, Text, TopPort, literal, range};
 
 /// A test that can be written as Verilog.
 pub trait Testbench {
@@ -49,10 +49,11 @@ fn frame(
                     text.line(format!("reg  {}{net} = {};", range(*width), literal(0, *width)))
                 }
                 SignalKind::Output => text.line(format!("wire {}{net};", range(*width))),
-                _ => continue,
+                _ => {}
             }
-            bindings.push(style.binding(name, &net));
         }
+        let ports = TopPort::all(top);
+        bindings.extend(ports.iter().map(|port| port.binding(style, |id| net_name(&top[id].name))));
         text.gap();
         text.line(format!("{} tb_design (", top.name));
         text.list(&bindings);

@@ -96,10 +96,12 @@ impl<'a> Design<'a> {
         ports
     }
 
-    /// The vector that is declared for `signal`. The top mesh declares none for its ports.
+    /// The vector that is declared for `signal`. The top mesh declares none for its ports, unless
+    /// it packs them.
     pub fn vector_of(&self, id: ModuleId, signal: SignalId) -> Option<&super::vectors::Vector> {
         let is_top_mesh = id == self.netlist.top_id() && self.widths.is_wiring(id);
-        self.vectors[id.0].find(signal).filter(|_| !is_top_mesh).map(|(vector, _)| vector)
+        let is_flat = is_top_mesh && !self.netlist[id].packs_ports;
+        self.vectors[id.0].find(signal).filter(|_| !is_flat).map(|(vector, _)| vector)
     }
 
     /// The first signal of what is declared for `signal`.

@@ -20,6 +20,7 @@ mod sharing;
 mod statement;
 mod style;
 mod text;
+mod top_ports;
 mod vectors;
 mod widths;
 
@@ -28,6 +29,7 @@ pub use memory::NO_FILL;
 pub(crate) use sharing::stem;
 pub use style::{Feed, PowerUp, ResetNameTaken, ResetStyle, Style, feeds};
 pub(crate) use text::{Text, range};
+pub use top_ports::TopPort;
 
 use std::collections::BTreeSet;
 

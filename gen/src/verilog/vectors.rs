@@ -65,7 +65,7 @@ impl Vectors {
             let role = match signal.kind {
                 SignalKind::Input | SignalKind::Output if is_top && !is_of_mesh => continue,
                 SignalKind::Input => 0,
-                SignalKind::Output if is_top => continue,
+                SignalKind::Output if is_top && !module.packs_ports => continue,
                 SignalKind::Output => 1,
                 SignalKind::Register(_) => 2,
                 SignalKind::Wire => 3,

@@ -36,6 +36,7 @@ pub struct Mesh {
     /// The broadcasts that have reached no input so far.
     unheard: BTreeSet<String>,
     allows_loops: bool,
+    packs_ports: bool,
     warnings: Vec<Warning>,
     mistake: Option<String>,
 }
@@ -88,6 +89,7 @@ impl Mesh {
             defaults: HashMap::new(),
             unheard: BTreeSet::new(),
             allows_loops: false,
+            packs_ports: false,
             warnings: vec![],
             mistake: check_spelling(name).err(),
         }
@@ -102,6 +104,13 @@ impl Mesh {
     /// those loops then carry a waiver of Verilator's `UNOPTFLAT`.
     pub fn allow_loops(&mut self) {
         self.allows_loops = true;
+    }
+
+    /// Makes each array of its ports one vector in the Verilog even if it is the top module. Tests
+    /// and traces still name the elements.
+    #[doc(hidden)]
+    pub fn pack_ports(&mut self) {
+        self.packs_ports = true;
     }
 
     /// Adds an input of 1 to 4,096 bits.
@@ -206,6 +215,7 @@ impl Mesh {
             outputs: self.drivers.into_iter().flatten().collect(),
             wide_constants: self.wide_constants,
             allows_loops: self.allows_loops,
+            packs_ports: self.packs_ports,
             warnings: self.warnings,
         };
         Ok(Part::new(self.name, self.doc, self.ports, Body::Mesh(wiring)))

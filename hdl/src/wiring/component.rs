@@ -159,6 +159,12 @@ impl Mesh {
         self.add_listed(&Listing::of(name, &I::default()))
     }
 
+    /// The same for ports that are not the default ones, such as a `Vec` of them.
+    #[doc(hidden)]
+    pub fn declare_like<I: Interface>(&mut self, name: &str, ports: &I) -> I::Inside {
+        self.add_listed(&Listing::of(name, ports))
+    }
+
     fn add_listed<H: Handles>(&mut self, listing: &Listing) -> H {
         let mut ends = listing
             .ports

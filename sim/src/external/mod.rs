@@ -5,6 +5,7 @@ mod process;
 mod unnamed_blocks;
 mod verilator;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 pub use icarus::Icarus;
@@ -12,8 +13,8 @@ pub use verilator::Verilator;
 
 use meshwright_gen::netlist::limbs::{LIMB_BITS, limb_spans};
 use meshwright_gen::netlist::{Foreign, Netlist, SignalKind, SignalPath};
-use meshwright_gen::verilog::Rtl;
 use meshwright_gen::verilog::foreign::Sources;
+use meshwright_gen::verilog::{Rtl, TopPort};
 use meshwright_gen::{FILE_LIST, RTL_FOLDER, Scratch, StagedFile};
 
 use crate::SimError;
@@ -70,11 +71,14 @@ impl Workspace {
 fn instance(netlist: &Netlist, source: impl Fn(usize, &Port) -> String) -> String {
     let top = netlist.top();
     let inputs = top.signals_of(SignalKind::Input).zip(ports(top, SignalKind::Input)).enumerate();
-    let bindings: String = inputs
-        .map(|(index, ((_, signal), port))| {
-            format!(",\n    {}", netlist.style.binding(&signal.name, &source(index, &port)))
-        })
-        .collect();
+    let sources = HashMap::<_, _>::from_iter(
+        inputs.map(|(index, ((id, _), port))| (id, source(index, &port))),
+    );
+    let declared = TopPort::all(top).into_iter().filter(|port| port.kind == SignalKind::Input);
+    let bindings =
+        String::from_iter(declared.map(|port| {
+            format!(",\n    {}", port.binding(netlist.style, |id| sources[&id].clone()))
+        }));
     format!("{} dut (\n    .clk(clk){bindings}\n);\n", top.name)
 }
 
@@ -105,8 +109,9 @@ fn sampled(
     let outputs =
         Vec::from_iter(outputs.map(|(signal, _)| SignalPath { instances: vec![], signal }));
     let limbs = |path: &SignalPath| {
-        let is_port =
-            path.instances.is_empty() && netlist.top()[path.signal].kind == SignalKind::Output;
+        let is_port = path.instances.is_empty()
+            && netlist.top()[path.signal].kind == SignalKind::Output
+            && !netlist.top().packs_ports;
         let name = netlist.name_of(path);
         let width = netlist.width_of(path);
         Vec::from_iter(limb_spans(width).map(|(low, bits)| {

@@ -63,8 +63,9 @@ impl<'a> Builder<'a> {
 
     fn add_inputs(&mut self) {
         let Page { design, id, .. } = self.page;
-        let is_gathering =
-            *id == design.netlist.top_id() && !self.module.instance_arrays.is_empty();
+        let is_gathering = *id == design.netlist.top_id()
+            && !self.module.packs_ports
+            && !self.module.instance_arrays.is_empty();
         let vectors = design.vectors[id.0].list.iter().filter(|_| is_gathering);
         for vector in vectors.filter(|vector| (1..=3).contains(&vector.sizes.len())) {
             let ranges = vector.sizes.iter().map(|size| 0..*size).collect();
