@@ -1,9 +1,9 @@
 //! One design's hardware, with the test that drives it.
 
-use meshwright_gen::netlist::Module;
+use meshwright_gen::netlist::{Module, Netlist};
 use meshwright_gen::testbench::{self, Cycle, CycleTest, MonitoredTest, StreamTest};
 use meshwright_hdl::Part;
-use meshwright_sim::{EngineOptions, Simulation, Trace};
+use meshwright_sim::{EngineOptions, Simulation, Trace, Watched};
 use serde_json::Value;
 
 use crate::Error;
@@ -36,6 +36,13 @@ pub trait Bench {
 
     /// Other files that go with the Verilog.
     fn attachments(&self) -> Vec<Attachment> {
+        vec![]
+    }
+
+    /// The signals of its lowered mesh whose changes [`Bench::run`] samples. Without them, the
+    /// fields of the result that need those are null.
+    #[doc(hidden)]
+    fn watched(&self, _netlist: &Netlist) -> Vec<Watched> {
         vec![]
     }
 

@@ -17,6 +17,7 @@ mod properties;
 mod runs;
 mod rust_hdl;
 mod simulation;
+mod toggles;
 mod trace;
 mod wrapper;
 
@@ -28,4 +29,6 @@ pub use native::VectorLevel;
 pub use properties::Coverage;
 pub use runs::Runs;
 pub use simulation::{Input, Output, Simulation};
+#[doc(hidden)]
+pub use toggles::{Toggles, Watched};
 pub use trace::{Display, Trace, TraceSummary};

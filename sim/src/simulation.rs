@@ -7,6 +7,7 @@ use meshwright_gen::netlist::{Netlist, SignalKind, mask};
 use meshwright_hdl::prelude::Bits;
 
 use crate::ports::{Port, ports, reset_limb};
+use crate::toggles::{Meter, Toggles, Watched};
 use crate::trace::{Recorder, Trace, TraceSummary};
 use crate::{Coverage, Engine, EngineOptions, SimError};
 
@@ -35,6 +36,7 @@ pub struct Simulation {
     pub(crate) loose_reset: Option<usize>,
     probes: Vec<u64>,
     recorder: Option<Recorder>,
+    meter: Option<Meter>,
     observer: Option<Observer>,
     cycles: u64,
 }
@@ -50,6 +52,31 @@ impl Simulation {
         let paths = recorder.as_mut().map_or(vec![], |one| std::mem::take(&mut one.probes));
         let simulation = Self::on(netlist, engine.start(netlist, &paths)?);
         Ok(Self { recorder, probes: vec![0; netlist.limb_count(&paths)], ..simulation })
+    }
+
+    /// The same with no trace, but able to count how `watched` signals change.
+    #[doc(hidden)]
+    pub fn watching(
+        netlist: &Netlist,
+        engine: &EngineOptions,
+        watched: Vec<Watched>,
+    ) -> Result<Self, SimError> {
+        let meter = Some(Meter::new(netlist, &watched));
+        let paths = Vec::from_iter(watched.into_iter().map(|one| one.path));
+        let simulation = Self::on(netlist, engine.start(netlist, &paths)?);
+        Ok(Self { meter, probes: vec![0; netlist.limb_count(&paths)], ..simulation })
+    }
+
+    /// Samples the watched signals in the next step. Two samples in a row count their differences.
+    #[doc(hidden)]
+    pub fn sample_toggles(&mut self) {
+        self.meter.iter_mut().for_each(|meter| meter.is_armed = true);
+    }
+
+    /// The counts since the last call, if any signal is watched.
+    #[doc(hidden)]
+    pub fn take_toggles(&mut self) -> Option<Toggles> {
+        self.meter.as_mut().map(|meter| std::mem::take(&mut meter.toggles))
     }
 
     /// Anything that has the ports of `netlist`.
@@ -71,6 +98,7 @@ impl Simulation {
             loose_reset: reset_limb(top).filter(|_| !netlist.style.is_exact_in_reset()),
             probes: vec![],
             recorder: None,
+            meter: None,
             observer: None,
             cycles: 0,
         }
@@ -106,16 +134,29 @@ impl Simulation {
             .copy_from_slice(&Vec::from_iter(to_limbs(&value.into(), *width)));
     }
 
+    /// The same for its limbs, from the lowest. They must fit it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_limbs(&mut self, input: Input, limbs: impl Iterator<Item = u64>) {
+        let places = self.inputs[self.input_ports[input.0].limbs.clone()].iter_mut();
+        places.zip(limbs.chain(std::iter::repeat(0))).for_each(|(place, limb)| *place = limb);
+    }
+
     /// Runs one cycle: the logic settles, the outputs are sampled, and the clock rises.
     pub fn step(&mut self) -> Result<(), SimError> {
         let recorder = self.recorder.as_mut().filter(|recorder| recorder.covers(self.cycles));
-        let probes = if recorder.is_some() { &mut self.probes[..] } else { &mut [] };
+        let meter = self.meter.as_mut().filter(|meter| meter.is_armed);
+        let probes =
+            if recorder.is_some() || meter.is_some() { &mut self.probes[..] } else { &mut [] };
         let stepped = self.engine.step(&self.inputs, &mut self.outputs, probes);
         if let (Some(recorder), Ok(()) | Err(SimError::NotReset { .. })) = (recorder, &stepped) {
             let unknown = self.engine.unknown().map(|unknown| unknown.probes);
             recorder.record(self.cycles, probes, unknown)?;
         }
         stepped?;
+        if let Some(meter) = meter {
+            meter.record(self.cycles, &mut self.probes);
+        }
         if let Some(observer) = &mut self.observer {
             observer(&self.inputs, &self.outputs);
         }
@@ -184,8 +225,9 @@ impl Simulation {
         to_bits(self.limbs_of(output)).unwrap_or_else(|| self.too_narrow(output))
     }
 
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn limbs_of(&self, output: Output) -> &[u64] {
+    pub fn limbs_of(&self, output: Output) -> &[u64] {
         &self.outputs[self.output_ports[output.0].limbs.clone()]
     }
 

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use clap::Args;
 use meshwright_gen::StagedFile;
-use meshwright_gen::verilog::PowerUp;
+use meshwright_gen::netlist::Netlist;
+use meshwright_gen::verilog::{PowerUp, Style};
 use meshwright_sim::{EngineKind, SimError, Simulation, Trace, TraceSummary};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Verdict;
 use super::options::{DesignOptions, EngineSettings, Job, TraceOptions, engine_parser};
@@ -87,6 +88,20 @@ impl SimOptions {
         }
     }
 
+    /// Runs the design again on the native engine, in the default style, for the fields that need
+    /// watched signals. So they are the same on every engine.
+    fn add_watched_results(&self, job: &Job, result: &mut Value) -> Result<(), Error> {
+        let netlist = Netlist { style: Style::default(), ..job.netlist.clone() };
+        let engine = self.settings.options(EngineKind::Native, self.design.threads);
+        let mut simulation = Simulation::watching(&netlist, &engine, job.bench.watched(&netlist))?;
+        let mut watched = job.bench.run(&mut simulation)?.result;
+        let fields = result.as_object_mut().into_iter().flatten();
+        fields
+            .filter(|(_, value)| value.is_null())
+            .for_each(|(name, value)| *value = watched[name].take());
+        Ok(())
+    }
+
     pub(super) fn simulate(
         &self,
         job: &Job,
@@ -104,7 +119,14 @@ impl SimOptions {
         let waiting = spinner(format!("Starting the {} engine", self.engine));
         let mut engine = self.settings.options(self.engine, self.design.threads);
         engine.all_properties = self.all_properties;
-        let mut simulation = Simulation::start(&job.netlist, &engine, trace.as_ref())?;
+        let mut watched = job.bench.watched(&job.netlist);
+        let can_watch = self.engine == EngineKind::Native
+            && trace.is_none()
+            && job.netlist.style == Style::default();
+        let mut simulation = match can_watch && !watched.is_empty() {
+            true => Simulation::watching(&job.netlist, &engine, std::mem::take(&mut watched))?,
+            false => Simulation::start(&job.netlist, &engine, trace.as_ref())?,
+        };
         drop(waiting);
         let build_seconds = (job.lowering + started.elapsed()).as_secs_f64();
 
@@ -113,7 +135,7 @@ impl SimOptions {
             simulation.observe(move |_, _| bar.inc(1));
         }
         let started = Instant::now();
-        let outcome = match job.bench.run(&mut simulation) {
+        let mut outcome = match job.bench.run(&mut simulation) {
             Err(Error::Simulation(unknown @ SimError::NotReset { .. })) => {
                 Outcome::new(json!({}), String::new(), Some(unknown.to_string()))
             }
@@ -123,6 +145,9 @@ impl SimOptions {
         let coverage = simulation.coverage();
         let trace = simulation.finish()?;
         let run_seconds = started.elapsed().as_secs_f64();
+        if !watched.is_empty() && outcome.mismatch.is_none() {
+            self.add_watched_results(job, &mut outcome.result)?;
+        }
 
         report.field("engine", self.engine.name());
         report.field("passed", outcome.mismatch.is_none());
