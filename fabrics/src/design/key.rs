@@ -50,6 +50,20 @@ pub enum Kind {
     Map,
     /// Any one line.
     Text,
+    /// One whole number from the first of these to the second, or a list of them.
+    #[doc(hidden)]
+    Wholes(u64, u64),
+    /// Values that the fabric itself reads. A list becomes a line for each item.
+    #[doc(hidden)]
+    List,
+}
+
+/// The items of a list, from a design file or from the command line.
+pub(super) fn items(text: &str) -> Vec<&str> {
+    match text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        Some(inner) => inner.split(',').map(str::trim).collect(),
+        None => text.split('\n').collect(),
+    }
 }
 
 pub(super) fn truth(text: &str) -> Option<bool> {
@@ -183,6 +197,10 @@ impl Key {
                     None => refuse("which is not a whole number", fix),
                 }
             }
+            Kind::Wholes(least, most) => {
+                let single = Self { kind: Kind::Whole(least, most), ..self.clone() };
+                items(text).into_iter().try_for_each(|item| single.check(item, location))
+            }
             Kind::Depth(most)
                 if !depth(text).is_some_and(|depth| (1..=most.into()).contains(&depth)) =>
             {
@@ -249,11 +267,13 @@ impl Key {
     pub(crate) fn starter_entry(&self) -> String {
         let allowed = match self.kind {
             Kind::Whole(_, u64::MAX) | Kind::Flag | Kind::Identifier | Kind::File => String::new(),
-            Kind::Map | Kind::Text => String::new(),
+            Kind::Map | Kind::Text | Kind::List => String::new(),
             Kind::Depth(most) => format!("  # 1 to {most}"),
             Kind::Files => "  # or a list, as in [top.v, adder.v]".to_owned(),
             Kind::Fraction(words) => format!("  # {}", [&["0 to 1"], words].concat().join(", or ")),
-            Kind::Whole(least, most) | Kind::Real(least, most) => format!("  # {least} to {most}"),
+            Kind::Whole(least, most) | Kind::Wholes(least, most) | Kind::Real(least, most) => {
+                format!("  # {least} to {most}")
+            }
             Kind::ChoiceOrFile(choices) => format!("  # {}, or a file", choices.join(", ")),
             Kind::Choice(choices) => format!("  # {}", choices.join(", ")),
         };

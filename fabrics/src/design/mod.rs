@@ -188,6 +188,12 @@ impl Design {
         self.whole(key) as usize
     }
 
+    /// The one count of `key`, or those of its list.
+    pub(crate) fn counts(&self, key: &Key) -> Vec<usize> {
+        let count = |item| meshwright_input::whole_number(item).unwrap_or_default() as usize;
+        key::items(self.text(key)).into_iter().map(count).collect()
+    }
+
     /// The same, if the key is set.
     pub fn optional_count(&self, key: &Key) -> Option<usize> {
         self.is_set(key).then(|| self.count(key))

@@ -30,6 +30,11 @@ fn of_key(key: &Key) -> Value {
     let typed = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| json!(text));
     let mut schema = match key.kind {
         Kind::Whole(least, most) => json!({ "type": "integer", "minimum": least, "maximum": most }),
+        Kind::Wholes(least, most) => {
+            let one = json!({ "type": "integer", "minimum": least, "maximum": most });
+            json!({ "anyOf": [one, { "type": "array", "items": one, "minItems": 1 }] })
+        }
+        Kind::List => json!({ "type": ["string", "array"] }),
         Kind::Real(least, most) => json!({ "type": "number", "minimum": least, "maximum": most }),
         Kind::Fraction([]) => fraction,
         Kind::Fraction(words) => json!({ "anyOf": [fraction, { "enum": words }] }),

@@ -2,7 +2,7 @@
 //!
 //! Values stay text until their key reads them, so YAML's guesses (`010`, `no`, `1e3`) never apply.
 //! Only a few keys may hold a flat list or map, which becomes a line for each item. Nothing deeper
-//! is ever visited, so an alias cannot multiply.
+//! than a list of such lists is ever visited, so an alias cannot multiply.
 
 use std::fmt;
 
@@ -12,12 +12,16 @@ use serde_yaml::Deserializer;
 
 use meshwright_input::{InputError, Location, TextFile};
 
+use super::canonical;
+
 /// The parser's time grows with the square of the depth of brackets, and finding an entry's line
 /// takes a parse of its own.
 const MOST_BRACKETS: usize = 1000;
 const MOST_ENTRIES: usize = 100;
-const LIST_KEYS: [&str; 5] = ["input", "pins", "include", "parameters", "defines"];
-const MAP_KEYS: [&str; 2] = ["parameters", "defines"];
+const LIST_KEYS: [&str; 6] = ["input", "pins", "include", "parameters", "defines", "packet_flits"];
+const MAP_KEYS: [&str; 3] = ["parameters", "defines", "reprogram"];
+/// Each item of this list may be a flat list itself.
+const TABLE_KEY: &str = "dead_links";
 const MOST_LIST_BYTES: usize = 64 * 1024;
 
 /// YAML forbids tabs as indentation, but in a flat file they can only be blank space.
@@ -47,24 +51,28 @@ pub fn entries(file: &TextFile) -> Result<Vec<(String, String)>, InputError> {
 enum Collection {
     List,
     Map,
+    /// A list whose items are text or lists.
+    Table,
 }
 
 /// The keys that hold a list or a map. Asking a value for its type would make YAML guess it.
 fn collections(file: &TextFile) -> Vec<(&'static str, Collection)> {
     let lists = LIST_KEYS.map(|key| (key, Collection::List, "sequence"));
     let maps = MAP_KEYS.map(|key| (key, Collection::Map, "map"));
+    let table = [(TABLE_KEY, Collection::Table, "sequence")];
     let mut found = Vec::new();
     loop {
         let reader = Entries { stop_at: None, collections: found.clone() };
         let Err(error) = Deserializer::from_str(&source(file)).deserialize_map(reader) else {
             return found;
         };
-        let message = error.to_string().to_lowercase();
+        let message = canonical(&error.to_string(), "_");
         let is_new = |(key, _, noun): &&(&str, _, &str)| {
-            message.starts_with(&format!("{key}: invalid type: {noun}"))
+            message.starts_with(&format!("{key}:_invalid_type:_{noun}"))
                 && found.iter().all(|known| known.0 != *key)
         };
-        let Some(&(key, collection, _)) = lists.iter().chain(&maps).find(is_new) else {
+        let Some(&(key, collection, _)) = lists.iter().chain(&maps).chain(&table).find(is_new)
+        else {
             return found;
         };
         found.push((key, collection));
@@ -100,7 +108,7 @@ impl<'de> Visitor<'de> for Entries {
                 map.next_key_seed(Stop)?;
             }
             let Some(key) = map.next_key::<String>()? else { return Ok(entries) };
-            let value = match self.collections.iter().find(|one| one.0 == key.to_lowercase()) {
+            let value = match self.collections.iter().find(|one| one.0 == canonical(&key, "_")) {
                 Some(&(_, collection)) => map.next_value_seed(collection)?,
                 None => map.next_value()?,
             };
@@ -119,7 +127,7 @@ impl<'de> DeserializeSeed<'de> for Collection {
         source: Source,
     ) -> Result<String, Source::Error> {
         match self {
-            Self::List => source.deserialize_seq(self),
+            Self::List | Self::Table => source.deserialize_seq(self),
             Self::Map => source.deserialize_map(self),
         }
     }
@@ -134,13 +142,21 @@ impl<'de> Visitor<'de> for Collection {
 
     fn visit_seq<Items: SeqAccess<'de>>(self, mut items: Items) -> Result<String, Items::Error> {
         let mut text = String::new();
-        while let Some(item) = items.next_element::<String>()? {
+        let mut next = || match self {
+            Self::Table => items.next_element_seed(Row),
+            _ => items.next_element::<String>(),
+        };
+        while let Some(item) = next()? {
             text += &format!("{item}\n");
             if text.len() > MOST_LIST_BYTES {
                 return Err(de::Error::custom("the list is too long"));
             }
         }
-        text.pop().map(|_| text).ok_or_else(|| de::Error::custom("the list is empty"))
+        match (text.pop(), self) {
+            (Some(_), _) => Ok(text),
+            (None, Self::Table) => Ok("[]".to_owned()),
+            (None, _) => Err(de::Error::custom("the list is empty")),
+        }
     }
 
     fn visit_map<Map: MapAccess<'de>>(self, mut map: Map) -> Result<String, Map::Error> {
@@ -154,6 +170,40 @@ impl<'de> Visitor<'de> for Collection {
             text += &format!("{name}={value}\n");
         }
         Ok(text)
+    }
+}
+
+/// An item of a table. One that is a list has spaces between its values.
+struct Row;
+
+impl<'de> DeserializeSeed<'de> for Row {
+    type Value = String;
+
+    fn deserialize<Source: de::Deserializer<'de>>(
+        self,
+        source: Source,
+    ) -> Result<String, Source::Error> {
+        source.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Row {
+    type Value = String;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a link such as 5-6 or [5, 6]")
+    }
+
+    fn visit_str<Error>(self, text: &str) -> Result<String, Error> {
+        Ok(text.to_owned())
+    }
+
+    fn visit_u64<Error>(self, number: u64) -> Result<String, Error> {
+        Ok(number.to_string())
+    }
+
+    fn visit_seq<Items: SeqAccess<'de>>(self, items: Items) -> Result<String, Items::Error> {
+        Collection::List.visit_seq(items).map(|lines| lines.replace('\n', " "))
     }
 }
 
