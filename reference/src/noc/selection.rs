@@ -1,10 +1,8 @@
 //! Which of two allowed hops a head takes, and what routers tell each other to decide that.
 
+use super::pheromone::{HOPS, Tables, quadrant};
 use super::routing::towards;
-use super::{Config, Place, Port, Routing, stir};
-
-/// The pheromone of a clear way.
-const CLEAR: u8 = 63;
+use super::{Colony, Config, Place, Port, Routing, stir};
 
 /// How a head chooses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,19 +17,6 @@ pub enum Selection {
     Rca,
     /// By pheromone.
     Aco(Colony),
-}
-
-/// The network information region: how far in space and time the pheromone sees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Colony {
-    /// Each hop forgets one part in this many of the congestion. 1 is no diffusion.
-    pub region: u8,
-    /// In eighths, the weight of news in the stored pheromone.
-    pub alpha: u8,
-    /// In eighths, the weight of the stored pheromone in what is passed on.
-    pub beta: u8,
-    /// Backward ants report how long heads waited.
-    pub ants: bool,
 }
 
 /// An output link, as its router sees it in one cycle.
@@ -61,38 +46,23 @@ pub struct Head {
     pub goal: Place,
 }
 
-/// One router's memory. Entry `2 * quadrant` is for the horizontal hop, and the next the vertical.
-#[derive(Clone, Copy)]
-struct Memory {
-    scores: [u16; 8],
-    delays: [u16; 8],
-    costs: [u16; 8],
-    coins: u16,
+/// The state at reset of a router's random bits.
+pub fn first_coins(node: usize) -> u16 {
+    (stir(node as u64 + 1) % 0xffff + 1) as u16
 }
 
-/// The hop of each entry. The quadrants are north-west, north-east, south-west and south-east.
-const HOPS: [Port; 8] = {
-    use Port::{East, North, South, West};
-    [West, North, East, North, West, South, East, South]
-};
-
-fn quadrant(across: Port, along: Port) -> usize {
-    usize::from(across == Port::East) + 2 * usize::from(along == Port::South)
-}
-
-fn blend(eighths: u8, weighted: u16, other: u16) -> u16 {
-    (u16::from(eighths) * weighted + u16::from(8 - eighths) * other) / 8
+/// The state after `coins`.
+pub fn toss(coins: u16) -> u16 {
+    (coins >> 1) ^ ((coins & 1) * 0xb400)
 }
 
 pub struct Selector {
     config: Config,
     neighbours: Vec<[Option<usize>; 4]>,
-    memories: Vec<Memory>,
-    /// What each router told its neighbours: about each quadrant, or under NoP each link.
-    told: Vec<[u8; 4]>,
-    telling: Vec<[u8; 4]>,
-    /// Ants on their way back: a node, an entry and a wait.
-    ants: Vec<(usize, usize, u8)>,
+    tables: Tables,
+    coins: Vec<u16>,
+    /// Under NoP, the free slots that each router told its neighbours of.
+    vacancies: Vec<[u8; 4]>,
 }
 
 impl Selector {
@@ -100,14 +70,19 @@ impl Selector {
         if config.routing == Routing::Xy {
             config.selection = Selection::BufferLevel;
         }
-        let memory = |node: usize| {
-            let coins = (stir(node as u64 + 1) % 0xffff + 1) as u16;
-            Memory { scores: [CLEAR.into(); 8], delays: [0; 8], costs: [0; 8], coins }
-        };
-        let at_reset = if config.selection == Selection::Nop { 0 } else { CLEAR };
-        let told = vec![[at_reset; 4]; neighbours.len()];
-        let memories = (0..neighbours.len()).map(memory).collect();
-        Self { config, neighbours, memories, telling: told.clone(), told, ants: vec![] }
+        Self {
+            config,
+            tables: Tables::new(neighbours.clone()),
+            coins: (0..neighbours.len()).map(first_coins).collect(),
+            vacancies: vec![[0; 4]; neighbours.len()],
+            neighbours,
+        }
+    }
+
+    pub fn program(&mut self, colony: Colony) {
+        if let Selection::Aco(old) = &mut self.config.selection {
+            *old = colony;
+        }
     }
 
     pub fn choose(&self, head: &Head, links: &[Link; 4]) -> Port {
@@ -115,7 +90,7 @@ impl Selector {
             [Some(across), Some(along)] => (across, along),
             [across, along] => return across.or(along).unwrap_or(Port::Local),
         };
-        let memory = &self.memories[head.node];
+        let scores = &self.tables.entries[head.node].scores;
         let depth = self.config.buffer_flits;
         let counts_slots = !matches!(self.config.selection, Selection::Aco(_) | Selection::Rca);
         let [horizontal, vertical] = [across, along].map(|hop| {
@@ -125,8 +100,7 @@ impl Selector {
                 Selection::BufferLevel => link.vacancy(depth),
                 Selection::Nop => self.vacancies_beyond(head, hop),
                 Selection::Rca | Selection::Aco(_) => {
-                    memory.scores[2 * quadrant(across, along) + usize::from(hop.is_vertical())]
-                        as u8
+                    scores[2 * quadrant(across, along) + usize::from(hop.is_vertical())] as u8
                 }
             };
             let leanings = u8::from(hop.is_vertical()) + u8::from(hop == head.entry.opposite());
@@ -139,7 +113,7 @@ impl Selector {
             }
         });
 
-        let coin = counts_slots && memory.coins >> (3 * head.entry as usize) & 1 == 1;
+        let coin = counts_slots && self.coins[head.node] >> (3 * head.entry as usize) & 1 == 1;
         if vertical > horizontal || (vertical == horizontal && coin) { along } else { across }
     }
 
@@ -147,90 +121,34 @@ impl Selector {
         let Some(next) = self.neighbours[head.node][hop as usize] else { return 0 };
         let onward =
             self.config.routing.hops(self.config.grid.place(next), hop.opposite(), head.goal);
-        onward.into_iter().flatten().map(|port| self.told[next][port as usize]).sum()
+        onward.into_iter().flatten().map(|port| self.vacancies[next][port as usize]).sum()
     }
 
     /// A head that left `node` by `hop` has waited this long in the next router.
     pub fn send_ant(&mut self, node: usize, hop: Port, (here, goal): (Place, Place), waited: u8) {
-        if !matches!(self.config.selection, Selection::Aco(Colony { ants: true, .. })) {
-            return;
-        }
-        let aside = towards(here, goal)[usize::from(!hop.is_vertical())];
-        for entry in (0..8).filter(|&entry| HOPS[entry] == hop) {
-            if aside.is_none_or(|aside| aside == HOPS[entry ^ 1]) {
-                self.ants.push((node, entry, waited.min(7)));
-            }
+        if let Selection::Aco(_) = self.config.selection {
+            let aside = towards(here, goal)[usize::from(!hop.is_vertical())];
+            self.tables.send_ant(node, hop, aside, waited);
         }
     }
 
     /// Ends a cycle.
     pub fn learn(&mut self, links: &[[Link; 4]]) {
-        let clear = u16::from(CLEAR);
-        let depth = self.config.buffer_flits;
-        for memory in &mut self.memories {
-            memory.coins = (memory.coins >> 1) ^ ((memory.coins & 1) * 0xb400);
-        }
+        self.coins.iter_mut().for_each(|coins| *coins = toss(*coins));
         match self.config.selection {
-            Selection::Random | Selection::BufferLevel => {}
+            Selection::Random | Selection::BufferLevel => return,
             Selection::Nop => {
-                for (telling, links) in self.telling.iter_mut().zip(links) {
-                    *telling = links.map(|link| link.vacancy(depth));
+                for (vacancies, links) in self.vacancies.iter_mut().zip(links) {
+                    *vacancies = links.map(|link| link.vacancy(self.config.buffer_flits));
                 }
+                return;
             }
-            Selection::Rca => self.spread(links, |heard, cost, _, _| {
-                let score = (heard + clear.saturating_sub(4 * cost)) / 2;
-                (score, score)
-            }),
-            Selection::Aco(colony) => {
-                let fading = colony.region.ilog2();
-                self.spread(links, |heard, cost, delay, score| {
-                    let faded = heard + ((clear - heard) >> fading);
-                    let news = faded.saturating_sub(cost + delay / 16);
-                    let score = blend(colony.alpha, news, score);
-                    (score, blend(colony.beta, score, news))
-                })
-            }
+            Selection::Rca => self.tables.average(),
+            Selection::Aco(colony) => self.tables.lay(colony),
         }
-        std::mem::swap(&mut self.told, &mut self.telling);
-        for (node, entry, waited) in self.ants.drain(..) {
-            let delay = &mut self.memories[node].delays[entry];
-            *delay = (*delay as i16 + ((16 * i16::from(waited) - *delay as i16) >> 4)) as u16;
-        }
-    }
-
-    /// Applies `rule` to each entry, and tells the neighbours each quadrant's mean result. The rule
-    /// takes what was heard, the cost, the ants' delay and the score, and gives the new score and
-    /// what to pass on.
-    fn spread(&mut self, links: &[[Link; 4]], rule: impl Fn(u16, u16, u16, u16) -> (u16, u16)) {
-        for (node, memory) in self.memories.iter_mut().enumerate() {
-            let neighbours = &self.neighbours[node];
-            let mut heard = [0; 8];
-            let mut passed = [0; 8];
-            for entry in 0..8 {
-                let neighbour = neighbours[HOPS[entry] as usize];
-                heard[entry] = neighbour.map_or(CLEAR, |next| self.told[next][entry / 2]).into();
-            }
-            for entry in 0..8 {
-                let cost = memory.costs[entry];
-                let delay = memory.delays[entry];
-                (memory.scores[entry], passed[entry]) =
-                    rule(heard[entry], cost, delay, memory.scores[entry]);
-            }
-            for quadrant in 0..4 {
-                let across = 2 * quadrant;
-                let along = 2 * quadrant + 1;
-                let exists = |entry: usize| neighbours[HOPS[entry] as usize].is_some();
-                self.telling[node][quadrant] = match (exists(across), exists(along)) {
-                    (true, true) => ((passed[across] + passed[along]) / 2) as u8,
-                    (true, false) => passed[across] as u8,
-                    (false, true) => passed[along] as u8,
-                    (false, false) => CLEAR,
-                };
-            }
-            for (cost, hop) in memory.costs.iter_mut().zip(HOPS) {
-                let link = links[node][hop as usize];
-                *cost = (link.level + 8 * link.refused).into();
-            }
+        for (entries, links) in self.tables.entries.iter_mut().zip(links) {
+            let cost = |link: Link| u16::from(link.level + 8 * link.refused);
+            entries.costs = HOPS.map(|hop| cost(links[hop as usize]));
         }
     }
 }
