@@ -1,58 +1,24 @@
 use meshwright_hdl::prelude::*;
-use meshwright_hdl_common::{constant, several};
+use meshwright_hdl_common::constant;
 
 use super::link::FlitLink;
-
-/// One field of every slot of a buffer. Reading has no latency.
-#[derive(LogicBlock, Ports, CellDefault)]
-struct Slots<const N: usize> {
-    pub clock: Signal<In, Clock>,
-    pub write: Signal<In, Bit>,
-    pub write_at: Signal<In, Bits<6>>,
-    pub written: Signal<In, Bits<N>>,
-    pub read_at: Signal<In, Bits<6>>,
-    pub read: Signal<Out, Bits<N>>,
-    slot: Vec<DFF<Bits<N>>>,
-    /// The bits that this network uses; synthesis drops the others.
-    used: Constant<Bits<N>>,
-}
-
-impl<const N: usize> Slots<N> {
-    fn new(depth: usize, used: Bits<N>) -> Self {
-        Self { slot: several(depth), used: Constant::new(used), ..Self::default() }
-    }
-}
-
-impl<const N: usize> Logic for Slots<N> {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.read.next = self.slot[0].q.val();
-        for i in 1..self.slot.len() {
-            if self.read_at.val().index() == i {
-                self.read.next = self.slot[i].q.val();
-            }
-        }
-        for i in 0..self.slot.len() {
-            self.slot[i].clock.next = self.clock.val();
-            self.slot[i].d.next = self.slot[i].q.val();
-            if self.write.val() && self.write_at.val().index() == i {
-                self.slot[i].d.next = self.written.val() & self.used.val();
-            }
-        }
-    }
-}
+use super::slots::Slots;
 
 /// Masks of the bits of a flit that a network uses.
 #[derive(Clone, Copy, Debug)]
 pub struct UsedBits {
     pub goal: u64,
     pub source: u64,
-    /// `None` keeps them all.
-    pub data: Option<u64>,
+    /// How many of the low bits. `None` keeps them all.
+    pub data: Option<usize>,
 }
 
 impl UsedBits {
     pub const ALL: Self = Self { goal: 0xfff, source: 0xfff, data: None };
+
+    pub fn data_mask<const W: usize>(self) -> Bits<W> {
+        Bits::<W>::mask() >> (W - self.data.unwrap_or(W)) as u64
+    }
 }
 
 /// A first-in, first-out queue of flits with `W` data bits: a router's input buffer, which the paper
@@ -144,10 +110,10 @@ impl<const W: usize> FlitFifo<W> {
             lasts: Slots::new(depth, 1.into()),
             goals: Slots::new(depth, used.goal.into()),
             sources: Slots::new(depth, used.source.into()),
-            payloads: Slots::new(depth, used.data.map_or_else(Bits::mask, Bits::from)),
+            payloads: Slots::new(depth, used.data_mask()),
             goal_bits: Constant::new(used.goal.into()),
             source_bits: Constant::new(used.source.into()),
-            data_bits: Constant::new(used.data.map_or_else(Bits::mask, Bits::from)),
+            data_bits: Constant::new(used.data_mask()),
             push: Signal::default(),
             depth: constant(depth),
             last_slot: constant(depth - 1),

@@ -1,4 +1,4 @@
-use super::tile::Injection;
+use super::node::Injection;
 use super::{Config, Generators, Targets};
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::constant;
@@ -76,7 +76,7 @@ impl<const W: usize> Generator<W> {
         let centre = |index: usize| {
             let row = (config.rows - index / 2) / 2;
             let column = (config.columns - index % 2) / 2;
-            constant(row * config.columns + column)
+            constant((config.layers / 2 * config.rows + row) * config.columns + column)
         };
         Self {
             exponential: (0..256).map(entry).into(),

@@ -8,21 +8,28 @@ mod arbiter;
 mod baselines;
 mod compass;
 mod counters;
+mod credit;
 mod fifo;
 mod generator;
 mod interface;
 mod link;
 mod network;
+mod node;
 mod optional;
 mod options;
+mod packed;
 mod pheromone;
+mod policy;
 mod route;
 mod router;
 mod selection;
 mod selector;
+mod slots;
+mod table;
 mod tile;
 
 pub use arbiter::Arbiter;
+pub use credit::{Channels, Tables};
 pub use fifo::FlitFifo;
 pub use link::{FlitLink, GridPorts};
 pub use network::build;
@@ -93,7 +100,9 @@ pub struct Config {
     pub rows: usize,
     /// Up to 64.
     pub columns: usize,
-    /// Up to 64, and at least 32 with generators.
+    /// More than one needs `channels`. The three sizes take at most 12 bits together.
+    pub layers: usize,
+    /// Up to 64, or with `channels` 512, and at least 32 with generators.
     pub flit_bits: usize,
     /// Up to 64.
     pub buffer_flits: usize,
@@ -103,12 +112,22 @@ pub struct Config {
     pub selection: Selection,
     /// Selection leans towards vertical hops and going straight on.
     pub bias: bool,
+    /// The settings of a pheromone are registers, which start as those of `selection`.
+    pub has_policy: bool,
+    /// If set, the routers have virtual channels and credits.
+    pub channels: Option<Channels>,
+    /// The Verilog has one vector for each signal of all nodes.
+    pub has_packed_ports: bool,
     /// If set, these drive the streams into the network.
     pub generators: Option<Generators>,
 }
 
 impl Config {
     fn nodes(&self) -> usize {
-        self.rows * self.columns
+        self.rows * self.columns * self.layers
+    }
+
+    fn is_programmable(&self) -> bool {
+        self.has_policy && self.routing != Routing::Xy
     }
 }

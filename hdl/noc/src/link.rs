@@ -3,6 +3,7 @@
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::lfsr;
 
+use super::Colony;
 use super::compass::{LINKS, Side};
 use super::optional::Optional;
 
@@ -46,7 +47,7 @@ pub struct BySide<D: Way, T: ports::PortValue> {
 }
 
 impl<D: Way, T: ports::PortValue> BySide<D, T> {
-    fn new(has: impl Fn(Side) -> bool) -> Self {
+    pub(crate) fn new(has: impl Fn(Side) -> bool) -> Self {
         let [north, east, south, west] = LINKS.map(|side| Optional::when(has(side)));
         Self { north, east, south, west }
     }
@@ -65,6 +66,14 @@ pub struct Needs {
     pub free_slots: bool,
     pub pheromone: bool,
     pub ants: bool,
+}
+
+impl Needs {
+    /// These and the wires of `colony`, or of any that a programmable router can become.
+    pub fn with_colony(self, colony: Colony, is_programmable: bool) -> Self {
+        let pheromone = is_programmable || colony.region > 1;
+        Self { pheromone, ants: is_programmable || colony.ants, ..self }
+    }
 }
 
 /// The handles of the wires that run against a link. `D` is their own direction.
@@ -169,8 +178,8 @@ pub fn connect_grid<H, const W: usize>(
         if let Some(seed) = own.coin_seed {
             mesh.tie(seed, lfsr::seed(number));
         }
-        for (side, heading) in LINKS.into_iter().zip(HEADINGS) {
-            let neighbour = nodes.neighbour(at, heading).map(ports_of);
+        for side in LINKS {
+            let neighbour = side.heading().and_then(|way| nodes.neighbour(at, way)).map(ports_of);
             if let Some(has) = BySide::<In, Bit>::listed(own.has)[side as usize] {
                 mesh.tie(has, neighbour.is_some().into());
             }
@@ -185,6 +194,3 @@ pub fn connect_grid<H, const W: usize>(
         }
     }
 }
-
-/// In the order of [`LINKS`].
-const HEADINGS: [Heading; 4] = [Heading::North, Heading::East, Heading::South, Heading::West];

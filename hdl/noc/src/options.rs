@@ -17,6 +17,7 @@ pub struct RouterOptions {
     /// Selection leans towards vertical hops and going straight on.
     pub bias: bool,
     pub(crate) used_bits: UsedBits,
+    pub(crate) is_programmable: bool,
 }
 
 impl Default for RouterOptions {
@@ -27,6 +28,7 @@ impl Default for RouterOptions {
             selection: Selection::Aco(Colony::default()),
             bias: true,
             used_bits: UsedBits::ALL,
+            is_programmable: false,
         }
     }
 }
@@ -42,8 +44,9 @@ impl RouterOptions {
             used_bits: UsedBits {
                 goal: mask_below(config.rows) << 6 | mask_below(config.columns),
                 source: mask_below(config.nodes()),
-                data: Some(u64::MAX >> (64 - config.flit_bits)),
+                data: Some(config.flit_bits),
             },
+            is_programmable: config.is_programmable(),
         }
     }
 
@@ -76,9 +79,7 @@ impl RouterOptions {
             Some(Selection::BufferLevel) => Needs { coins: true, ..levels },
             Some(Selection::Nop) => Needs { coins: true, free_slots: true, ..levels },
             Some(Selection::Rca) => Needs { pheromone: true, ..levels },
-            Some(Selection::Aco(colony)) => {
-                Needs { pheromone: colony.region > 1, ants: colony.ants, ..levels }
-            }
+            Some(Selection::Aco(colony)) => levels.with_colony(colony, self.is_programmable),
         }
     }
 }

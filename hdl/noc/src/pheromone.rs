@@ -1,6 +1,7 @@
 //! The pheromone table, its diffusion and the backward ants. A pheromone of 63 is a clear way.
 
 use super::Colony;
+use super::policy::Settings;
 use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::{constant, several};
 
@@ -51,17 +52,22 @@ impl Logic for Gauge {
 struct Blend {
     pub first: Signal<In, Bits<6>>,
     pub second: Signal<In, Bits<6>>,
+    /// The weight of the first, unless that is fixed.
+    pub eighths: Signal<In, Bits<4>>,
     pub mean: Signal<Out, Bits<6>>,
     sum: Signal<Local, Bits<9>>,
     first_eighths: Constant<Bits<4>>,
     second_eighths: Constant<Bits<4>>,
+    _is_fixed: bool,
 }
 
 impl Blend {
-    fn new(eighths: usize) -> Self {
+    fn new(fixed: Option<usize>) -> Self {
+        let eighths = fixed.unwrap_or(0);
         Self {
             first_eighths: constant(eighths),
             second_eighths: constant(8 - eighths),
+            _is_fixed: fixed.is_some(),
             ..Self::default()
         }
     }
@@ -70,14 +76,25 @@ impl Blend {
 impl Logic for Blend {
     #[hdl_gen]
     fn update(&mut self) {
-        self.sum.next = 0.into();
-        for i in 0..4 {
-            self.sum.next = self.sum.val() << 1;
-            if self.first_eighths.val().get_bit(3 - i) {
-                self.sum.next = self.sum.val() + bit_cast::<9, 6>(self.first.val());
+        if self._is_fixed {
+            self.sum.next = 0.into();
+            for i in 0..4 {
+                self.sum.next = self.sum.val() << 1;
+                if self.first_eighths.val().get_bit(3 - i) {
+                    self.sum.next = self.sum.val() + bit_cast::<9, 6>(self.first.val());
+                }
+                if self.second_eighths.val().get_bit(3 - i) {
+                    self.sum.next = self.sum.val() + bit_cast::<9, 6>(self.second.val());
+                }
             }
-            if self.second_eighths.val().get_bit(3 - i) {
-                self.sum.next = self.sum.val() + bit_cast::<9, 6>(self.second.val());
+        } else {
+            // Each bit of the weight takes its share from one of the two.
+            let both = [self.second.val(), self.first.val()];
+            self.sum.next = bit_cast::<9, 6>(both[self.eighths.val().get_bit(3) as usize]);
+            for i in 0..3 {
+                let is_first = self.eighths.val().get_bit(i) || self.eighths.val().get_bit(3);
+                self.sum.next =
+                    self.sum.val() + (bit_cast::<9, 6>(both[is_first as usize]) << i as u64);
             }
         }
         self.mean.next = self.sum.val().get_bits::<6>(3);
@@ -95,6 +112,9 @@ pub struct Trail {
     /// An ant has come back, from a head that waited this long in the neighbour.
     pub ant: Signal<In, Bit>,
     pub waited: Signal<In, Bits<3>>,
+    /// The settings, if they are programmable.
+    #[port]
+    pub policy: Settings<In>,
     pub merit: Signal<Out, Bits<8>>,
     /// Its share of what this router passes on.
     pub diffused: Signal<Out, Bits<6>>,
@@ -107,14 +127,17 @@ pub struct Trail {
     toll: Signal<Local, Bits<8>>,
     news: Signal<Local, Bits<6>>,
     fading: Constant<Bits<3>>,
+    _is_programmable: bool,
 }
 
 impl Trail {
-    pub fn new(colony: Colony) -> Self {
+    /// With no `fixed` settings, it reads those of `policy`.
+    pub fn new(fixed: Option<Colony>) -> Self {
         Self {
-            history: Blend::new(colony.alpha),
-            outward: Blend::new(colony.beta),
-            fading: constant(colony.region.ilog2() as usize),
+            history: Blend::new(fixed.map(|colony| colony.alpha)),
+            outward: Blend::new(fixed.map(|colony| colony.beta)),
+            fading: constant(fixed.map_or(0, |colony| colony.region.ilog2() as usize)),
+            _is_programmable: fixed.is_none(),
             ..Self::default()
         }
     }
@@ -126,7 +149,10 @@ impl Logic for Trail {
         dff_setup!(self, clock, accumulated, delay);
         self.merit.next = bit_cast::<8, 6>(self.accumulated.q.val());
         self.faded.next = 63.into();
-        if self.fading.val() != 0 {
+        if self._is_programmable {
+            let forgotten = !self.heard.val() >> self.policy.region.val();
+            self.faded.next = bit_cast::<8, 6>(self.heard.val() + forgotten);
+        } else if self.fading.val() != 0 {
             self.faded.next =
                 bit_cast::<8, 6>(self.heard.val() + (!self.heard.val() >> self.fading.val()));
         }
@@ -135,6 +161,8 @@ impl Logic for Trail {
         if self.faded.val() > self.toll.val() {
             self.news.next = bit_cast::<6, 8>(self.faded.val() - self.toll.val());
         }
+        self.history.eighths.next = self.policy.alpha.val();
+        self.outward.eighths.next = self.policy.beta.val();
         self.history.first.next = self.news.val();
         self.history.second.next = self.accumulated.q.val();
         self.outward.first.next = self.history.mean.val();
@@ -142,7 +170,9 @@ impl Logic for Trail {
         self.diffused.next = self.outward.mean.val();
 
         self.accumulated.d.next = self.history.mean.val();
-        if self.ant.val() {
+        if self._is_programmable && !self.policy.ants.val() {
+            self.delay.d.next = 0.into();
+        } else if self.ant.val() {
             self.delay.d.next = self.delay.q.val() + bit_cast::<7, 3>(self.waited.val())
                 - ((self.delay.q.val() + 15) >> 4);
         }

@@ -14,11 +14,13 @@ use meshwright_hdl_common::Library;
 use super::arbiter::{Arbiter, Crossbar};
 use super::compass::{LINKS, SIDES, Side};
 use super::fifo::FlitFifo;
-use super::link::{self, BySide, Feedback, FlitLink, GridPorts};
+use super::link::{self, BySide, FlitLink, GridPorts};
 use super::options::RouterOptions;
+use super::policy::{self, PolicyPorts};
 use super::route::RouteUnit;
 use super::selection;
 use super::selector::Selector;
+use super::table::Surroundings;
 
 const DOC: &str = "\
 A five-port wormhole router. A flit crosses it, and the link after it, in one cycle.
@@ -51,6 +53,7 @@ pub struct Router<const W: usize> {
     pub grid: GridPorts<In, W>,
     pub local_in: FlitLink<In, W>,
     pub local_out: FlitLink<Out, W>,
+    pub(crate) policy: Option<PolicyPorts<In>>,
 }
 
 impl<const W: usize> Router<W> {
@@ -61,21 +64,26 @@ impl<const W: usize> Router<W> {
             grid: GridPorts::new(options.needs()),
             local_in: FlitLink::default(),
             local_out: FlitLink::default(),
+            policy: options.is_programmable.then(PolicyPorts::default),
         };
         let (mut mesh, own) = Mesh::with_ports("router", ports);
         mesh.describe(DOC);
         let links_in = GridPorts::<Out, W>::inputs(&own.grid).map(|link| *link);
         let links_out = GridPorts::<Out, W>::outputs(&own.grid).map(|link| *link);
+        let around = Surroundings {
+            policy: policy::add(&mut mesh, own.policy, options.selection_in_use()),
+            coin_seed: own.grid.coin_seed,
+            has_neighbour: BySide::<Out, Bit>::listed(own.grid.has),
+            upstream: links_in.map(FlitLink::<Out, W>::feedback),
+            downstream: links_out.map(FlitLink::<In, W>::feedback),
+        };
         let mut control = Control {
             options: *options,
             library: Library::default(),
             mesh: &mut mesh,
             column: own.grid.column,
             row: own.grid.row,
-            coin_seed: own.grid.coin_seed,
-            has_neighbour: BySide::<Out, Bit>::listed(own.grid.has),
-            upstream: links_in.map(FlitLink::<Out, W>::feedback),
-            downstream: links_out.map(FlitLink::<In, W>::feedback),
+            around,
             inputs: vec![],
             outputs: vec![],
         };
@@ -184,12 +192,7 @@ pub struct Control<'a> {
     pub mesh: &'a mut Mesh,
     pub column: Driver<Bits<6>>,
     pub row: Driver<Bits<6>>,
-    pub coin_seed: Option<Driver<Bits<16>>>,
-    pub has_neighbour: [Option<Driver<Bit>>; 4],
-    /// What it tells the neighbour that feeds each input.
-    pub upstream: [Feedback<In>; 4],
-    /// What it hears from the neighbour beyond each output.
-    pub downstream: [Feedback<Out>; 4],
+    pub around: Surroundings,
     pub inputs: Vec<Input>,
     pub outputs: Vec<Output>,
 }

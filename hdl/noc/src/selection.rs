@@ -2,23 +2,15 @@
 
 use meshwright_hdl::prelude::*;
 
-use super::baselines::{Lookahead, Regional, Vacancy};
-use super::compass::{LINKS, QUADRANTS, SIDES, Side, directions};
-use super::pheromone::{AntNest, Diffuser, Gauge, Trail};
+use super::baselines::{Lookahead, Vacancy};
+use super::compass::{LINKS, SIDES, Side, directions};
+use super::pheromone::{AntNest, Gauge};
 use super::router::Control;
 use super::selector::{Coins, Lookup};
 use super::{Colony, Selection};
 
 /// How good the horizontal and the vertical hop are for the head at each input.
 type Merits = [[Driver<Bits<8>>; 2]; 5];
-
-/// The ports that a pheromone and a regional estimate have in common.
-struct TableEntry {
-    cost: Sink<Bits<8>>,
-    heard: Sink<Bits<6>>,
-    merit: Driver<Bits<8>>,
-    diffused: Driver<Bits<6>>,
-}
 
 /// Drives every selector's `merit_x`, `merit_y` and `coin`.
 pub fn add(router: &mut Control) {
@@ -31,7 +23,11 @@ pub fn add(router: &mut Control) {
             router.look_up("merit", free)
         }
         Some(Selection::Nop) => router.add_lookahead(),
-        Some(Selection::Rca) => router.add_regional_estimates(),
+        Some(Selection::Rca) => {
+            let costs = router.add_gauges();
+            let merits = router.around.add_regional_estimates(router.mesh, costs);
+            router.look_up("merit", merits)
+        }
         Some(Selection::Aco(colony)) => router.add_colony(colony),
     };
     for (merit, input) in merits.into_iter().zip(&router.inputs) {
@@ -39,15 +35,11 @@ pub fn add(router: &mut Control) {
     }
 }
 
-fn entry_name(hop: Side, aside: Side) -> String {
-    format!("trail_{hop}_then_{aside}")
-}
-
 // A link's optional wires are connected as `Option`s, so one that is missing is an error.
 impl Control<'_> {
     fn add_coins(&mut self) {
         let mut tosses = vec![Driver::constant(0); SIDES.len()];
-        if let Some(seed) = self.coin_seed {
+        if let Some(seed) = self.around.coin_seed {
             let coins = self.mesh.place("coins", &Component::cell(Coins::new));
             self.mesh.connect(seed, coins.seed);
             tosses = coins.coin;
@@ -59,8 +51,8 @@ impl Control<'_> {
     /// neighbour's.
     fn exchange_levels(&mut self, side: Side, reader: Sink<Bits<8>>) {
         let level = self.inputs[side as usize].buffer.level;
-        self.mesh.connect(Some(level), self.upstream[side as usize].level);
-        self.mesh.connect(self.downstream[side as usize].level, Some(reader));
+        self.mesh.connect(Some(level), self.around.upstream[side as usize].level);
+        self.mesh.connect(self.around.downstream[side as usize].level, Some(reader));
     }
 
     /// For each input, a cell that picks its head's two values out of the eight directions'.
@@ -88,11 +80,11 @@ impl Control<'_> {
     fn add_lookahead(&mut self) -> Merits {
         let vacancies = self.add_vacancies();
         for (hop, onward) in LINKS.map(|hop| (hop, hop)).into_iter().chain(directions()) {
-            let told = self.upstream[hop.opposite() as usize].free[onward as usize];
+            let told = self.around.upstream[hop.opposite() as usize].free[onward as usize];
             self.mesh.connect(Some(vacancies[onward as usize].told), told);
         }
         let free = |hop: Side, onward: Side| {
-            self.downstream[hop as usize].free[onward as usize].unwrap_or(Driver::idle())
+            self.around.downstream[hop as usize].free[onward as usize].unwrap_or(Driver::idle())
         };
         let ahead = directions().map(|(hop, _)| free(hop, hop));
         let aside = directions().map(|(hop, aside)| free(hop, aside));
@@ -127,64 +119,11 @@ impl Control<'_> {
         })
     }
 
-    /// Wires an entry for each direction, and looks up each input's two.
-    fn connect_table(&mut self, costs: [Driver<Bits<8>>; 4], entries: [TableEntry; 8]) -> Merits {
-        for ((hop, _), entry) in directions().into_iter().zip(&entries) {
-            self.mesh.connect(costs[hop as usize], entry.cost);
-        }
-        if self.options.needs().pheromone {
-            self.add_diffusion(&entries);
-        } else {
-            entries.iter().for_each(|entry| self.mesh.tie(entry.heard, 63));
-        }
-        self.look_up("merit", entries.map(|entry| entry.merit))
-    }
-
-    fn add_diffusion(&mut self, entries: &[TableEntry]) {
-        let cell = Component::cell(Diffuser::default);
-        for ([across, along], pair) in QUADRANTS.into_iter().zip(entries.chunks(2)) {
-            let diffuser = self.mesh.place(&format!("diffuser_{along}_{across}"), &cell);
-            self.mesh.connect([pair[0].diffused, pair[1].diffused], [diffuser.x, diffuser.y]);
-            self.mesh.connect(self.has_neighbour[across as usize], Some(diffuser.has_x));
-            self.mesh.connect(self.has_neighbour[along as usize], Some(diffuser.has_y));
-            for ((hop, aside), entry) in [(across, along), (along, across)].into_iter().zip(pair) {
-                let heard = self.downstream[hop as usize].pheromone[aside as usize];
-                let told = self.upstream[hop.opposite() as usize].pheromone[aside as usize];
-                self.mesh.connect(heard, Some(entry.heard));
-                self.mesh.connect(Some(diffuser.told), told);
-            }
-        }
-    }
-
-    fn add_regional_estimates(&mut self) -> Merits {
-        let costs = self.add_gauges();
-        let cell = Component::cell(Regional::default);
-        let entries = directions().map(|(hop, aside)| {
-            let Pins::<Regional> { cost, heard, merit, diffused, .. } =
-                self.mesh.place(&entry_name(hop, aside), &cell);
-            TableEntry { cost, heard, merit, diffused }
-        });
-        self.connect_table(costs, entries)
-    }
-
     fn add_colony(&mut self, colony: Colony) -> Merits {
         let costs = self.add_gauges();
-        let cell = Component::cell(move || Trail::new(colony));
-        let trails =
-            directions().map(|(hop, aside)| self.mesh.place(&entry_name(hop, aside), &cell));
-        let entries = trails.map(|Pins::<Trail> { cost, heard, merit, diffused, .. }| TableEntry {
-            cost,
-            heard,
-            merit,
-            diffused,
-        });
-        let merits = self.connect_table(costs, entries);
-        for ((hop, aside), trail) in directions().into_iter().zip(trails) {
-            let heard = &self.downstream[hop as usize];
-            self.mesh.connect(heard.ant[aside as usize].unwrap_or(Driver::idle()), trail.ant);
-            self.mesh.connect(heard.waited.unwrap_or(Driver::idle()), trail.waited);
-        }
-        if colony.ants {
+        let merits = self.around.add_trails(self.mesh, costs, colony);
+        let merits = self.look_up("merit", merits);
+        if self.options.needs().ants {
             self.add_nests();
         }
         merits
@@ -194,19 +133,13 @@ impl Control<'_> {
         let cell = Component::cell(AntNest::default);
         for side in LINKS.map(Side::opposite) {
             let input = &self.inputs[side as usize];
-            let told = &self.upstream[side as usize];
             let nest = self.mesh.place(&format!("{side}_nest"), &cell);
             connect!(self.mesh, input.selector => nest; head);
             connect!(self.mesh, input => nest; pop);
-            self.mesh.connect(Some(nest.waited), told.waited);
             let route = &input.route;
             let goal_lies = [route.north, route.east, route.south, route.west];
-            let asides = match side.is_vertical() {
-                true => [Side::West, Side::East],
-                false => [Side::North, Side::South],
-            };
-            self.mesh.connect(asides.map(|aside| goal_lies[aside as usize]), nest.aside);
-            self.mesh.connect(nest.ant.map(Some), asides.map(|aside| told.ant[aside as usize]));
+            self.mesh.connect(side.asides().map(|aside| goal_lies[aside as usize]), nest.aside);
+            self.around.send_ants(self.mesh, side, nest.ant, nest.waited);
         }
     }
 }

@@ -1,135 +1,54 @@
-//! Wires one node: its router, its network interface, and any generator and counters.
+//! Wires one node: its router with one channel, and its network interface.
 
 use meshwright_hdl::MeshError;
 use meshwright_hdl::prelude::*;
 
 use super::Config;
-use super::counters::Counters;
-use super::generator::Generator;
 use super::interface::NetworkInterface;
-use super::link::GridPorts;
-use super::optional::Optional;
+use super::link::{GridPorts, connect_grid};
+use super::node::{self, Ejection, Node};
 use super::options::RouterOptions;
 use super::router::Router;
 
-/// An AXI4-Stream of packets into the network.
-#[derive(Bundle)]
-pub struct Injection<D: Way, const W: usize> {
-    pub tdata: Signal<D, Bits<W>>,
-    pub tvalid: Signal<D, Bit>,
-    pub tlast: Signal<D, Bit>,
-    pub tdest: Signal<D, Bits<12>>,
-    pub tready: Signal<D::Back, Bit>,
-}
-
-/// An AXI4-Stream of packets out of it.
-#[derive(Bundle)]
-pub struct Ejection<D: Way, const W: usize> {
-    pub tready: Signal<D::Back, Bit>,
-    pub tdata: Signal<D, Bits<W>>,
-    pub tvalid: Signal<D, Bit>,
-    pub tlast: Signal<D, Bit>,
-    pub tid: Signal<D, Bits<12>>,
-}
-
-/// The ports that the network has for each node.
-#[derive(Bundle)]
-pub struct NodePorts<D: Way, const W: usize> {
-    s_axis: Optional<Injection<D, W>>,
-    m_axis: Ejection<D::Back, W>,
-    dropped: Signal<D::Back, Bit>,
-    links: Signal<D::Back, Bits<4>>,
-    count: Optional<Signal<D::Back, Bits<64>>>,
-}
-
-impl<const W: usize> NodePorts<In, W> {
-    pub fn new(config: &Config) -> Self {
-        Self {
-            s_axis: Optional::when(config.generators.is_none()),
-            count: Optional::when(config.generators.is_some()),
-            ..Self::default()
-        }
-    }
-}
-
-/// The inputs that all generators and counters share.
-#[derive(Bundle)]
-pub struct Settings<D: Way> {
-    seed: Signal<D, Bits<64>>,
-    gap_scale: Signal<D, Bits<40>>,
-    measure_from: Signal<D, Bits<32>>,
-    measure_until: Signal<D, Bits<32>>,
-    counter: Signal<D, Bits<4>>,
-}
-
-/// The inputs of a tile that has a generator and counters.
-#[derive(MeshPorts, Default)]
-pub struct GeneratorPorts {
-    #[port(name = "")]
-    settings: Settings<In>,
-    now: Signal<In, Bits<32>>,
-    measuring: Signal<In, Bit>,
-    salt: Signal<In, Bits<64>>,
-    partner: Signal<In, Bits<12>>,
-}
-
 #[derive(MeshPorts)]
-pub struct Tile<const W: usize> {
+struct Tile<const W: usize> {
     #[port(name = "")]
     grid: GridPorts<In, W>,
-    node: Signal<In, Bits<12>>,
     #[port(name = "")]
-    outside: NodePorts<In, W>,
-    #[port(name = "")]
-    generator: Option<GeneratorPorts>,
+    node: Node<W>,
 }
 
-pub fn build<const W: usize>(config: &Config) -> Result<Component<Tile<W>>, MeshError> {
+/// Adds the linked tiles, and gives their other ports.
+pub fn place_tiles<const W: usize>(
+    mesh: &mut Mesh,
+    config: &Config,
+) -> Result<Vec<Pins<Node<W>>>, MeshError> {
+    let tiles = mesh.grid("tile", config.rows, config.columns, &build::<W>(config)?);
+    connect_grid::<Pins<Tile<W>>, W>(mesh, &tiles, |tile| &tile.grid);
+    Ok(tiles.iter().map(|tile| tile.node).collect())
+}
+
+fn build<const W: usize>(config: &Config) -> Result<Component<Tile<W>>, MeshError> {
     let options = RouterOptions::of(config);
-    let ports = Tile {
-        grid: GridPorts::new(options.needs()),
-        node: Signal::default(),
-        outside: NodePorts::new(config),
-        generator: config.generators.is_some().then(GeneratorPorts::default),
-    };
+    let ports = Tile { grid: GridPorts::new(options.needs()), node: Node::new(config) };
     let (mut mesh, own) = Mesh::with_ports("tile", ports);
     mesh.describe("One node's router and network interface.");
     let router = mesh.place("router", &Router::<W>::new(&options)?);
     let owned = config.clone();
     let interface = mesh.place("port", &Component::cell(move || NetworkInterface::new(&owned)));
     mesh.connect(own.grid, router.grid);
+    mesh.connect(own.node.policy, router.policy);
     let leaving = GridPorts::<In, W>::outputs(&router.grid).map(|link| link.valid);
     mesh.connect(leaving, interface.leaving);
-    connect!(mesh, interface => own.outside; dropped, links);
+    connect!(mesh, interface => own.node.outside; dropped, links);
 
-    let ejected = own.outside.m_axis;
     mesh.connect(router.local_out.valid, interface.local_out_valid);
-    mesh.connect(interface.m_axis_tvalid, ejected.tvalid);
-    mesh.connect(ejected.tready, router.local_out.ready);
-    mesh.connect(router.local_out.data, ejected.tdata);
-    mesh.connect(router.local_out.last, ejected.tlast);
-    mesh.connect(router.local_out.source, ejected.tid);
+    let mut ejected = Pins::<Ejection<Out, W>>::idle();
+    (ejected.tvalid, ejected.tready) = (interface.m_axis_tvalid, router.local_out.ready);
+    (ejected.tdata, ejected.tlast) = (router.local_out.data, router.local_out.last);
+    ejected.tid = router.local_out.source;
 
-    let mut injected = own.outside.s_axis.unwrap_or_else(Handles::idle);
-    if let (Some(generators), Some(inputs)) = (config.generators.clone(), own.generator) {
-        let owned = config.clone();
-        let cell = Component::cell(move || Generator::<W>::new(&owned, &generators));
-        let generator = mesh.place("generator", &cell);
-        connect!(mesh, own => generator; node);
-        connect!(mesh, inputs => generator; now, salt, partner);
-        connect!(mesh, inputs.settings => generator; seed, gap_scale, measure_until);
-        injected = generator.s_axis;
-
-        let counters = mesh.place("counters", &Component::cell(Counters::<W>::default));
-        connect!(mesh, inputs => counters; now, measuring);
-        connect!(mesh, inputs.settings => counters; measure_from, counter);
-        connect!(mesh, generator => counters; sent);
-        connect!(mesh, interface => counters; links, m_axis_tvalid);
-        mesh.connect(ejected.tready, counters.m_axis_tready);
-        mesh.connect(router.local_out.data, counters.m_axis_tdata);
-        mesh.connect(router.local_out.last, counters.m_axis_tlast);
-        mesh.connect(Some(counters.count), own.outside.count);
-    }
+    let injected = node::add_traffic::<W>(&mut mesh, config, own.node, ejected, interface.links);
     mesh.connect(injected.tvalid, interface.s_axis_tvalid);
     mesh.connect(injected.tlast, interface.s_axis_tlast);
     mesh.connect(injected.tdest, interface.s_axis_tdest);
@@ -139,6 +58,6 @@ pub fn build<const W: usize>(config: &Config) -> Result<Component<Tile<W>>, Mesh
     mesh.connect(router.local_in.ready, interface.local_in_ready);
     mesh.connect(injected.tdata, router.local_in.data);
     mesh.connect(injected.tlast, router.local_in.last);
-    mesh.connect(own.node, router.local_in.source);
+    mesh.connect(own.node.node, router.local_in.source);
     mesh.finish()
 }
