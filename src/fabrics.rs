@@ -75,7 +75,9 @@ pub mod hopfield {
 /// # Ok::<(), meshwright::Error>(())
 /// ```
 pub mod noc {
-    pub use meshwright_fabrics::noc::{Config, Noc, Routing, Selection};
+    pub use meshwright_fabrics::noc::{
+        Config, FlowControl, Noc, PortStyle, Routing, Selection, Topology,
+    };
 }
 
 /// Ant colonies that search for a good permutation on a reconfigurable mesh.

@@ -1,12 +1,13 @@
 //! Joins an experiment to the commands.
 
+use meshwright_gen::netlist::Netlist;
 use meshwright_hdl::Part;
 use meshwright_hdl_noc as hardware;
-use meshwright_reference::noc::{Pattern, Port, Routing, Selection};
-use meshwright_sim::{Display, Simulation, Trace};
+use meshwright_reference::noc::{Pattern, Routing, Selection};
+use meshwright_sim::{Display, Simulation, Trace, Watched};
 
-use super::config::hardware_of;
-use super::{Config, Experiment, picture, saturation, stimulus};
+use super::traffic::size_of_grid;
+use super::{Config, Experiment, energy, picture, saturation, stimulus};
 use crate::Error;
 use crate::{Bench, Outcome, Testbench, TopModule};
 
@@ -18,14 +19,18 @@ pub struct Network {
 impl Network {
     pub fn new(config: &Config, experiment: Experiment) -> Self {
         let mut policy = config.routing.to_string();
-        if experiment.config.routing != Routing::Xy {
+        if experiment.network.config.routing != Routing::Xy {
             policy += &format!(" with {}", config.selection);
+        }
+        if config.virtual_channels > 1 {
+            policy += &format!(", {} virtual channels", config.virtual_channels);
         }
         Self { experiment, policy }
     }
 
     fn generators(&self) -> Option<hardware::Generators> {
-        let Experiment { config, traffic, has_generators, .. } = &self.experiment;
+        let Experiment { network, traffic, has_generators, .. } = &self.experiment;
+        let config = network.config;
         let targets = match traffic.pattern().filter(|_| *has_generators)? {
             Pattern::Uniform => hardware::Targets::Uniform,
             Pattern::Hotspot => hardware::Targets::Hotspot,
@@ -34,21 +39,20 @@ impl Network {
                 hardware::Targets::Partners((0..config.grid.nodes()).filter_map(partner).collect())
             }
         };
-        Some(hardware::Generators { targets, packet_flits: traffic.packet_flits })
+        Some(hardware::Generators { targets, packet_flits: traffic.packet_flits[0] })
     }
 }
 
 impl Bench for Network {
     fn mesh(&self, name: &str) -> Result<Part, Error> {
-        let Experiment { config, flit_bits, .. } = self.experiment;
-        Ok(hardware::build(name, &hardware_of(config, flit_bits, self.generators()))?)
+        self.experiment.network.build(name, self.generators())
     }
 
     fn title(&self) -> String {
-        let Experiment { config, traffic, .. } = &self.experiment;
-        let rows = config.grid.rows;
-        let columns = config.grid.columns;
-        format!("{rows} x {columns} mesh, {}, {} traffic", self.policy, traffic.kind)
+        let grid = self.experiment.network.config.grid;
+        let shape = if grid.is_torus { "torus" } else { "mesh" };
+        let traffic = self.experiment.traffic.kind;
+        format!("{} {shape}, {}, {traffic} traffic", size_of_grid(grid), self.policy)
     }
 
     fn testbench(&self, top: &TopModule) -> Result<Testbench, Error> {
@@ -56,17 +60,25 @@ impl Bench for Network {
     }
 
     fn view(&self, mut trace: Trace) -> Trace {
-        let config = self.experiment.config;
-        let row = config.grid.rows / 2;
-        let column = config.grid.columns / 2;
-        let tile = format!("tile_r{row}_c{column}");
-        trace = trace.heading(&format!("Node {}", row * config.grid.columns + column));
+        let network = &self.experiment.network;
+        let config = network.config;
+        let centre @ [column, row, layer] = config.grid.sizes().map(|size| size / 2);
+        let layer = if config.grid.layers > 1 { format!("_l{layer}") } else { String::new() };
+        let tile = format!("tile{layer}_r{row}_c{column}");
+        trace = trace.heading(&format!("Node {}", config.grid.node_at(centre)));
         for port in ["port.s_axis_tvalid", "port.s_axis_tdest", "m_axis_tvalid", "m_axis_tid"] {
             trace = trace.show(&format!("{tile}.{port}"), Display::Decimal);
         }
         trace = trace.heading("Flits in its buffers");
-        for side in Port::ALL.map(Port::name) {
-            trace = trace.show(&format!("{tile}.router.{side}_buffer.level"), Display::Analogue);
+        for side in config.grid.ports().iter().map(|port| port.name()) {
+            let levels = match &network.channels {
+                Some(channels) => Vec::from_iter((0..channels.count).map(|one| format!("_{one}"))),
+                None => vec![String::new()],
+            };
+            for level in levels {
+                let name = format!("{tile}.router.{side}_buffer{level}.level");
+                trace = trace.show(&name, Display::Analogue);
+            }
         }
         let has_table = matches!(config.selection, Selection::Aco(_) | Selection::Rca);
         if has_table && config.routing != Routing::Xy {
@@ -76,6 +88,10 @@ impl Bench for Network {
             }
         }
         trace.focus(0..400)
+    }
+
+    fn watched(&self, netlist: &Netlist) -> Vec<Watched> {
+        if self.experiment.has_energy { energy::watched(netlist) } else { vec![] }
     }
 
     fn expected_cycles(&self) -> u64 {

@@ -1,56 +1,25 @@
 //! What describes a network.
 
+use std::sync::Arc;
+
 use meshwright_hdl::Part;
-use meshwright_hdl_noc as hardware;
 use meshwright_input::InputError;
 use meshwright_reference::noc as reference;
 
-use super::{
-    ALLOW_DEADLOCK, ALPHA, ANTS, BETA, BIAS, BUFFER_FLITS, COLUMNS, FLIT_BITS, REGION, ROUTING,
-    ROWS, SELECTION, deadlock,
+use super::blueprint::Blueprint;
+use super::keys::{
+    ALLOW_DEADLOCK, ALPHA, ANTS, BETA, BIAS, BUFFER_FLITS, BUFFER_PACKETS, COLUMNS, DEAD_LINKS,
+    FLIT_BITS, FLOW_CONTROL, LAYERS, PIPELINE, PORTS, REGION, ROUTING, ROWS, SELECTION, TOPOLOGY,
+    VIRTUAL_CHANNELS,
 };
+use super::{FlowControl, PortStyle, Routing, Selection, Topology, deadlock, detours, link_list};
 use crate::design::Design;
-use crate::{ConfigError, Error, choice};
+use crate::{ConfigError, Error};
 
-choice! {
-    /// Which shortest paths are allowed.
-    #[non_exhaustive]
-    pub enum Routing {
-        /// Along the row, and then along the column.
-        Xy = "xy",
-        /// All hops to the west come first.
-        WestFirst = "west-first",
-        /// All hops to the north come last.
-        NorthLast = "north-last",
-        /// No turn from a positive direction to a negative one.
-        NegativeFirst = "negative-first",
-        /// Which turns are forbidden depends on whether the column is odd or even.
-        OddEven = "odd-even",
-        /// Any shortest path. It can deadlock.
-        FullyAdaptive = "fully-adaptive",
-    }
-}
+/// A goal has twelve bits for a layer, a row and a column.
+const MOST_PLACES: usize = 4096;
 
-choice! {
-    /// How a packet chooses between two allowed hops.
-    #[non_exhaustive]
-    pub enum Selection {
-        /// By a coin.
-        Random = "random",
-        /// By the free slots beyond each output.
-        BufferLevel = "buffer-level",
-        /// Neighbours on path: by the free slots beyond each neighbour's allowed outputs.
-        Nop = "nop",
-        /// Regional congestion awareness: by each quadrant's congestion.
-        Rca = "rca",
-        /// By pheromone.
-        Aco = "aco",
-        /// By pheromone that diffuses between routers.
-        AcoPhd = "aco-phd",
-    }
-}
-
-/// A mesh network-on-chip of wormhole routers.
+/// A network-on-chip of wormhole routers.
 ///
 /// Start from `Config::default()`, which is the starter design's. Each field is the design key of
 /// the same name.
@@ -61,10 +30,26 @@ pub struct Config {
     pub rows: usize,
     /// Columns of routers, up to 64.
     pub columns: usize,
-    /// User data in each flit, up to 64 bits.
+    /// Layers of routers, up to 64.
+    pub layers: usize,
+    /// How the routers are linked.
+    pub topology: Topology,
+    /// The two nodes of each link that carries nothing.
+    pub dead_links: Vec<(usize, usize)>,
+    /// User data in each flit, up to 512 bits.
     pub flit_bits: usize,
-    /// The depth of each input buffer, up to 64.
+    /// The depth of each virtual channel's buffer, up to 64.
     pub buffer_flits: usize,
+    /// The virtual channels of each link, up to 8.
+    pub virtual_channels: usize,
+    /// The cycles that a hop takes, up to 8.
+    pub pipeline: usize,
+    /// By default a ready wire, unless another field needs credits.
+    pub flow_control: Option<FlowControl>,
+    /// With credits, the packets that a buffer may hold. By default enough for the full rate.
+    pub buffer_packets: Option<usize>,
+    /// The ports of the top module.
+    pub ports: PortStyle,
     /// Which shortest paths are allowed.
     pub routing: Routing,
     /// Whether a routing that can deadlock is accepted.
@@ -88,8 +73,16 @@ impl Default for Config {
         Self {
             rows: 4,
             columns: 4,
+            layers: 1,
+            topology: Topology::Mesh,
+            dead_links: vec![],
             flit_bits: 32,
             buffer_flits: 4,
+            virtual_channels: 1,
+            pipeline: 1,
+            flow_control: None,
+            buffer_packets: None,
+            ports: PortStyle::Flat,
             routing: Routing::OddEven,
             allow_deadlock: false,
             selection: Selection::AcoPhd,
@@ -105,12 +98,12 @@ impl Default for Config {
 impl Config {
     /// Says why this describes no hardware, if it does not.
     pub fn check(&self) -> Result<(), ConfigError> {
-        self.model().map(drop)
+        self.blueprint().map(drop)
     }
 
     /// The hardware, as a module called `name`. `docs/noc.md` gives its ports.
     pub fn build(&self, name: &str) -> Result<Part, Error> {
-        Ok(hardware::build(name, &hardware_of(self.model()?, self.flit_bits, None))?)
+        self.blueprint()?.build(name, None)
     }
 
     pub(super) fn of_design(design: &Design) -> Result<Self, InputError> {
@@ -119,6 +112,17 @@ impl Config {
             columns: design.count(&COLUMNS),
             flit_bits: design.count(&FLIT_BITS),
             buffer_flits: design.count(&BUFFER_FLITS),
+            layers: design.count(&LAYERS),
+            topology: design.choice(&TOPOLOGY)?,
+            dead_links: link_list::read(design)?,
+            virtual_channels: design.count(&VIRTUAL_CHANNELS),
+            pipeline: design.depth(&PIPELINE),
+            flow_control: design
+                .is_set(&FLOW_CONTROL)
+                .then(|| design.choice(&FLOW_CONTROL))
+                .transpose()?,
+            buffer_packets: design.optional_count(&BUFFER_PACKETS),
+            ports: design.choice(&PORTS)?,
             routing: design.choice(&ROUTING)?,
             allow_deadlock: design.flag(&ALLOW_DEADLOCK),
             selection: design.choice(&SELECTION)?,
@@ -130,10 +134,12 @@ impl Config {
         })
     }
 
-    /// The same, checked, in the reference's terms.
-    pub(super) fn model(&self) -> Result<reference::Config, ConfigError> {
-        ROWS.check_count(self.rows)?;
-        COLUMNS.check_count(self.columns)?;
+    /// The same, checked.
+    pub(super) fn blueprint(&self) -> Result<Blueprint, ConfigError> {
+        let grid = self.grid()?;
+        VIRTUAL_CHANNELS.check_count(self.virtual_channels)?;
+        PIPELINE.check_count(self.pipeline)?;
+        BUFFER_PACKETS.check_count(self.buffer_packets)?;
         FLIT_BITS.check_count(self.flit_bits)?;
         BUFFER_FLITS.check_count(self.buffer_flits)?;
         let colony = self.colony()?;
@@ -143,7 +149,7 @@ impl Config {
             Selection::Nop => reference::Selection::Nop,
             Selection::Rca => reference::Selection::Rca,
             Selection::Aco => reference::Selection::Aco(reference::Colony { region: 1, ..colony }),
-            Selection::AcoPhd => reference::Selection::Aco(colony),
+            Selection::AcoPhd | Selection::Programmable => reference::Selection::Aco(colony),
         };
         let routing = match self.routing {
             Routing::Xy => reference::Routing::Xy,
@@ -153,25 +159,98 @@ impl Config {
             Routing::OddEven => reference::Routing::OddEven,
             Routing::FullyAdaptive => reference::Routing::FullyAdaptive,
         };
-        let grid = reference::Grid { rows: self.rows, columns: self.columns };
-        if !self.allow_deadlock
-            && let Some(cycle) = deadlock::find_cycle(grid, routing)
-        {
-            let nodes: Vec<String> = cycle.iter().map(usize::to_string).collect();
-            let cause = format!(
-                "`{}` routing can deadlock: each link on the way through nodes {} can wait for the next",
-                self.routing,
-                nodes.join(" -> ")
-            );
-            let fix =
-                "use a turn model such as `odd-even`, or set `allow_deadlock: true` to watch it";
-            return Err(ConfigError::new(&[ROUTING.name], cause, fix));
-        }
         let bias = self.bias.unwrap_or(matches!(selection, reference::Selection::Aco(_)));
-        Ok(reference::Config { grid, buffer_flits: self.buffer_flits, routing, selection, bias })
+        // A credit takes as long to come back as a flit takes to go.
+        let least_flits = if self.pipeline > 1 { 2 * self.pipeline } else { 1 };
+        let buffer_flits = self.buffer_flits.max(least_flits);
+        let config = reference::Config { grid, buffer_flits, routing, selection, bias };
+        let network = Blueprint {
+            config,
+            channels: self.has_credits()?.then(|| self.channels(&config)).transpose()?,
+            flit_bits: self.flit_bits,
+            is_programmable: self.selection == Selection::Programmable
+                && self.routing != Routing::Xy,
+            has_packed_ports: self.ports == PortStyle::Packed,
+        };
+        match (!self.allow_deadlock).then(|| deadlock::find_in(&network)).flatten() {
+            Some(cycle) => Err(self.refuse_cycle(&cycle)),
+            None => Ok(network),
+        }
     }
 
-    fn colony(&self) -> Result<reference::Colony, ConfigError> {
+    fn grid(&self) -> Result<reference::Grid, ConfigError> {
+        let Self { rows, columns, layers, .. } = *self;
+        ROWS.check_count(rows)?;
+        COLUMNS.check_count(columns)?;
+        LAYERS.check_count(layers)?;
+        let places: usize = [rows, columns, layers].map(usize::next_power_of_two).iter().product();
+        if places > MOST_PLACES {
+            let cause = format!(
+                "{rows} x {columns} x {layers} is {places} places once each size is rounded up to a \
+                 power of two, and a network has at most {MOST_PLACES}"
+            );
+            return Err(ConfigError::new(
+                &[LAYERS.name],
+                cause,
+                "use fewer layers, rows or columns",
+            ));
+        }
+        Ok(reference::Grid { rows, columns, layers, is_torus: self.topology == Topology::Torus })
+    }
+
+    fn has_credits(&self) -> Result<bool, ConfigError> {
+        let needs = [
+            (VIRTUAL_CHANNELS, self.virtual_channels > 1),
+            (TOPOLOGY, self.topology != Topology::Mesh),
+            (LAYERS, self.layers > 1),
+            (PIPELINE, self.pipeline > 1),
+            (FLIT_BITS, self.flit_bits > 64),
+            (DEAD_LINKS, !self.dead_links.is_empty()),
+        ];
+        match (self.flow_control, needs.into_iter().find(|need| need.1)) {
+            (Some(FlowControl::Ready), Some((key, _))) => {
+                let cause =
+                    format!("this `{}` needs credits, and `flow_control` is `ready`", key.name);
+                Err(ConfigError::new(&[FLOW_CONTROL.name], cause, "remove `flow_control`"))
+            }
+            (chosen, need) => Ok(need.is_some() || chosen == Some(FlowControl::Credit)),
+        }
+    }
+
+    fn channels(&self, config: &reference::Config) -> Result<reference::Channels, ConfigError> {
+        let count = self.virtual_channels;
+        let has_escape = self.routing == Routing::FullyAdaptive && count > 1;
+        let tables = || detours::tables(config.grid, &self.dead_links, config.routing, has_escape);
+        let detours = (!self.dead_links.is_empty()).then(tables).transpose()?.map(Arc::new);
+        let mut channels =
+            reference::Channels { count, buffer_packets: 1, pipeline: self.pipeline, detours };
+        // The smaller class of channels must be able to take a packet in every cycle.
+        let class = reference::Routes::new(config, &channels).safe[1].count_ones() as usize;
+        let enough = (2 * self.pipeline).div_ceil(class).max(2);
+        channels.buffer_packets = self.buffer_packets.unwrap_or(enough).min(config.buffer_flits);
+        Ok(channels)
+    }
+
+    fn refuse_cycle(&self, cycle: &[usize]) -> ConfigError {
+        let nodes = Vec::from_iter(cycle.iter().map(usize::to_string)).join(" -> ");
+        let (key, place, cure) = match self.topology {
+            Topology::Mesh => {
+                (ROUTING, "", "a turn model such as `odd-even`, or `virtual_channels: 2`")
+            }
+            Topology::Torus => (TOPOLOGY, " on a torus", "`virtual_channels: 2`"),
+        };
+        let cause = format!(
+            "`{}` routing can deadlock{place}: each link on the way through nodes {nodes} can wait for the next",
+            self.routing
+        );
+        ConfigError::new(
+            &[key.name],
+            cause,
+            format!("use {cure}, or set `allow_deadlock: true` to watch it"),
+        )
+    }
+
+    pub(super) fn colony(&self) -> Result<reference::Colony, ConfigError> {
         if !self.region.is_power_of_two() || self.region > 32 {
             let cause = format!("`region` is {}, which is not one of its choices", self.region);
             return Err(ConfigError::new(&[REGION.name], cause, "use 1, 2, 4, 8, 16 or 32"));
@@ -199,45 +278,6 @@ fn eighths(field: &'static str, weight: f64) -> Result<u8, ConfigError> {
         ));
     }
     Ok(eighths as u8)
-}
-
-pub(super) fn hardware_of(
-    config: reference::Config,
-    flit_bits: usize,
-    generators: Option<hardware::Generators>,
-) -> hardware::Config {
-    let routing = match config.routing {
-        reference::Routing::Xy => hardware::Routing::Xy,
-        reference::Routing::WestFirst => hardware::Routing::WestFirst,
-        reference::Routing::NorthLast => hardware::Routing::NorthLast,
-        reference::Routing::NegativeFirst => hardware::Routing::NegativeFirst,
-        reference::Routing::OddEven => hardware::Routing::OddEven,
-        reference::Routing::FullyAdaptive => hardware::Routing::FullyAdaptive,
-    };
-    let selection = match config.selection {
-        reference::Selection::Random => hardware::Selection::Random,
-        reference::Selection::BufferLevel => hardware::Selection::BufferLevel,
-        reference::Selection::Nop => hardware::Selection::Nop,
-        reference::Selection::Rca => hardware::Selection::Rca,
-        reference::Selection::Aco(reference::Colony { region, alpha, beta, ants }) => {
-            let mut colony = hardware::Colony::default();
-            colony.region = region.into();
-            colony.alpha = alpha.into();
-            colony.beta = beta.into();
-            colony.ants = ants;
-            hardware::Selection::Aco(colony)
-        }
-    };
-    hardware::Config {
-        rows: config.grid.rows,
-        columns: config.grid.columns,
-        flit_bits,
-        buffer_flits: config.buffer_flits,
-        routing,
-        selection,
-        bias: config.bias,
-        generators,
-    }
 }
 
 #[cfg(test)]

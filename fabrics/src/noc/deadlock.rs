@@ -1,9 +1,11 @@
 //! The channel dependency graph of Dally and Seitz, "Deadlock-Free Message Routing in
 //! Multiprocessor Interconnection Networks" (1987). With no cycle in it there is no deadlock.
 
-use meshwright_reference::noc::{Grid, Port, Routing};
+use meshwright_reference::noc::{Grid, Port, Routes, Routing};
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::blueprint::Blueprint;
 
 /// Every routing treats a destination further off than this like a nearer one.
 const REACH: usize = 3;
@@ -32,15 +34,32 @@ fn dependencies(grid: Grid, routing: Routing, reach: usize) -> DiGraph<(), ()> {
 }
 
 /// The nodes on a short cycle of links that can wait for each other, with the first repeated.
-pub fn find_cycle(grid: Grid, routing: Routing) -> Option<Vec<usize>> {
-    let graph = dependencies(grid, routing, REACH);
-    let knots = kosaraju_scc(&graph).into_iter().filter(|links| links.len() > 1);
+pub fn find_in(network: &Blueprint) -> Option<Vec<usize>> {
+    let config = &network.config;
+    match &network.channels {
+        Some(channels) => {
+            super::dependencies::find_cycle(config.grid, &Routes::new(config, channels))
+        }
+        None => find_cycle(config.grid, config.routing),
+    }
+}
+
+fn find_cycle(grid: Grid, routing: Routing) -> Option<Vec<usize>> {
+    let cycle = shortest_cycle(&dependencies(grid, routing, REACH))?;
+    Some(cycle.iter().map(|link| link.index() / 4).collect())
+}
+
+/// The shortest cycle through the lowest vertex that is on any, which is repeated at its end.
+pub fn shortest_cycle(graph: &DiGraph<(), ()>) -> Option<Vec<NodeIndex>> {
+    let is_knot =
+        |links: &Vec<NodeIndex>| links.len() > 1 || graph.contains_edge(links[0], links[0]);
+    let knots = kosaraju_scc(graph).into_iter().filter(is_knot);
     let first = knots.flatten().min()?;
     let ways_back = graph
         .neighbors(first)
-        .filter_map(|next| astar(&graph, next, |link| link == first, |_| 1, |_| 0));
+        .filter_map(|next| astar(graph, next, |link| link == first, |_| 1, |_| 0));
     let (_, links) = ways_back.min()?;
-    Some([first].into_iter().chain(links).map(|link| link.index() / 4).collect())
+    Some([first].into_iter().chain(links).collect())
 }
 
 #[cfg(test)]
@@ -51,18 +70,18 @@ mod tests {
     #[test]
     fn only_fully_adaptive_routing_has_a_cycle() {
         for (rows, columns) in [(2, 2), (3, 5), (8, 8), (9, 2)] {
-            let grid = Grid { rows, columns };
+            let grid = Grid::mesh(rows, columns);
             for routing in [Xy, WestFirst, NorthLast, NegativeFirst, OddEven] {
                 assert_eq!(find_cycle(grid, routing), None, "{routing:?} on {grid:?}");
             }
             assert_eq!(find_cycle(grid, FullyAdaptive), Some(vec![0, 1, columns + 1, columns, 0]));
         }
-        assert_eq!(find_cycle(Grid { rows: 1, columns: 6 }, FullyAdaptive), None);
+        assert_eq!(find_cycle(Grid::mesh(1, 6), FullyAdaptive), None);
     }
 
     #[test]
     fn distant_destinations_add_no_dependency() {
-        let grid = Grid { rows: 9, columns: 10 };
+        let grid = Grid::mesh(9, 10);
         for routing in [Xy, WestFirst, NorthLast, NegativeFirst, OddEven, FullyAdaptive] {
             let [near, all] = [REACH, 10].map(|reach| dependencies(grid, routing, reach));
             assert_eq!(near.edge_count(), all.edge_count(), "{routing:?}");

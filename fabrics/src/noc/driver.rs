@@ -3,19 +3,19 @@
 use meshwright_gen::netlist::mask;
 use meshwright_hdl::RESET;
 use meshwright_reference::noc::{
-    Network, Packet, Ports, Scoreboard, Source, Transfer, Wait, gap_scale, stir,
+    Packet, Port, Ports, Scoreboard, Source, Transfer, gap_scale, stir,
 };
 use meshwright_sim::{Mismatch, SimError, Simulation};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Experiment;
+use super::energy::Sampler;
 use super::node_ports::NodePorts;
-use super::tally::{DELIVERED, FLITS_IN, LATENCY, SENT, TIMED, Tally};
+use super::tally::{DELIVERED, FLITS_IN, LATENCY, SENT, TIMED, Tally, counter_of};
+use super::{Experiment, schedule, stall};
 
 /// Cycles with packets in flight and no flit moving that make a stall.
 const PATIENCE: u64 = 1000;
-const WAITS_SHOWN: usize = 24;
 
 /// A node's queue of packets to send.
 pub struct Queue {
@@ -54,12 +54,12 @@ impl Experiment {
             return packet.created ^ ((packet.flits - 1 - flit) as u64) << 20;
         }
         let identity = packet.created << 24 | (packet.source << 12 | flit) as u64;
-        stir(!identity) & mask(self.flit_bits as u32)
+        stir(!identity) & mask(self.network.flit_bits.min(64) as u32)
     }
 
     /// The inputs that set up the hardware generators, if there are any.
     pub fn generator_settings(&self, rate: f64, measured: [u64; 2]) -> Vec<(&'static str, u64)> {
-        let scale = gap_scale(rate / self.traffic.packet_flits as f64);
+        let scale = gap_scale(rate / self.traffic.packet_flits[0] as f64);
         let settings = [
             ("seed", stir(self.seed)),
             ("gap_scale", scale.unwrap_or(0)),
@@ -71,15 +71,15 @@ impl Experiment {
 
     /// What was measured, and what went wrong if anything did.
     pub fn run(&self, on: &mut Simulation, rate: f64) -> Result<(Tally, Option<String>), SimError> {
-        let grid = self.config.grid;
+        let grid = self.network.config.grid;
         let measured = &self.traffic.measured;
         for (name, value) in self.generator_settings(rate, [measured.start, measured.end]) {
             on.set(on.input(name)?, value);
         }
-        let find = |node| NodePorts::find(on, node, self.has_generators);
+        let find = |node| NodePorts::find(on, node, self);
         let pins: Vec<NodePorts> = (0..grid.nodes()).map(find).collect::<Result<_, _>>()?;
         for node in &pins {
-            node.offer(on, None);
+            node.offer(on, None, self);
             node.accept(on, true);
         }
         let reset = on.input(RESET)?;
@@ -87,8 +87,9 @@ impl Experiment {
         on.step()?;
         on.set(reset, 0);
 
-        let mut tally = Tally::new(grid, self.stall_percent);
+        let mut tally = Tally::new(self);
         let mut fault = self.exchange(on, &pins, rate, &mut tally)?;
+        tally.toggles = on.take_toggles();
         if self.has_generators && fault.is_none() {
             fault = self.check_counters(on, &tally)?;
         }
@@ -102,42 +103,53 @@ impl Experiment {
         rate: f64,
         tally: &mut Tally,
     ) -> Result<Option<String>, SimError> {
-        let grid = self.config.grid;
+        let grid = self.network.config.grid;
         let end = self.traffic.end();
         let sources = self.traffic.sources(grid, rate, self.seed);
         let mut queues: Vec<Queue> = sources.into_iter().map(Queue::new).collect();
-        let mut model = Network::new(self.config);
+        let mut model = self.network.model();
         let mut board = Scoreboard::new(pins.len(), |packet, flit| self.payload(packet, flit));
         let mut ports = vec![Ports { accepting: true, ..Ports::default() }; pins.len()];
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
+        let sampler = Sampler::new(self.traffic.measured.clone(), end, grid.nodes());
         let mut now = 0;
         let mut last_progress = 0;
         while now < end || board.in_flight() > 0 || queues.iter().any(|one| one.front.is_some()) {
             for ((pins, ports), queue) in pins.iter().zip(&mut ports).zip(&queues) {
                 let offer = queue.offer(now, self);
                 if offer != std::mem::replace(&mut ports.offer, offer) {
-                    pins.offer(on, offer);
+                    pins.offer(on, offer, self);
                 }
                 if self.stall_percent > 0 {
                     ports.accepting = random.random_range(0..100) >= self.stall_percent;
                     pins.accept(on, ports.accepting);
                 }
             }
+            let colony = self.schedule.get(&now).copied();
+            for (name, value) in
+                schedule::inputs(colony).into_iter().filter(|_| !self.schedule.is_empty())
+            {
+                on.set(on.input(name)?, value);
+            }
+            if sampler.samples(now) {
+                on.sample_toggles();
+            }
             on.step()?;
             model.step(&mut ports);
+            colony.into_iter().for_each(|colony| model.program(colony));
 
             let is_measured = self.traffic.measured.contains(&now);
             let mut links_used = 0;
             for (node, (pins, ports)) in pins.iter().zip(&ports).enumerate() {
-                if let Some((port, found, expected)) = pins.difference(on, ports) {
+                if let Some((port, found, expected)) = pins.difference(on, ports, self) {
                     let place = format!("cycle {}, `n{node}_{port}`", on.cycles() - 1);
                     return Ok(Some(Mismatch::new(place, found, expected, self.seed).to_string()));
                 }
                 // From here on `ports` holds what the hardware itself showed.
                 links_used |= ports.links;
                 let counts = &mut tally.nodes[node];
-                for (link, count) in counts[..4].iter_mut().enumerate() {
-                    *count += u64::from(ports.links >> link & u8::from(is_measured));
+                for port in Port::members(ports.links).filter(|_| is_measured) {
+                    counts[counter_of(port)] += 1;
                 }
                 if ports.ready
                     && ports.offer.is_some()
@@ -164,7 +176,7 @@ impl Experiment {
             if links_used != 0 || board.in_flight() == 0 {
                 last_progress = now;
             } else if now - last_progress >= PATIENCE {
-                return Ok(Some(self.explain_stall(last_progress, &model.waits())));
+                return Ok(Some(stall::explain(grid, &model.waits(), last_progress, self.seed)));
             }
             now += 1;
         }
@@ -183,12 +195,10 @@ impl Experiment {
         counts[LATENCY] += latency as u64;
         tally.latencies.resize(tally.latencies.len().max(latency + 1), 0);
         tally.latencies[latency] += 1;
-        let hops = self.config.grid.hops(packet.source, packet.destination);
-        // A buffer of one flit takes one only in every other cycle.
-        let spacing = if self.config.buffer_flits == 1 { 2 } else { 1 };
+        let hops = self.network.hops(packet.source, packet.destination);
         tally.flits += packet.flits as u64;
         tally.hops += hops as u64;
-        tally.unloaded_latency += (hops + 1 + spacing * (packet.flits - 1)) as u64;
+        tally.unloaded_latency += self.network.lone_latency(hops, packet.flits) as u64;
     }
 
     fn check_counters(
@@ -209,44 +219,5 @@ impl Experiment {
             }
         }
         Ok(None)
-    }
-
-    /// Follows the waits from one buffer to the next, until they close a ring.
-    fn explain_stall(&self, since: u64, waits: &[Wait]) -> String {
-        let grid = self.config.grid;
-        let blocker = |wait: &Wait| {
-            wait.outputs.iter().find_map(|&output| {
-                let awaited = (grid.neighbour(wait.node, output)?, output.opposite());
-                waits.binary_search_by_key(&awaited, |other| (other.node, other.input)).ok()
-            })
-        };
-        let mut chain: Vec<usize> = (0..waits.len().min(1)).collect();
-        while let Some(next) = chain.last().and_then(|&last| blocker(&waits[last])) {
-            if let Some(start) = chain.iter().position(|&seen| seen == next) {
-                chain.drain(..start);
-                break;
-            }
-            chain.push(next);
-        }
-        let mut text = format!(
-            "no flit has moved since cycle {since} (seed {}); {} buffers are stuck, {} in this ring:",
-            self.seed,
-            waits.len(),
-            chain.len()
-        );
-        for Wait { node, input, source, destination, outputs } in
-            chain.iter().take(WAITS_SHOWN).map(|&index| &waits[index])
-        {
-            let buffer = |&output| {
-                let next = grid.neighbour(*node, output)?;
-                Some(format!("the {} buffer of node {next}", output.opposite().name()))
-            };
-            text += &format!(
-                "\na packet from {source} to {destination}, in the {} buffer of node {node}, waits for {}",
-                input.name(),
-                outputs.iter().filter_map(buffer).collect::<Vec<_>>().join(" or ")
-            );
-        }
-        text
     }
 }

@@ -9,7 +9,7 @@ use crate::ConfigError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transfer {
-    /// The payload.
+    /// The payload. Of a wider flit, the model carries these low bits.
     pub data: u64,
     /// The destination on the way in, and the source on the way out.
     pub peer: usize,
@@ -26,22 +26,24 @@ impl Transfer {
 
 /// A network that behaves at its streams as the hardware does, cycle by cycle.
 ///
-/// Node `row * columns + column` is in that row and column. A method that is given a node outside
-/// the mesh panics, as an index does.
+/// Node `(layer * rows + row) * columns + column` is at that place. A method that is given a node
+/// outside the network panics, as an index does.
 pub struct Network {
     model: reference::Network,
     ports: Vec<Ports>,
     data_mask: u64,
+    is_programmable: bool,
 }
 
 impl Network {
     /// An empty network, as after a reset. No node offers anything, and all accept.
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
-        let model = config.model()?;
+        let network = config.blueprint()?;
         Ok(Self {
-            ports: vec![Ports { accepting: true, ..Ports::default() }; model.grid.nodes()],
-            model: reference::Network::new(model),
-            data_mask: u64::MAX >> (64 - config.flit_bits),
+            ports: vec![Ports { accepting: true, ..Ports::default() }; network.config.grid.nodes()],
+            model: network.model(),
+            data_mask: u64::MAX >> (64 - config.flit_bits.min(64)),
+            is_programmable: network.is_programmable,
         })
     }
 
@@ -55,6 +57,16 @@ impl Network {
     /// Sets whether `node` takes what arrives from now on.
     pub fn accept(&mut self, node: usize, is_accepting: bool) {
         self.ports[node].accepting = is_accepting;
+    }
+
+    /// Gives programmable routers the `alpha`, `beta`, `region` and `ants` of `settings`, as if
+    /// `policy_write` had been high in the last cycle.
+    pub fn program(&mut self, settings: &Config) -> Result<(), ConfigError> {
+        if !self.is_programmable {
+            let fix = "build it with programmable selection, and a routing that offers a choice";
+            return Err(ConfigError::new(&["selection"], "the routers are not programmable", fix));
+        }
+        settings.colony().map(|colony| self.model.program(colony))
     }
 
     /// Runs one clock cycle.

@@ -23,13 +23,8 @@ pub struct Search {
 }
 
 pub fn search(experiment: &Experiment, simulation: &mut Simulation) -> Result<Search, SimError> {
-    let grid = experiment.config.grid;
-    let mut best = Search {
-        rate: 0.0,
-        tally: Tally::new(grid, experiment.stall_percent),
-        fault: None,
-        curve: vec![],
-    };
+    let grid = experiment.network.config.grid;
+    let mut best = Search { rate: 0.0, tally: Tally::new(experiment), fault: None, curve: vec![] };
     let mut rate = 1.0 / grid.rows.max(grid.columns) as f64;
     let mut saturated = None;
     let mut points = Vec::new();

@@ -1,19 +1,33 @@
 //! What one run measured.
 
 use meshwright_reference::noc::{Grid, Port};
+use meshwright_sim::Toggles;
 use serde_json::{Value, json};
 
-/// One node's counts, in the order of the hardware's counters.
-pub type Counts = [u64; 9];
+use super::{Experiment, energy};
+
+/// One node's counts, in the order of the hardware's counters, and then the flits that left up and down.
+pub type Counts = [u64; 11];
 pub const FLITS_IN: usize = 4;
 pub const SENT: usize = 5;
 pub const DELIVERED: usize = 6;
 pub const TIMED: usize = 7;
 pub const LATENCY: usize = 8;
 
+/// Which of the counts is that of the flits that leave by `port`.
+pub fn counter_of(port: Port) -> usize {
+    (port as usize)
+        .checked_sub(Port::Up as usize)
+        .map_or(port as usize, |layer| LATENCY + 1 + layer)
+}
+
 #[derive(Clone)]
 pub struct Tally {
     pub grid: Grid,
+    /// For each node, the ports whose links work, unless all do.
+    pub alive: Option<Vec<u8>>,
+    /// What changed in the cycles that were sampled, if any signal was watched.
+    pub toggles: Option<Toggles>,
     pub nodes: Vec<Counts>,
     /// The cycles that were measured.
     pub cycles: u64,
@@ -28,17 +42,20 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn new(grid: Grid, stall_percent: u64) -> Self {
+    pub fn new(experiment: &Experiment) -> Self {
+        let grid = experiment.network.config.grid;
         let nodes = vec![Counts::default(); grid.nodes()];
         Self {
             grid,
+            alive: experiment.network.detours().map(|detours| detours.alive.clone()),
+            toggles: None,
             nodes,
             cycles: 0,
             latencies: vec![],
             flits: 0,
             hops: 0,
             unloaded_latency: 0,
-            stall_percent,
+            stall_percent: experiment.stall_percent,
         }
     }
 
@@ -81,11 +98,14 @@ impl Tally {
 
     /// The flits in a cycle that leave `node` by `port`, if it has that link.
     pub fn load(&self, node: usize, port: Port) -> Option<f64> {
-        self.grid.neighbour(node, port).map(|_| self.per_cycle(self.nodes[node][port as usize]))
+        let is_alive = self.alive.as_ref().is_none_or(|alive| alive[node] & port.bit() != 0);
+        let link = self.grid.neighbour(node, port).filter(|_| is_alive);
+        link.map(|_| self.per_cycle(self.nodes[node][counter_of(port)]))
     }
 
-    fn loads(&self) -> impl Iterator<Item = [Option<f64>; 4]> {
-        (0..self.nodes.len()).map(|node| Port::LINKS.map(|port| self.load(node, port)))
+    fn loads(&self) -> impl Iterator<Item = Vec<Option<f64>>> {
+        let links = || self.grid.ports().iter().filter(|port| **port != Port::Local);
+        (0..self.nodes.len()).map(move |node| links().map(|&port| self.load(node, port)).collect())
     }
 
     pub fn peak_load(&self) -> f64 {
@@ -93,6 +113,8 @@ impl Tally {
     }
 
     pub fn json(&self) -> Value {
+        let flits = self.per_cycle(self.total(FLITS_IN));
+        let (energy, toggles) = self.toggles.and_then(|all| energy::per_flit(all, flits)).unzip();
         json!({
             "offered": self.per_cycle(self.flits) / self.nodes.len() as f64,
             "accepted": self.accepted(),
@@ -107,6 +129,8 @@ impl Tally {
             "packets_delivered": self.total(DELIVERED),
             "peak_link_load": self.peak_load(),
             "link_load": self.loads().collect::<Vec<_>>(),
+            "energy_pj_per_flit": energy,
+            "toggles_per_flit": toggles,
         })
     }
 

@@ -3,7 +3,7 @@
 use meshwright_input::{Column, Heading, InputError, Record, TextFile, Warning, is_number, quoted};
 use meshwright_reference::noc::{Grid, Packet};
 
-use super::MOST_CYCLES;
+use super::keys::MOST_CYCLES;
 use super::traffic_file::{self, DESTINATION, FLITS, SOURCE};
 
 const FIX: &str = "write `cycle source destination flits` on every line";

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use meshwright_reference::noc::{Grid, Packet, Pattern, Source, Synthetic, Table};
 
+use super::keys::{INPUT, MEASURE_CYCLES, PACKET_FLITS, RATE, TRAFFIC, WARMUP_CYCLES};
 use super::traffic_file::{self, Format};
-use super::{INPUT, MEASURE_CYCLES, PACKET_FLITS, RATE, TRAFFIC, WARMUP_CYCLES};
 use super::{table_file, trace_file, traffic_warnings};
 use crate::choice;
 use crate::design::Design;
@@ -22,6 +22,9 @@ choice! {
         Shuffle = "shuffle",
         Butterfly = "butterfly",
         Hotspot = "hotspot",
+        Tornado = "tornado",
+        Neighbour = "neighbour",
+        BitComplement = "bit-complement",
         Table = "table",
         Trace = "trace",
     }
@@ -37,6 +40,9 @@ impl TrafficKind {
             Self::Shuffle => Ok(Pattern::Shuffle),
             Self::Butterfly => Ok(Pattern::Butterfly),
             Self::Hotspot => Ok(Pattern::Hotspot),
+            Self::Tornado => Ok(Pattern::Tornado),
+            Self::Neighbour => Ok(Pattern::Neighbour),
+            Self::BitComplement => Ok(Pattern::BitComplement),
             Self::Table => Err(Format::Table),
             Self::Trace => Err(Format::Trace),
         }
@@ -55,7 +61,8 @@ pub struct Traffic {
     pub kind: TrafficKind,
     /// `None` asks for the saturation search.
     pub rate: Option<f64>,
-    pub packet_flits: usize,
+    /// The lengths of packets, which are equally likely.
+    pub packet_flits: Vec<usize>,
     pub measured: Range<u64>,
 }
 
@@ -66,14 +73,13 @@ impl Traffic {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, InputError> {
         let rate = design.fraction(&RATE);
-        let packet_flits = design.count(&PACKET_FLITS);
+        let packet_flits = design.counts(&PACKET_FLITS);
         let mut kind: TrafficKind = design.choice(&TRAFFIC)?;
         let refuse = |cause: String, fix: &str| design.blame(&[&TRAFFIC]).refuse(cause, fix);
         let origin = match (design.file(&INPUT, MOST_BYTES)?, kind.pattern()) {
             (None, Ok(pattern)) => Origin::Pattern(fitted(pattern, grid).map_err(|need| {
-                let Grid { rows, columns } = grid;
                 let cause =
-                    format!("`{kind}` traffic needs {need}, and this is {rows} x {columns}");
+                    format!("`{kind}` traffic needs {need}, and this is {}", size_of_grid(grid));
                 refuse(cause, "change `rows` and `columns`, or use `uniform` or `hotspot`")
             })?),
             (None, Err(_)) => {
@@ -82,6 +88,11 @@ impl Traffic {
             (Some(_), Ok(_)) if design.is_set(&TRAFFIC) => {
                 let cause = format!("both `{kind}` and `input` say where packets go");
                 return Err(refuse(cause, "remove one of `traffic` and `input`"));
+            }
+            (Some(_), _) if packet_flits.len() > 1 => {
+                let cause = "a list of lengths serves only the synthetic patterns";
+                let fix = "give one length, or give each line of the file its own";
+                return Err(design.blame(&[&PACKET_FLITS]).refuse(cause, fix));
             }
             (Some(file), named) => {
                 let Some(rate) = rate else {
@@ -121,16 +132,25 @@ impl Traffic {
 
     /// Each node's packets.
     pub fn sources(&self, grid: Grid, rate: f64, seed: u64) -> Vec<Source> {
-        let packet_flits = self.packet_flits;
         let until = self.measured.end;
         let source = |node: usize| match &self.origin {
             &Origin::Pattern(pattern) => {
+                let packet_flits = self.packet_flits.clone();
                 Synthetic { grid, pattern, packet_flits, rate, until, seed }.source(node)
             }
             Origin::Table(table) => table.source(node, until, seed),
             Origin::Trace(nodes) => Box::new(nodes[node].clone().into_iter()),
         };
         (0..grid.nodes()).map(source).collect()
+    }
+}
+
+/// As in `4 x 8`, or with layers `4 x 8 x 2`.
+pub fn size_of_grid(Grid { rows, columns, layers, .. }: Grid) -> String {
+    if layers > 1 {
+        format!("{rows} x {columns} x {layers}")
+    } else {
+        format!("{rows} x {columns}")
     }
 }
 
@@ -147,7 +167,7 @@ fn table(
     rate: f64,
     warnings: &mut Vec<Warning>,
 ) -> Result<Origin, InputError> {
-    let table = table_file::read(file, grid, rate, design.count(&PACKET_FLITS))?;
+    let table = table_file::read(file, grid, rate, design.counts(&PACKET_FLITS)[0])?;
     if !table.uses_rate {
         warnings.extend(design.unused(&[&RATE], "when every flow has its own `pir`"));
     }
@@ -169,7 +189,7 @@ fn trace(
     grid: Grid,
     warnings: &mut Vec<Warning>,
 ) -> Result<Origin, InputError> {
-    let trace = trace_file::read(file, grid, design.count(&PACKET_FLITS))?;
+    let trace = trace_file::read(file, grid, design.counts(&PACKET_FLITS)[0])?;
     warnings.extend(design.unused(&[&RATE], "on a trace, which gives each packet's cycle"));
     if !trace.uses_size {
         warnings

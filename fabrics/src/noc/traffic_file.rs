@@ -3,7 +3,8 @@
 use meshwright_input::{Column, Heading, InputError, Record, TextFile};
 use meshwright_input::{is_number, quoted, real_number, whole_number};
 
-use super::{MOST_PACKET_FLITS, table_file, trace_file};
+use super::keys::MOST_PACKET_FLITS;
+use super::{table_file, trace_file};
 
 pub const SOURCE: Column = &["source", "src", "from", "sender"];
 pub const DESTINATION: Column = &["destination", "dst", "dest", "to", "target", "receiver"];
@@ -143,7 +144,7 @@ mod tests {
     use super::*;
     use meshwright_input::testing::{config, file, mutated};
 
-    const GRID: Grid = Grid { rows: 4, columns: 4 };
+    const GRID: Grid = Grid::mesh(4, 4);
     const TABLE: &str = "% flows\n0 15 0.05 0.25 10 50 100 3\n3 4 0.01\n5 6\n";
     const TRACE: &str = "0 1 2 8\n0 3 0 1\n7 1 15 2\n";
     const NAMED: &str = ",time,src,dst,size,note\n0,0,1,2,8,a b\n1,0,3,0,1,\n";
