@@ -19,6 +19,8 @@ pub mod cells;
 mod circuit;
 #[cfg(feature = "command")]
 pub mod command;
+#[cfg(feature = "command")]
+mod comparison;
 #[cfg(feature = "fabrics")]
 pub mod fabrics;
 #[cfg(feature = "command")]

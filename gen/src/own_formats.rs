@@ -41,6 +41,8 @@ pub enum Format {
     Routed,
     NextpnrLog,
     SweepTable,
+    /// A table of `compare`.
+    Comparison,
     /// What a sweep keeps in `points/` and `slurm/`.
     SweepState,
 }
@@ -101,6 +103,11 @@ impl Format {
             _ if starts(&["create_clock -name clk -period * [get_ports clk]"]) => Self::Clock,
             _ if starts(&[".comment from next-pnr"]) || starts(&[".device LFE5*"]) => Self::Routed,
             _ if is_sweep_heading(line(0)) => Self::SweepTable,
+            _ if starts(&["design,rate,accepted,mean_latency"])
+                || starts(&["design,saturation_rate,throughput,luts"]) =>
+            {
+                Self::Comparison
+            }
             _ if text == "{}\n"
                 || starts(&["results.csv", "summary.csv"])
                 || starts(&["#!/bin/sh", "exec \"$1\" sweep-task *"])
@@ -145,6 +152,7 @@ impl Format {
             | Self::GtkwaveView
             | Self::Picture
             | Self::Bitstream
+            | Self::Comparison
             | Self::SweepTable => true,
         })
     }

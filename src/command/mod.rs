@@ -3,6 +3,7 @@
 //! `examples/heat` is such a program, and `docs/fabrics.md` explains it.
 
 mod bench;
+mod compare;
 mod completions;
 mod device_options;
 mod generate;
@@ -80,6 +81,7 @@ impl Program {
             Command::Sweep(command) => command.execute(catalogue),
             Command::SweepSeeds(command) => command.execute(catalogue),
             Command::SweepTask(command) => command.execute(catalogue),
+            Command::Compare(command) => command.execute(catalogue),
             Command::Place(command) => command.execute(catalogue),
             Command::Route(command) => command.execute(catalogue),
             Command::New(command) => command.execute(catalogue),
@@ -129,6 +131,7 @@ enum Command {
     Sweep(sweep::Sweep),
     SweepSeeds(sweep::SweepSeeds),
     SweepTask(sweep::SweepTask),
+    Compare(compare::Compare),
     Place(Box<place::Place>),
     Route(route::Route),
     New(new::New),

@@ -20,4 +20,4 @@ pub use point::Point;
 pub use runner::Runner;
 pub use sbatch_options::SbatchOptions;
 pub use store::{RESULTS, SUMMARY, Store};
-pub use table::Table;
+pub use table::{Table, as_csv};

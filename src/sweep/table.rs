@@ -174,7 +174,7 @@ fn one_line(message: &str) -> String {
     message.lines().map(str::trim).collect::<Vec<_>>().join("; ")
 }
 
-fn as_csv(rows: impl Iterator<Item = Vec<String>>) -> String {
+pub fn as_csv(rows: impl Iterator<Item = Vec<String>>) -> String {
     // A spreadsheet would run what starts like a formula.
     let guarded = |cell: String| match cell.starts_with(['=', '+', '-', '@', '\t'])
         && cell.parse::<f64>().is_err()

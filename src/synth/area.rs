@@ -103,6 +103,15 @@ pub fn measure(netlist: &Netlist, folder: &Path) -> Result<BTreeMap<String, Area
     Ok(areas)
 }
 
+/// The LUTs of the whole design once it is flattened, so that constants fold across modules.
+pub fn flattened_luts(netlist: &Netlist, folder: &Path) -> Result<u64, Error> {
+    let top = &netlist.top().name;
+    let script = format!("synth -flatten -lut 4 -top {top}; tee -q -o flat.json stat -json");
+    super::yosys(netlist, folder, &[], &script)?;
+    let counts = super::cell_counts(folder, "flat.json")?;
+    Ok(counts.get(top).and_then(|cells| cells.get("$lut")).copied().unwrap_or(0))
+}
+
 pub fn total<'a>(areas: impl Iterator<Item = &'a Area>) -> Area {
     areas.fold(Area::default(), |sum, area| Area {
         instances: sum.instances + area.instances,
