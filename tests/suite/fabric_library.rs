@@ -57,7 +57,7 @@ fn every_count_is_held_to_its_range() {
     }
     refused!(rasob: rows, columns, key_bits, keys_per_pe);
     refused!(hopfield: ports, switch_size, middle_switches, iterations, payload_bits, retries);
-    refused!(noc: rows, columns, flit_bits, buffer_flits, region);
+    refused!(noc: rows, columns, layers, flit_bits, buffer_flits, virtual_channels, pipeline, region);
     refused!(aco: size, generation, evaporation, deposit, restart, blocks, slices, regroup);
     refused!(fpga3d: grid, layers, channel_width, tsvs_per_switch_box);
 }

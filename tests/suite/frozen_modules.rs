@@ -81,6 +81,14 @@ fn noc() {
         "fabric: noc, rows: 2, columns: 2, selection: random, generators: hardware",
         &[("network_interface", "it remembers only a packet for no node; generators make none")],
     );
+    assert_caught(
+        "fabric: noc, rows: 2, columns: 3, flit_bits: 8, pipeline: 2, routing: xy, virtual_channels: 2",
+        &[
+            ("arrivals", "its one register of its own serves the properties"),
+            ("buffer", "the same"),
+            ("injection_credits", "a node sends one packet at a time, so none is held off"),
+        ],
+    );
 }
 
 /// Icarus is too slow to freeze modules at this size. Its usual length ends before any ant has

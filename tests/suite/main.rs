@@ -39,6 +39,8 @@ mod meshes;
 mod mutations;
 mod netlist_files;
 mod noc;
+mod noc_channels;
+mod noc_studies;
 mod overwrites;
 mod pipelines;
 mod placing;

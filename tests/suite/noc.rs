@@ -5,19 +5,19 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, QUICK_ENGINES, text};
 
-const ROUTINGS: [&str; 5] = ["xy", "west-first", "north-last", "negative-first", "odd-even"];
-const SELECTIONS: [&str; 6] = ["random", "buffer-level", "nop", "rca", "aco", "aco-phd"];
-const SHORT: &str = "warmup_cycles: 10, measure_cycles: 60";
+pub const ROUTINGS: [&str; 5] = ["xy", "west-first", "north-last", "negative-first", "odd-even"];
+pub const SELECTIONS: [&str; 6] = ["random", "buffer-level", "nop", "rca", "aco", "aco-phd"];
+pub const SHORT: &str = "warmup_cycles: 10, measure_cycles: 60";
 
-fn design(entries: &str) -> Folder {
+pub fn design(entries: &str) -> Folder {
     Folder::with_design(&format!("fabric: noc, {entries}"))
 }
 
-fn result(entries: &str) -> Value {
+pub fn result(entries: &str) -> Value {
     design(entries).json("sim d.yaml")["result"].take()
 }
 
-fn replay(entries: &str, traffic: &str) -> Value {
+pub fn replay(entries: &str, traffic: &str) -> Value {
     let folder = design(&format!("input: t.txt, {entries}"));
     folder.write("t.txt", traffic);
     folder.json("sim d.yaml")["result"].take()
@@ -80,7 +80,7 @@ fn a_table_follows_its_probabilities_and_windows() {
 #[test]
 fn hardware_generators_give_what_the_bench_gives() {
     for traffic in ["uniform", "hotspot", "transpose"] {
-        let entries = format!("traffic: {traffic}, rate: 0.3, measure_cycles: 300");
+        let entries = format!("traffic: {traffic}, rate: 0.3, measure_cycles: 300, energy: false");
         let from_bench = result(&entries);
         assert!(from_bench["packets_delivered"].as_u64().unwrap() > 0);
         assert_eq!(result(&format!("{entries}, generators: hardware")), from_bench);

@@ -34,7 +34,7 @@ fn netlist_of(fabric: &str, overrides: &[&str]) -> Netlist {
     let design =
         catalogue.load(&own_file(&format!("examples/proofs/{fabric}.yaml")), &overrides).unwrap();
     let bench = Context::new(&catalogue, &Silent, 1).prepare(&design).unwrap();
-    meshwright_gen::lower(&bench.mesh(fabric).unwrap()).unwrap()
+    meshwright_gen::lower(&bench.mesh(design.name()).unwrap()).unwrap()
 }
 
 /// `sound`, with the signals of `cell` that start with `signal` stuck at `level`.
@@ -129,6 +129,23 @@ fn a_broken_router_is_refuted() {
     assert_refuted(&network, ("arbiter", "favoured", 0), "starves no");
     assert_refuted(&network, ("selector", "under_way", 0), "one legal port");
     assert_refuted(&network, ("route_unit", "may_x", 0), "leaves a hop");
+}
+
+#[test]
+fn credits_and_virtual_channels_are_proved() {
+    let of_cells =
+        ["only with a credit", "regains only", "no buffer overflow", "one packet at a time"];
+    assert_proved("noc-credits", "", &[&of_cells[..], &["exactly one"], &STREAM_RULES].concat());
+}
+
+#[test]
+fn broken_credits_are_refuted() {
+    let network = netlist_of("noc-credits", &[]);
+    assert_refuted(&network, ("channel_control", "has_credit", 1), "only with a credit");
+    assert_refuted(&network, ("counter", "full", 0), "no buffer overflow");
+    assert_refuted(&network, ("counter", "used", 0), "regains only");
+    assert_refuted(&network, ("credits", "free", 1), "one packet at a time");
+    assert_refuted(&network, ("round_robin", "chosen", 1), "exactly one");
 }
 
 #[test]
