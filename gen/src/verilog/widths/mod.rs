@@ -7,7 +7,7 @@ mod narrow;
 mod rules;
 mod values;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use num_bigint::BigUint;
 use petgraph::unionfind::UnionFind;
@@ -84,7 +84,25 @@ impl<'a> Widths<'a> {
             }
         }
         this.spread();
+        this.give_wires_to_outputs();
         this
+    }
+
+    /// A sub-block's output that stays a port needs a wire in its cell, even if it is constant.
+    fn give_wires_to_outputs(&mut self) {
+        let netlist = self.netlist;
+        for (index, module) in netlist.modules.iter().enumerate() {
+            let children = if self.is_wiring[index] { &[] } else { &module.instances[..] };
+            for child in children {
+                let ports = netlist[child.module].signals_of(SignalKind::Output);
+                for ((port, _), &wire) in ports.zip(&child.outputs) {
+                    let leader = self.leaders[self.rules.signal(ModuleId(index), wire)];
+                    if self.widths[leader] == 0 && self.is_port(child.module, port) {
+                        self.widths[leader] = self.of(child.module, port);
+                    }
+                }
+            }
+        }
     }
 
     fn export(&mut self, output: Node) {
@@ -241,12 +259,15 @@ impl<'a> Widths<'a> {
                 }
             }
         });
+        let from_children =
+            HashSet::<_>::from_iter(source.instances.iter().flat_map(|one| &one.outputs));
         for (index, signal) in module.signals.iter_mut().enumerate() {
             signal.width = self.of(id, SignalId(index));
             if signal.kind == SignalKind::Output && !self.is_port(id, SignalId(index)) {
                 signal.kind = SignalKind::Wire;
             }
-            let is_wire = matches!(signal.kind, SignalKind::Wire | SignalKind::Output);
+            let is_wire = matches!(signal.kind, SignalKind::Wire | SignalKind::Output)
+                && !from_children.contains(&SignalId(index));
             let value = self.constant(id, SignalId(index)).filter(|_| is_wire && signal.width > 0);
             let value = value.map(|value| Expr::literal(value.clone(), signal.width));
             module.body.extend(value.map(|value| Statement::Assign(SignalId(index), value)));
