@@ -21,6 +21,7 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("--size", type=int, default=8)
     options.add_argument("--seeds", type=int, default=3)
+    options.add_argument("--cycles", type=int, default=10_000, help="measured in each run")
     options.add_argument("--channels", type=int, default=1, help="more make it fully adaptive")
     options.add_argument("--policies", nargs="+", choices=POLICIES, default=list(POLICIES))
     given = options.parse_args()
@@ -30,7 +31,7 @@ def main() -> None:
         return float(report["result"]["accepted"])
 
     mesh = {"fabric": "noc", "rows": given.size, "columns": given.size, "rate": "saturation"}
-    mesh |= {"energy": "false"}
+    mesh |= {"energy": "false", "measure_cycles": given.cycles}
     if given.channels > 1:
         mesh |= {"virtual_channels": given.channels, "routing": "fully-adaptive"}
     heading(f"{given.size} × {given.size}", *TUNED_ON, "geometric mean", "butterfly", "LUTs")

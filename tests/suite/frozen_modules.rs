@@ -82,7 +82,7 @@ fn noc() {
         &[("network_interface", "it remembers only a packet for no node; generators make none")],
     );
     assert_caught(
-        "fabric: noc, rows: 2, columns: 3, flit_bits: 8, pipeline: 2, routing: xy, virtual_channels: 2",
+        "fabric: noc, rows: 2, columns: 2, flit_bits: 8, pipeline: 2, routing: xy, virtual_channels: 2",
         &[
             ("arrivals", "its one register of its own serves the properties"),
             ("buffer", "the same"),

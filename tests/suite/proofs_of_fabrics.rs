@@ -144,7 +144,7 @@ fn broken_credits_are_refuted() {
     assert_refuted(&network, ("channel_control", "has_credit", 1), "only with a credit");
     assert_refuted(&network, ("counter", "full", 0), "no buffer overflow");
     assert_refuted(&network, ("counter", "used", 0), "regains only");
-    assert_refuted(&network, ("credits", "free", 1), "one packet at a time");
+    assert_refuted(&network, ("ejection_credits", "free", 1), "one packet at a time");
     assert_refuted(&network, ("round_robin", "chosen", 1), "exactly one");
 }
 

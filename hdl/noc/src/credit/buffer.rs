@@ -75,7 +75,7 @@ impl Logic for Pointers {
 }
 
 /// The buffer of one virtual channel. It keeps a goal, a source and a route once for each packet,
-/// and shows them with its first flit. Latency: one clock.
+/// and shows them with its oldest flit. Latency: one clock.
 #[derive(LogicBlock, Ports, CellDefault)]
 pub struct ChannelBuffer<const W: usize> {
     pub clock: Signal<In, Clock>,

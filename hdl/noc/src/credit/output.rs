@@ -46,19 +46,25 @@ impl Logic for OutputAllocator {
         for j in 0..self.send.len() {
             self.send[j].next = false;
         }
+        // A packet that holds the only channel has no rival, which shortens the logic.
+        let is_single = self.send.len() == 1;
         self.first.next = true;
         self.last.next = false;
         for i in 0..self.request.len() {
             self.turns.request[i].next = self.request[i].val();
-            self.turns.first[i].next = self.is_first[i].val();
-            self.turns.stays[i].next = !self.is_last[i].val();
+            self.turns.first[i].next = is_single || self.is_first[i].val();
+            self.turns.stays[i].next = !is_single && !self.is_last[i].val();
             self.grant[i].next = self.turns.chosen[i].val();
             self.first.next =
                 self.first.val() && (!self.request[i].val() || self.is_first[i].val());
             self.last.next = self.last.val() || self.grant[i].val() && self.is_last[i].val();
             for j in 0..self.send.len() {
                 self.send[j].next = self.send[j].val()
-                    || self.grant[i].val() && self.wants_channel[i * self.send.len() + j].val();
+                    || if is_single {
+                        self.request[i].val()
+                    } else {
+                        self.grant[i].val() && self.wants_channel[i * self.send.len() + j].val()
+                    };
             }
         }
     }
