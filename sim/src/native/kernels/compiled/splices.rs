@@ -79,8 +79,9 @@ fn taken(pieces: &Pieces) -> u64 {
 }
 
 /// Leaves the word in `rdx`.
-fn assemble(code: &mut Assembler, mut pieces: Pieces) {
-    let scattered = Pieces::from_iter(pieces.extract_if(.., |_, ways| ways.len() > 1));
+fn assemble(code: &mut Assembler, pieces: Pieces) {
+    let (scattered, mut pieces): (Pieces, Pieces) =
+        pieces.into_iter().partition(|(_, ways)| ways.len() > 1);
     let halves = if taken(&scattered) >> 32 == 0 { 1 } else { 2 };
     // In instructions.
     let by_shuffles = scattered.len() * (1 + 2 * halves) + 4 * halves;
