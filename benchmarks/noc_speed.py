@@ -42,7 +42,10 @@ def main() -> None:
     heading("Channels", "Load", "BookSim 2", "Native engine", "Ratio", "Whole `sim`", "Ratio")
     for channels, load in [(1, 0.02), (1, 0.06), (4, 0.02), (4, 0.08), (4, 0.14)]:
         runs = [
-            (booksim_rate(given.booksim, channels, load), *own_rates(given.meshwright, channels, load))
+            (
+                booksim_rate(given.booksim, channels, load),
+                *own_rates(given.meshwright, channels, load),
+            )
             for _ in range(given.runs)
         ]
         peer, *own = (median(rates) / 1e6 for rates in zip(*runs))

@@ -83,11 +83,7 @@ fn noc() {
     );
     assert_caught(
         "fabric: noc, rows: 2, columns: 2, flit_bits: 8, pipeline: 2, routing: xy, virtual_channels: 2",
-        &[
-            ("arrivals", "its one register of its own serves the properties"),
-            ("buffer", "the same"),
-            ("injection_credits", "a node sends one packet at a time, so none is held off"),
-        ],
+        &[("arrivals", "its sub-blocks have all its registers but one, which the properties read")],
     );
 }
 

@@ -211,7 +211,10 @@ mod tests {
             let dead = Vec::from_iter(faults.iter().filter_map(link));
             let tables = match detours::tables(grid, &dead, routing, false) {
                 Ok(tables) => tables,
-                Err(error) => return Ok(assert!(error.to_string().contains("cut off"))),
+                Err(error) => {
+                    prop_assert!(error.to_string().contains("cut off"));
+                    return Ok(());
+                }
             };
             for (goal, node) in (0..grid.nodes()).flat_map(|goal| (0..grid.nodes()).map(move |node| (goal, node))) {
                 prop_assert_eq!(tables.ports[goal][node] == 0, node == goal);
