@@ -123,6 +123,7 @@ impl Moves {
     }
 
     /// One past the furthest byte that it touches.
+    #[cfg(target_arch = "x86_64")]
     pub fn extent(&self) -> usize {
         let words =
             self.byte_runs().map(|[to, from, written, read]| (to + written).max(from + read));
@@ -132,6 +133,7 @@ impl Moves {
     }
 
     /// Whether a copy writes over what it reads, as it can on a loop.
+    #[cfg(target_arch = "x86_64")]
     pub fn overlap(&self) -> bool {
         let mut copies = self.words.iter().flat_map(|lists| &lists.copies);
         copies.any(|run| run.to.abs_diff(run.from) < run.lanes)
