@@ -7,13 +7,13 @@ from statistics import median
 from common import heading, parser, peak_megabytes, row, run, written
 from designs import FABRICS, design
 
-# Each has about ten times the cells of the one before, or is the largest that there is.
+# Each has about ten times the cells of the one before, or is the largest that is practical.
 SIDES = {
     "rasob": [26, 81, 256],
     "hopfield": [16, 64, 256],
     "noc": [6, 20, 64],
     "aco": [20, 72, 240],
-    "fpga3d": [10, 32, 100],
+    "fpga3d": [10, 32, 64],
 }
 
 

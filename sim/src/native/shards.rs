@@ -9,7 +9,7 @@ use super::schedule::{Schedule, Time};
 
 /// Times here are in nanoseconds, roughly. With less work than this for each thread in a cycle,
 /// the barriers cost more than the threads save.
-const LEAST_WORK: usize = 2000;
+const LEAST_WORK: usize = 8000;
 const VALUE_THAT_CROSSES: usize = 2;
 /// A smaller group stays whole.
 const FEWEST_MEMBERS: usize = 128;
