@@ -7,7 +7,7 @@ use clap::Args;
 use meshwright_gen::StagedFile;
 use meshwright_gen::netlist::Netlist;
 use meshwright_gen::verilog::{PowerUp, Style};
-use meshwright_sim::{EngineKind, SimError, Simulation, Trace, TraceSummary};
+use meshwright_sim::{EngineKind, SimError, Simulation, Trace, TraceSummary, Watched};
 use serde_json::{Value, json};
 
 use super::Verdict;
@@ -90,15 +90,20 @@ impl SimOptions {
 
     /// Runs the design again on the native engine, in the default style, for the fields that need
     /// watched signals. So they are the same on every engine.
-    fn add_watched_results(&self, job: &Job, result: &mut Value) -> Result<(), Error> {
+    fn add_watched_results(
+        &self,
+        job: &Job,
+        watched: Vec<Watched>,
+        result: &mut Value,
+    ) -> Result<(), Error> {
         let netlist = Netlist { style: Style::default(), ..job.netlist.clone() };
         let engine = self.settings.options(EngineKind::Native, self.design.threads);
-        let mut simulation = Simulation::watching(&netlist, &engine, job.bench.watched(&netlist))?;
-        let mut watched = job.bench.run(&mut simulation)?.result;
+        let mut simulation = Simulation::watching(&netlist, &engine, watched)?;
+        let mut again = job.bench.run(&mut simulation)?.result;
         let fields = result.as_object_mut().into_iter().flatten();
         fields
             .filter(|(_, value)| value.is_null())
-            .for_each(|(name, value)| *value = watched[name].take());
+            .for_each(|(name, value)| *value = again[name].take());
         Ok(())
     }
 
@@ -146,7 +151,7 @@ impl SimOptions {
         let trace = simulation.finish()?;
         let run_seconds = started.elapsed().as_secs_f64();
         if !watched.is_empty() && outcome.mismatch.is_none() {
-            self.add_watched_results(job, &mut outcome.result)?;
+            self.add_watched_results(job, watched, &mut outcome.result)?;
         }
 
         report.field("engine", self.engine.name());

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use meshwright_gen::netlist::{Instance, ModuleId, Netlist, SignalId, SignalKind, SignalPath};
-use meshwright_gen::verilog::Rtl;
+use meshwright_gen::verilog::{Rtl, Style};
 use meshwright_reference::noc::stir;
 use meshwright_sim::{Toggles, Watched};
 use serde_json::{Value, json};
@@ -21,7 +21,7 @@ const FEWEST_CYCLES: u64 = 16;
 /// These stand in for the nodes' users.
 const OUTSIDE: [&str; 2] = ["generator", "counters"];
 
-/// Every register of the tiles, and every wire between two of them.
+/// Every register of the tiles, and every wire between two of them, in the default style.
 pub fn watched(netlist: &Netlist) -> Vec<Watched> {
     let top = netlist.top();
     let is_tile = |(_, instance): &(usize, &Instance)| instance.name.starts_with("tile");
@@ -29,7 +29,7 @@ pub fn watched(netlist: &Netlist) -> Vec<Watched> {
     let mut inner = vec![];
     if let Some((_, tile)) = tiles.first() {
         // Registers that only the properties read are no part of a chip.
-        let mut chip = netlist.clone();
+        let mut chip = Netlist { style: Style::default(), ..netlist.clone() };
         let signals = chip.modules.iter_mut().flat_map(|module| &mut module.signals);
         signals
             .filter(|signal| signal.property.is_some())
