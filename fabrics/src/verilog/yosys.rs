@@ -90,12 +90,7 @@ impl Yosys {
     pub fn run(&mut self, commands: &str) -> Result<Vec<String>, Error> {
         let mut as_system_verilog: Option<String> = None;
         loop {
-            self.workspace.write("script.ys", &self.script(commands))?;
-            let (succeeded, output) = tools::attempt(
-                tools::yosys().args(["-q", "-s", "script.ys"]),
-                &self.workspace.folder,
-                INSTALL_YOSYS,
-            )?;
+            let (succeeded, output) = self.attempt(&self.script(commands))?;
             if succeeded {
                 return Ok(messages::warnings(&self.workspace.restore_names(&output)));
             } else if self.supply_what_is_missing(&output)? {
@@ -142,16 +137,10 @@ impl Yosys {
         let arguments =
             top.chain(folders).chain(values).chain(["defines.macros".to_owned()]).chain(files);
         self.workspace.write("slang.f", &Vec::from_iter(arguments).join("\n"))?;
-        self.workspace.write(
-            "script.ys",
+        let (succeeded, output) = self.attempt(
             &format!(
                 "tee -q -o slang.log read_slang {SLANG_OPTIONS} {options} -f slang.f\n{DROP_CHECKS}\n{commands}\n"
             ),
-        )?;
-        let (succeeded, output) = tools::attempt(
-            tools::yosys().args(["-q", "-s", "script.ys"]),
-            &self.workspace.folder,
-            INSTALL_YOSYS,
         )?;
         if succeeded {
             return Ok(messages::warnings(&self.workspace.restore_names(&output)));
@@ -166,6 +155,13 @@ impl Yosys {
             )))),
             None => Err(self.explain(&output)),
         }
+    }
+
+    /// Whether `script` succeeds, and what Yosys prints.
+    fn attempt(&self, script: &str) -> Result<(bool, String), Error> {
+        self.workspace.write("script.ys", script)?;
+        let arguments = ["-q", "-s", "script.ys"];
+        tools::attempt(tools::yosys().args(arguments), &self.workspace.folder, INSTALL_YOSYS)
     }
 
     fn script(&self, commands: &str) -> String {
