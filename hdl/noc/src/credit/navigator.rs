@@ -2,9 +2,9 @@ use meshwright_hdl::prelude::*;
 use meshwright_hdl_common::several;
 
 use super::link::Place;
-use super::plan::{Classes, Plan};
+use super::plan::Plan;
 use crate::Routing;
-use crate::compass::{ALL_SIDES, Side};
+use crate::compass::Side;
 use crate::route::RouteUnit;
 
 /// The bit of a route that asks for a channel of the packets that cross a dateline.
@@ -38,7 +38,6 @@ pub struct Navigator {
     /// One, if the safe channels follow a turn model.
     turns: Vec<RouteUnit>,
     _plan: Plan,
-    _classes: Classes,
     _offsets: [usize; 3],
     _masks: [u64; 3],
     /// The outputs that the table lists.
@@ -48,7 +47,6 @@ pub struct Navigator {
 
 impl Navigator {
     pub fn new(plan: Plan) -> Self {
-        let links = (0..plan.sides().len()).filter(|&side| ALL_SIDES[side] != Side::Local);
         let has_turns =
             plan.routing != Routing::Xy && plan.classes.adaptive == 0 && !plan.has_tables;
         Self {
@@ -60,10 +58,9 @@ impl Navigator {
             route: Signal::default(),
             turns: has_turns.then(|| RouteUnit::new(plan.routing)).into_iter().collect(),
             _plan: plan,
-            _classes: plan.classes,
             _offsets: plan.goal_offsets(),
             _masks: plan.sizes.map(|size| size.next_power_of_two() as u64 - 1),
-            _listed: links.collect(),
+            _listed: plan.links().map(|side| side as usize).collect(),
             _words: plan.table_words(),
         }
     }
@@ -74,9 +71,10 @@ impl Logic for Navigator {
     fn update(&mut self) {
         let mut came_safe = false;
         let mut came_crossing = false;
-        for i in self._classes.adaptive..self._classes.count {
+        for i in self._plan.classes.adaptive..self._plan.classes.count {
             came_safe = came_safe || self.valid[i].val();
-            came_crossing = came_crossing || self._classes.is_crossing(i) && self.valid[i].val();
+            came_crossing =
+                came_crossing || self._plan.classes.is_crossing(i) && self.valid[i].val();
         }
 
         // The last axis comes first here, so that the lowest that has a way to go is taken.
@@ -154,11 +152,13 @@ impl Logic for Navigator {
         }
 
         self.route.next = bit_cast::<15, 7>(safe);
-        if self._classes.crossing > 0 {
+        if self._plan.classes.crossing > 0 {
             self.route.next = self.route.val().replace_bit(CROSSES, crosses);
         }
         let is_passing = self.along[0].val() || self.along[1].val() || self.along[2].val();
-        if self._classes.adaptive > 0 && !(self._plan.is_escape_final && is_passing && came_safe) {
+        if self._plan.classes.adaptive > 0
+            && !(self._plan.is_escape_final && is_passing && came_safe)
+        {
             self.route.next = self.route.val()
                 | bit_cast::<15, 7>(shortest & self.place.alive.val()) << ADAPTIVE as u64;
         }
